@@ -6,9 +6,9 @@ from pathlib import Path
 
 from experiments.config import read_config
 from experiments.errors import ExperimentError
-from experiments.runner import run_study
-from experiments.store import stored_config
-from experiments.workers import WAIT_SECONDS
+from experiments.runner.store import stored_config
+from experiments.runner.study import run_study
+from experiments.runner.workers import WAIT_SECONDS
 
 
 def main(argv: list[str] | None = None) -> int:

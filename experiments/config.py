@@ -1,14 +1,16 @@
 """Read a study's TOML file and check it before anything runs."""
 
+import importlib
 import json
+import pkgutil
 import sys
 from pathlib import Path
+from types import ModuleType
 from typing import Annotated, Any, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
 from experiments.errors import ExperimentError
-from experiments.studies import find_study
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -38,6 +40,15 @@ class StudyConfig(Section):
     """The base of every study's ``Config``."""
 
     study: str
+
+
+def find_study(name: object) -> ModuleType:
+    """Import the study called ``name``."""
+    folders = importlib.import_module("experiments.studies").__path__
+    names = sorted(module.name for module in pkgutil.iter_modules(folders))
+    if name not in names:
+        raise ExperimentError(f"study: expected one of {', '.join(names)}, not {name!r}")
+    return importlib.import_module(f"experiments.studies.{name}")
 
 
 def parse_config(settings: dict[str, Any]) -> StudyConfig:

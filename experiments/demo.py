@@ -8,15 +8,15 @@ import pandas as pd
 from matplotlib.figure import Figure
 from torch_geometric.data import Data
 
-from experiments.baselines import augment
-from experiments.edges import Edges
+from experiments.comparison.baselines import augment
+from experiments.comparison.edges import Edges
+from experiments.data.folders import DATA_VARIABLE, staged
+from experiments.data.measures import component_labels
+from experiments.data.tasks import make_task
 from experiments.errors import ExperimentError
-from experiments.folders import DATA_VARIABLE, staged
-from experiments.measures import component_labels
 from experiments.models import gcn, label_propagation
-from experiments.picture import before_and_after
-from experiments.tables import markdown, mean_and_span
-from experiments.tasks import make_task
+from experiments.report.picture import before_and_after
+from experiments.report.tables import markdown, mean_and_span
 from pyg_eigaug import elevate
 
 _LEVEL = 16

@@ -1,6 +1,7 @@
 """The PyG transform: ``Data`` in, ``Data`` out."""
 
 import inspect
+from collections.abc import Callable
 from dataclasses import fields
 from functools import partial
 from typing import Any
@@ -10,9 +11,9 @@ from torch.utils.data import IterDataPipe
 from torch_geometric.data import Data, HeteroData
 from torch_geometric.data.datapipes import functional_transform
 
-from pyg_eigaug.method.batches import SharedWork, propose_each
+from pyg_eigaug.method.each_graph import propose_each
 from pyg_eigaug.method.options import MAX_EDGES, Amplitude, Options
-from pyg_eigaug.method.values import plain
+from pyg_eigaug.method.support.values import plain
 from pyg_eigaug.pyg.fills import Fills
 from pyg_eigaug.pyg.growing import add_edges
 
@@ -102,12 +103,7 @@ class EigenElevation(T.BaseTransform):
         self.fill_value, self.added_weight = fills.fill_value, fills.added_weight
 
     def forward(self, data: Data | HeteroData) -> Data | HeteroData:
-        return self._add_edges(data, shared=None)
-
-    def _add_edges(self, data: Data | HeteroData, shared: SharedWork | None) -> Data | HeteroData:
-        options = Options(*(getattr(self, field.name) for field in fields(Options)))
-        choose = partial(propose_each, options=options, shared=shared)
-        return add_edges(data, self.attr, Fills(self.fill_value, self.added_weight), choose)
+        return apply(self, data, propose_each)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A pickle lacks the arguments that were added after it was made.
@@ -125,6 +121,13 @@ class EigenElevation(T.BaseTransform):
 
 
 _DEFAULTS = {name: p.default for name, p in inspect.signature(EigenElevation).parameters.items()}
+
+
+def apply(transform: EigenElevation, data: Data | HeteroData, propose: Callable) -> Any:
+    """Add to ``data`` what ``propose``, a function like ``propose_each``, finds for a transform."""
+    options = Options(*(getattr(transform, field.name) for field in fields(Options)))
+    fills = Fills(transform.fill_value, transform.added_weight)
+    return add_edges(data, transform.attr, fills, partial(propose, options=options))
 
 
 def _check_attr(attr: Any) -> str:

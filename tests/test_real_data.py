@@ -10,9 +10,9 @@ from torch_geometric.data import Data, HeteroData
 from torch_geometric.datasets import Planetoid
 from torch_geometric.loader import DataLoader
 
-from experiments.datasets import load, load_aids
+from experiments.data.graphs import load, load_aids
+from experiments.data.tasks import make_task
 from experiments.models import gcn
-from experiments.tasks import make_task
 from pyg_eigaug import tune
 from tests.graphs import count_components
 

@@ -8,17 +8,3 @@ A study module has:
 - ``report(config, table, out)``, which saves figures into ``out`` and returns Markdown;
 - optionally ``TIMED = True``, if its runs need the machine to themselves.
 """
-
-import importlib
-import pkgutil
-from types import ModuleType
-
-from experiments.errors import ExperimentError
-
-
-def find_study(name: object) -> ModuleType:
-    """Import the study called ``name``."""
-    names = sorted(module.name for module in pkgutil.iter_modules(__path__))
-    if name not in names:
-        raise ExperimentError(f"study: expected one of {', '.join(names)}, not {name!r}")
-    return importlib.import_module(f"{__name__}.{name}")

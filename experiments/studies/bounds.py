@@ -12,12 +12,12 @@ from matplotlib.figure import Figure
 from pydantic import Field, PositiveInt
 
 from experiments.config import Distinct, StudyConfig
-from experiments.datasets import from_networkx, shuffle_nodes
+from experiments.data.graphs import from_networkx, shuffle_nodes
+from experiments.data.measures import Basis, elevate_past_bound
 from experiments.errors import ExperimentError
-from experiments.grids import Axis, heat_map, mean_grid
-from experiments.measures import Basis, elevate_past_bound
-from experiments.store import Row
-from experiments.tables import markdown, mean_and_span
+from experiments.report.grids import Axis, heat_map, mean_grid
+from experiments.report.tables import markdown, mean_and_span
+from experiments.runner.store import Row
 from pyg_eigaug import max_amplitude, max_density
 
 

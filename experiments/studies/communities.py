@@ -9,13 +9,13 @@ import torch
 from matplotlib.figure import Figure
 from pydantic import PositiveInt, field_validator
 
-from experiments import words
 from experiments.config import Distinct, Section, StudyConfig
-from experiments.datasets import load, shuffle_nodes
-from experiments.measures import Basis, chance_inter_fraction, elevate_past_bound
-from experiments.partitions import Method, cut, partition
-from experiments.store import Row
-from experiments.tables import markdown, mean_and_span, save_page, span
+from experiments.data.graphs import load, shuffle_nodes
+from experiments.data.measures import Basis, chance_inter_fraction, elevate_past_bound
+from experiments.data.partitions import Method, cut, partition
+from experiments.report import words
+from experiments.report.tables import markdown, mean_and_span, save_page, span
+from experiments.runner.store import Row
 
 CELL = ["graph", "method", "h"]
 MEASURES = ["components", "rho", "epsilon"]

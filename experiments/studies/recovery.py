@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 from pydantic import PositiveInt
 from torch_geometric.data import Data
 
-from experiments import words
 from experiments.config import Distinct, StudyConfig
-from experiments.datasets import GraphName, load, shuffle_nodes
-from experiments.measures import component_labels, edge_keys, elevate_past_bound, inter_pairs
-from experiments.partitions import Method, cut, partition
-from experiments.store import Row
-from experiments.tables import markdown
+from experiments.data.graphs import GraphName, load, shuffle_nodes
+from experiments.data.measures import component_labels, edge_keys, elevate_past_bound, inter_pairs
+from experiments.data.partitions import Method, cut, partition
+from experiments.report import words
+from experiments.report.tables import markdown
+from experiments.runner.store import Row
 
 # Edges, as `edge_keys` gives them.
 Keys = NDArray[np.int64]

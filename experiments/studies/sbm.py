@@ -15,13 +15,13 @@ from matplotlib.ticker import MaxNLocator
 from pydantic import Field, PositiveInt, model_validator
 
 from experiments.config import Distinct, StudyConfig
-from experiments.datasets import from_networkx, shuffle_nodes
+from experiments.data.graphs import from_networkx, shuffle_nodes
+from experiments.data.measures import Basis, chance_inter_fraction, elevate_past_bound, inter_pairs
+from experiments.data.partitions import cut
 from experiments.errors import ExperimentError
-from experiments.grids import Axis, heat_map, mean_grid
-from experiments.measures import Basis, chance_inter_fraction, elevate_past_bound, inter_pairs
-from experiments.partitions import cut
-from experiments.store import Row
-from experiments.tables import markdown, mean_and_span
+from experiments.report.grids import Axis, heat_map, mean_grid
+from experiments.report.tables import markdown, mean_and_span
+from experiments.runner.store import Row
 
 Probability = Annotated[float, Field(gt=0, le=1)]
 

@@ -8,11 +8,10 @@ import numpy as np
 
 from pyg_eigaug.method.bounds import max_amplitude
 from pyg_eigaug.method.components import rank_components
-from pyg_eigaug.method.features import Features
+from pyg_eigaug.method.embedding.features import Features
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.level import raise_to_level
 from pyg_eigaug.method.matching.similarity import Similarity
-from pyg_eigaug.method.notices import heartbeat, warn
 from pyg_eigaug.method.options import Options
 from pyg_eigaug.method.proposal import (
     Proposal,
@@ -22,6 +21,7 @@ from pyg_eigaug.method.proposal import (
     pair_as_in_the_paper,
 )
 from pyg_eigaug.method.spectrum import check_dense_size, extra_degree
+from pyg_eigaug.method.support.notices import heartbeat, warn
 
 
 def features_for(options: Options, x: Any, num_nodes: int, name: str) -> Features | None:

@@ -10,7 +10,7 @@ from torch import Tensor
 from torch.nn.functional import embedding_bag
 from torch_geometric import EdgeIndex
 
-from pyg_eigaug.method.values import whole_number
+from pyg_eigaug.method.support.values import whole_number
 
 _INDEX_DTYPES = (torch.int64, torch.int32, torch.int16, torch.int8, torch.uint8)
 #: Up to this many nodes and edges, plain Python is done before SciPy has checked its input.

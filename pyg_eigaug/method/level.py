@@ -8,7 +8,6 @@ from pyg_eigaug.method.components import rank_components
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.matching.rounding import round_degrees
 from pyg_eigaug.method.matching.similarity import Similarity
-from pyg_eigaug.method.notices import warn
 from pyg_eigaug.method.options import Options
 from pyg_eigaug.method.proposal import (
     Proposal,
@@ -18,6 +17,7 @@ from pyg_eigaug.method.proposal import (
     pair_as_in_the_paper,
 )
 from pyg_eigaug.method.spectrum import extra_degree, extra_degree_to_level
+from pyg_eigaug.method.support.notices import warn
 
 
 def raise_to_level(

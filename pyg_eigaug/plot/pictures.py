@@ -14,7 +14,7 @@ from torch import Tensor
 from pyg_eigaug.method.components import rank_components
 from pyg_eigaug.method.eigensolver import lowest_eigenvalues
 from pyg_eigaug.method.graph import Graph, check_edges
-from pyg_eigaug.method.values import real_number
+from pyg_eigaug.method.support.values import real_number
 from pyg_eigaug.plot.eigenvalues import MAX_EXACT_NODES, all_eigenvalues
 from pyg_eigaug.plot.positions import positions
 

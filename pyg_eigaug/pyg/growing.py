@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from torch_geometric.data import Data, HeteroData
 
-from pyg_eigaug.method.notices import warn
+from pyg_eigaug.method.support.notices import warn
 from pyg_eigaug.pyg.attributes import Guess, guess
 from pyg_eigaug.pyg.cautions import check_growth
 from pyg_eigaug.pyg.entries import as_floating

@@ -9,7 +9,7 @@ from torch_geometric.data.hypergraph_data import HyperGraphData
 from torch_geometric.data.storage import EdgeStorage, NodeStorage
 
 from pyg_eigaug.method.graph import check_edges
-from pyg_eigaug.method.notices import warn
+from pyg_eigaug.method.support.notices import warn
 from pyg_eigaug.pyg.batching import BatchedRelation
 from pyg_eigaug.pyg.relation import Relation
 

@@ -5,12 +5,12 @@ import torch
 from torch_geometric.nn import GCNConv, LabelPropagation, SAGEConv
 from torch_geometric.nn.conv.gcn_conv import gcn_norm
 
+from experiments.data.tasks import make_task
 from experiments.models import MODELS
 from experiments.models.dcnn import DCNN, diffuse, hinge_loss
 from experiments.models.network import Neighbourhoods, Network
 from experiments.models.propagation import label_scores
 from experiments.models.sparse import Sparse, mean_adjacency, symmetric_adjacency
-from experiments.tasks import make_task
 from tests.graphs import K1, C, P, union
 
 

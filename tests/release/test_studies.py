@@ -1,4 +1,4 @@
-"""Study folders written by release 0.1.0 open and resume. Never regenerate ``studies/``."""
+"""Study folders written by earlier releases open and resume. Never regenerate them."""
 
 import json
 import shutil
@@ -47,3 +47,15 @@ def test_half_finished_study_keeps_its_runs_and_gains_the_rest(tmp_path, capsys)
     assert table.test.between(0, 100).all()
     versions = json.loads((folder / "study.json").read_text())["versions"]
     assert [each["pyg-eigaug"] for each in versions] == ["0.1.0", current]
+
+
+def test_half_finished_wider_study_of_0_2_0_resumes_under_its_config_file(tmp_path):
+    stored = STUDIES.parent / "v0_2_0" / "half_finished"
+    folder = shutil.copytree(stored, tmp_path / "study")
+
+    assert main([str(stored.with_name("wider.toml")), "--out", str(folder)]) == 0
+    assert runs(stored).items() < runs(folder).items()
+    table = pd.read_csv(folder / "results.csv").set_index(["seed", "edges", "model"])
+    assert list(table.loc[0].index) == list(table.loc[1].index)
+    assert table.added[0, "level 8, weight 0.25", "gcn"] == 1560
+    assert "GCN, 20 labels a class (n = 2)" in (folder / "report.md").read_text("utf-8")

@@ -9,10 +9,10 @@ import psutil
 from pydantic import Field, PositiveInt
 
 from experiments.config import Distinct, StudyConfig
-from experiments.store import Row
+from experiments.report.tables import markdown
+from experiments.runner.store import Row
 from experiments.studies.benchmark.cases import CASES, Group
 from experiments.studies.benchmark.measure import peak_bytes, seconds_side_by_side
-from experiments.tables import markdown
 
 TIMED = True
 

@@ -15,9 +15,9 @@ from torch_geometric.data import Data
 from torch_geometric.nn import GCN
 from torch_geometric.utils import to_networkx
 
-from experiments.datasets import load, shuffle_nodes
-from experiments.measures import component_labels
-from experiments.partitions import cut, partition
+from experiments.data.graphs import load, shuffle_nodes
+from experiments.data.measures import component_labels
+from experiments.data.partitions import cut, partition
 from experiments.studies.benchmark.checks import dense_laplacian, eigenvalue_error, partner_quality
 from experiments.studies.benchmark.graphs import clustered, isolated_nodes, synthetic_graph
 from experiments.studies.benchmark.measure import Case

@@ -12,8 +12,8 @@ from torch_geometric.utils import to_networkx
 from pyg_eigaug import elevate
 from pyg_eigaug.method.components import rank_components
 from pyg_eigaug.method.eigensolver import lowest_eigenvalues
+from pyg_eigaug.method.embedding.views import embed
 from pyg_eigaug.method.graph import Graph
-from pyg_eigaug.method.matching.embedding import embed
 
 _SAMPLED_NODES = 500
 

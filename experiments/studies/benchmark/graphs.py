@@ -6,7 +6,7 @@ import numpy as np
 import torch
 from torch_geometric.data import Data
 
-from experiments.datasets import from_pairs
+from experiments.data.graphs import from_pairs
 
 _FEATURES = 64
 _CENTRES = 40

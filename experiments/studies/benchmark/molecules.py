@@ -11,8 +11,8 @@ from itertools import cycle
 import torch_geometric.transforms as T
 from torch_geometric.data import Batch, Data
 
-from experiments.datasets import load_aids
-from experiments.measures import component_labels
+from experiments.data.graphs import load_aids
+from experiments.data.measures import component_labels
 from experiments.studies.benchmark.measure import Case
 from pyg_eigaug import EigenElevation
 

@@ -2,11 +2,12 @@
 
 from typing import Literal
 
-from pydantic import NonNegativeFloat, NonNegativeInt, PositiveFloat, PositiveInt, model_validator
+from pydantic import NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
 
-from experiments.config import Distinct, Section, StudyConfig
-from experiments.edges import Edges
-from experiments.tasks import Split, Task, check_split
+from experiments.comparison.edges import Edges
+from experiments.comparison.protocols import ComparisonConfig
+from experiments.config import Distinct, Section
+from experiments.data.tasks import Split, Task, check_split
 
 Model = Literal["gcn", "dcnn", "label_propagation"]
 
@@ -40,12 +41,9 @@ class Fresh(Section):
     temperature: NonNegativeFloat
 
 
-class Config(StudyConfig):
-    graphs: Distinct[Task]
+class Config(ComparisonConfig):
     models: Distinct[Model]
-    #: Seeds are ``first_seed`` onwards, one for each split.
     splits: PositiveInt
-    first_seed: NonNegativeInt = 0
     #: Compared with no added edges, which always run.
     edges: Distinct[Edges]
     checks: Distinct[Check] | None = None

@@ -9,13 +9,14 @@ import torch
 from torch import Tensor
 from torch_geometric.data import Data
 
-from experiments.baselines import augment, describe_new_edges
-from experiments.edges import MATCHINGS, Edges
-from experiments.measures import component_labels, percent
+from experiments.comparison.baselines import augment, describe_new_edges
+from experiments.comparison.edges import MATCHINGS, Edges
+from experiments.comparison.protocols import accuracies
+from experiments.data.measures import component_labels
+from experiments.data.tasks import make_task
 from experiments.models import MODELS, gcn
-from experiments.store import Row
+from experiments.runner.store import Row
 from experiments.studies.classification.config import Config
-from experiments.tasks import make_task
 from pyg_eigaug import EigenElevation
 
 
@@ -46,7 +47,7 @@ def plan(config: Config) -> list[Row]:
             add(config.fresh.graph, kind, "gcn", w=config.fresh.w)
     return [
         {**dict(cell), "seed": seed, "models": [*models]}
-        for seed in range(config.first_seed, config.first_seed + config.splits)
+        for seed in config.seeds(config.splits)
         for cell, models in cells.items()
     ]
 
@@ -76,9 +77,7 @@ def run(
             predicted = gcn(augmented, seed, resample=partial(sampler, data))
         else:
             predicted = MODELS[model](augmented, seed)
-        right = predicted[: data.num_nodes] == data.y
-        scores = {name: percent(right[mask]) for name, mask in masks.items()}
-        rows.append(cell | {"model": model} | scores)
+        rows.append(cell | {"model": model} | accuracies(predicted, data.y, masks))
     return rows
 
 

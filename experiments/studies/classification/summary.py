@@ -1,16 +1,15 @@
 """The classification study's tables and figure. Every difference is paired by split."""
 
-from collections.abc import Callable
+from itertools import product
 from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from experiments import words
-from experiments.edges import MATCHINGS, Edges
-from experiments.store import Row
-from experiments.studies.classification.config import Config, Curve, Fresh
-from experiments.tables import (
+from experiments.comparison.changes import NO_EDGES, accuracy_cell, grid, legend_for, with_changes
+from experiments.comparison.edges import MATCHINGS, Edges
+from experiments.report import words
+from experiments.report.tables import (
     count_and_share,
     half_width,
     markdown,
@@ -18,8 +17,9 @@ from experiments.tables import (
     save_page,
     sections,
 )
+from experiments.runner.store import Row
+from experiments.studies.classification.config import Config, Curve, Fresh
 
-NONE = Edges(method="none").words
 CHOSEN = "the best of ours on validation"
 FRESH = "fresh edges"
 MLP = "no graph (MLP)"
@@ -27,10 +27,7 @@ _SUBSETS = {
     "test_outside": "test nodes outside the largest component",
     "test_unlabelled": "test nodes whose component has no training label",
 }
-_LEGEND = (
-    "The first row of a table is the test accuracy in per cent. The others are changes in points, "
-    "paired by split; ± is half of a 95% Student-t interval."
-)
+_LEGEND = legend_for("test")
 
 
 def report(config: Config, table: pd.DataFrame, out: Path) -> str:
@@ -43,9 +40,10 @@ def report(config: Config, table: pd.DataFrame, out: Path) -> str:
         labels.insert(labels.index(ours[-1]) + 1, CHOSEN)
         ours.append(CHOSEN)
 
+    shown = _in_order(main, config.graphs, labels)
     parts = {"Soundness": _checks(config, table)} if config.checks else {}
     for model in config.models:
-        parts[words.MODELS[model]] = _accuracies(main, config.graphs, model, labels, "test")
+        parts[words.MODELS[model]] = _accuracies(shown, model, "test")
     thinned = [g for g in config.graphs if g.removesuffix("/thinned") in set(config.graphs) - {g}]
     if thinned and ours:
         parts["Per cent of the cost of thinning won back"] = _won_back(main, config, thinned, ours)
@@ -54,17 +52,20 @@ def report(config: Config, table: pd.DataFrame, out: Path) -> str:
     if config.curve:
         _draw_curve(main, config.curve, out / "classification-curve.png")
         parts["Accuracy against w"] = "![Accuracy against w](classification-curve.png)"
-    parts["More tables"] = _save_details(config, main, labels, out / "classification-details.md")
+    parts["More tables"] = _save_details(config, shown, out / "classification-details.md")
     return f"# Do the added edges help classify nodes?\n\n{_LEGEND}\n\n{sections(parts)}"
 
 
-def _save_details(config: Config, table: pd.DataFrame, labels: list[str], file: Path) -> str:
+def _save_details(config: Config, table: pd.DataFrame, file: Path) -> str:
     parts = {
-        f"{words.MODELS[model]}, {nodes}": _accuracies(table, config.graphs, model, labels, column)
+        f"{words.MODELS[model]}, {nodes}": _accuracies(table, model, column)
         for column, nodes in _SUBSETS.items()
         for model in config.models
     }
-    parts["Added edges (per cent within one class)"] = _edge_counts(table, config.graphs, labels)
+    added = with_changes(table, "test")[~table.edges.isin([NO_EDGES, CHOSEN, MLP])]
+    parts["Added edges (per cent within one class)"] = grid(
+        added, "edges", "graph", count_and_share
+    )
     title = "Poorly connected nodes, and the added edges"
     return save_page(config, file, title, f"{_LEGEND}\n\n{sections(parts)}")
 
@@ -84,46 +85,28 @@ def _label(row: Row) -> str:
     return Edges.model_validate(given, strict=False).words
 
 
-def _by_seed(
-    table: pd.DataFrame, graph: str, model: str, edges: str, column: str = "test"
-) -> pd.Series:
+def _by_seed(table: pd.DataFrame, graph: str, model: str, edges: str) -> pd.Series:
     rows = table[(table.graph == graph) & (table.model == model) & (table.edges == edges)]
-    return rows.set_index("seed")[column].astype(float)
+    return rows.set_index("seed").test.astype(float)
 
 
-def _row(label: str, graphs: list, cell: Callable[[str, str], str]) -> dict[str, object]:
-    return {"edges": label} | {words.graph(graph): cell(graph, label) for graph in graphs}
+def _accuracies(table: pd.DataFrame, model: str, column: str) -> str:
+    return grid(with_changes(table[table.model == model], column), "edges", "graph", accuracy_cell)
 
 
-def _accuracies(
-    table: pd.DataFrame, graphs: list, model: str, labels: list[str], column: str
-) -> str:
-    def accuracy(graph: str, _: str) -> str:
-        return mean_and_interval(_by_seed(table, graph, model, NONE, column))
-
-    def change(graph: str, label: str) -> str:
-        own = ("mlp", NONE) if label == MLP else (model, label)
-        before = _by_seed(table, graph, model, NONE, column)
-        return mean_and_interval(_by_seed(table, graph, *own, column) - before, "+")
-
-    labels = [*labels, MLP] if model == "gcn" else labels
-    changes = [_row(label, graphs, change) for label in labels]
-    return markdown([_row(NONE, graphs, accuracy), *changes])
-
-
-def _edge_counts(table: pd.DataFrame, graphs: list, labels: list[str]) -> str:
-    def cell(graph: str, label: str) -> str:
-        return count_and_share(table[(table.graph == graph) & (table.edges == label)])
-
-    return markdown([_row(label, graphs, cell) for label in labels if label != CHOSEN])
+def _in_order(table: pd.DataFrame, graphs: list[str], labels: list[str]) -> pd.DataFrame:
+    """The runs of the main tables, in which the MLP is a row of the GCN's."""
+    table = pd.concat([table, table[table.model == "mlp"].assign(model="gcn", edges=MLP)])
+    wanted = pd.DataFrame(product([NO_EDGES, *labels, MLP], graphs), columns=["edges", "graph"])
+    return wanted.merge(table)
 
 
 def _won_back(table: pd.DataFrame, config: Config, thinned: list, labels: list[str]) -> str:
     rows: list[dict[str, object]] = []
     for graph in thinned:
         for model in config.models:
-            thin = _by_seed(table, graph, model, NONE)
-            cost = (_by_seed(table, graph.removesuffix("/thinned"), model, NONE) - thin).mean()
+            thin = _by_seed(table, graph, model, NO_EDGES)
+            cost = (_by_seed(table, graph.removesuffix("/thinned"), model, NO_EDGES) - thin).mean()
             gains = {
                 label: (_by_seed(table, graph, model, label) - thin).mean() for label in labels
             }
@@ -138,7 +121,7 @@ def _won_back(table: pd.DataFrame, config: Config, thinned: list, labels: list[s
 def _checks(config: Config, table: pd.DataFrame) -> str:
     rows: list[dict[str, object]] = []
     for check in config.checks or []:
-        accuracy = _by_seed(table[table.split == check.split], check.graph, check.model, NONE)
+        accuracy = _by_seed(table[table.split == check.split], check.graph, check.model, NO_EDGES)
         met = "yes" if accuracy.mean() >= check.at_least else "no"
         rows.append(
             {
@@ -171,7 +154,7 @@ def _fresh(table: pd.DataFrame, fresh: Fresh) -> str:
 def _draw_curve(table: pd.DataFrame, curve: Curve, path: Path) -> None:
     figure = Figure(figsize=(6, 3.8), layout="constrained")
     ax, amplitudes = figure.subplots(), sorted(curve.w)
-    before = _by_seed(table, curve.graph, "gcn", NONE)
+    before = _by_seed(table, curve.graph, "gcn", NO_EDGES)
     for method, marker in zip(MATCHINGS, "s^o", strict=True):
         gains = [
             _by_seed(table, curve.graph, "gcn", Edges(method=method, w=w).words) - before

@@ -2,11 +2,12 @@
 
 from typing import Literal
 
-from pydantic import NonNegativeInt, PositiveFloat, PositiveInt, model_validator
+from pydantic import PositiveFloat, PositiveInt, model_validator
 
-from experiments.config import Distinct, Section, StudyConfig
-from experiments.edges import MATCHINGS, Edges, Method
-from experiments.tasks import Split, Task, check_split
+from experiments.comparison.edges import MATCHINGS, Edges, Method
+from experiments.comparison.protocols import ComparisonConfig
+from experiments.config import Distinct, Section
+from experiments.data.tasks import Split, Task, check_split
 
 Model = Literal["gcn", "sage", "dcnn", "label_propagation"]
 
@@ -75,14 +76,11 @@ class Protocol(Section):
     graphs: Distinct[Task] | None = None
 
 
-class Config(StudyConfig):
-    graphs: Distinct[Task]
+class Config(ComparisonConfig):
     #: The first model of the first protocol is the one in the figure.
     protocols: Distinct[Protocol]
     #: Compared with no added edges, which always run.
     edges: Distinct[Setting]
-    #: Seeds are ``first_seed`` onwards, one for each split.
-    first_seed: NonNegativeInt = 0
     #: The accuracy that the report shows. Both are recorded.
     score: Literal["test", "validation"] = "test"
 

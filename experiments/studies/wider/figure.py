@@ -6,8 +6,8 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from experiments import words
-from experiments.tables import half_width
+from experiments.report import words
+from experiments.report.tables import half_width
 
 #: The axis is linear within this many points of zero, so that one large gain hides no small loss.
 LINEAR_WITHIN = 5

@@ -6,12 +6,13 @@ from typing import NamedTuple
 from torch import Tensor
 from torch_geometric.data import Data
 
-from experiments.baselines import augment, describe_new_edges, elevation, with_embedding
-from experiments.measures import past_bound, percent
+from experiments.comparison.baselines import augment, describe_new_edges, elevation, with_embedding
+from experiments.comparison.protocols import accuracies
+from experiments.data.measures import past_bound
+from experiments.data.tasks import make_task
 from experiments.models import MODELS
-from experiments.store import Row
+from experiments.runner.store import Row
 from experiments.studies.wider.config import IGNORE_WEIGHTS, Config, Setting
-from experiments.tasks import make_task
 from pyg_eigaug import tune
 
 # The transform's default, so that a choice of tune's has the very edges of the same row here.
@@ -30,7 +31,7 @@ def plan(config: Config) -> list[Row]:
     """Seed by seed, so that an interrupted study has covered every graph alike."""
     cells: dict[tuple[int, str, str], dict[str, None]] = {}
     for protocol in config.protocols:
-        for seed in range(config.first_seed, config.first_seed + protocol.splits):
+        for seed in config.seeds(protocol.splits):
             for graph in protocol.graphs or config.graphs:
                 models = cells.setdefault((seed, protocol.split, graph), {})
                 models.update(dict.fromkeys(protocol.models))
@@ -45,7 +46,7 @@ def run(config: Config, graph: str, split: str, seed: int, models: list[str]) ->
     """A row for each setting and model, with accuracies in per cent."""
     data = make_task(graph, seed, split)
     predictions: dict[tuple[object, ...], Tensor] = {}
-    rows = []
+    rows, masks = [], {"validation": data.val_mask, "test": data.test_mask}
     for setting in config.settings:
         prepared: dict[bool, Prepared] = {}
         for model in filter(setting.suits, models):
@@ -59,12 +60,10 @@ def run(config: Config, graph: str, split: str, seed: int, models: list[str]) ->
             key = (trained, *_contents(given))
             if key not in predictions:
                 predictions[key] = MODELS[trained](given, seed)
-            right = predictions[key][: data.num_nodes] == data.y
             rows.append(
                 {"graph": graph, "split": split, "seed": seed, "model": model}
                 | {"edges": setting.words, **facts}
-                | {"validation": percent(right[data.val_mask])}
-                | {"test": percent(right[data.test_mask])}
+                | accuracies(predictions[key], data.y, masks)
             )
     return rows
 

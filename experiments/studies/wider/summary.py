@@ -5,26 +5,22 @@ from pathlib import Path
 
 import pandas as pd
 
-from experiments import words
-from experiments.studies.wider.config import IGNORE_WEIGHTS, NONE, Config
-from experiments.studies.wider.figure import draw_changes
-from experiments.tables import (
+from experiments.comparison.changes import accuracy_cell, grid, legend_for, with_changes
+from experiments.report import words
+from experiments.report.tables import (
     count_and_share,
     half_width,
-    markdown,
-    mean_and_interval,
     points,
     save_page,
     sections,
 )
+from experiments.studies.wider.config import IGNORE_WEIGHTS, NONE, Config
+from experiments.studies.wider.figure import draw_changes
 
 
 def report(config: Config, table: pd.DataFrame, out: Path) -> str:
     table = with_changes(table, config.score)
-    legend = (
-        f"With no added edges, a cell is the {config.score} accuracy in per cent. The others are "
-        "changes in points, paired over n seeds; ± is half of a 95% Student-t interval."
-    )
+    legend = legend_for(config.score)
     if config.score == "validation":
         legend += (
             " These nodes also chose each model's epoch and tune's setting, which flatters both."
@@ -45,7 +41,7 @@ def report(config: Config, table: pd.DataFrame, out: Path) -> str:
     parts |= _by_model_and_split(headline, _by_graph)
     for split, runs in drawn.groupby("split", sort=False):
         parts[f"Over all graphs, {words.SPLITS[split]}"] = _over_graphs(runs)
-    parts |= _by_model_and_split(public, lambda runs: _grid(runs, "edges", "graph", _accuracy))
+    parts |= _by_model_and_split(public, lambda runs: grid(runs, "edges", "graph", accuracy_cell))
     links = [
         save_page(
             config,
@@ -59,14 +55,6 @@ def report(config: Config, table: pd.DataFrame, out: Path) -> str:
     return f"# Where the added edges help\n\n{legend}\n\n{sections(parts)}"
 
 
-def with_changes(table: pd.DataFrame, score: str) -> pd.DataFrame:
-    """``table`` with each run's ``accuracy`` and ``change``, and its graph in words."""
-    table = table.assign(accuracy=table[score].astype(float), graph=table.graph.map(words.graph))
-    pair = ["graph", "split", "seed", "model"]
-    before = table[table.edges == NONE.words].set_index(pair).accuracy.rename("before")
-    return table.assign(change=table.accuracy - table.join(before, on=pair).before)
-
-
 def _by_model_and_split(table: pd.DataFrame, text: Callable[[pd.DataFrame], str]) -> dict[str, str]:
     return {
         f"{words.MODELS[model]}, {words.SPLITS[split]} (n = {runs.seed.nunique()})": text(runs)
@@ -74,23 +62,8 @@ def _by_model_and_split(table: pd.DataFrame, text: Callable[[pd.DataFrame], str]
     }
 
 
-def _grid(table: pd.DataFrame, down: str, across: str, cell: Callable[[pd.DataFrame], str]) -> str:
-    return markdown(
-        [
-            {down: name} | {column: cell(runs) for column, runs in line.groupby(across, sort=False)}
-            for name, line in table.groupby(down, sort=False)
-        ]
-    )
-
-
 def _by_graph(table: pd.DataFrame) -> str:
-    return _grid(table, "graph", "edges", _accuracy)
-
-
-def _accuracy(runs: pd.DataFrame) -> str:
-    if runs.edges.iloc[0] == NONE.words:
-        return mean_and_interval(runs.accuracy)
-    return mean_and_interval(runs.change, "+")
+    return grid(table, "graph", "edges", accuracy_cell)
 
 
 def _over_graphs(table: pd.DataFrame) -> str:
@@ -104,16 +77,14 @@ def _over_graphs(table: pd.DataFrame) -> str:
     return (
         f"The median of the {table.graph.nunique()} graphs' changes, the worst in brackets, and on "
         "how many graphs the whole interval lies above (↑) or below (↓) zero.\n\n"
-        + _grid(changed, "edges", "model", cell)
+        + grid(changed, "edges", "model", cell)
     )
 
 
 def _edges(table: pd.DataFrame) -> str:
     fixed = table[table.chosen.isna()].drop_duplicates(["graph", "seed", "edges"])
     fixed = fixed[fixed.groupby("edges").added.transform("max") > 0]
-    parts = {
-        "How many (per cent within one class)": _grid(fixed, "graph", "edges", count_and_share)
-    }
+    parts = {"How many (per cent within one class)": grid(fixed, "graph", "edges", count_and_share)}
 
     tuned = table[table.chosen.notna()].assign(
         split=table.split.map(words.SPLITS), unweighted=table.model.isin(IGNORE_WEIGHTS)
@@ -121,7 +92,7 @@ def _edges(table: pd.DataFrame) -> str:
     tuned = tuned.drop_duplicates(["graph", "split", "seed", "edges", "unweighted"])
     for (name, unweighted), runs in tuned.groupby(["edges", "unweighted"], sort=False):
         title = f'The choices of "{name}", for a model that {"ignores" if unweighted else "reads"}'
-        parts[f"{title} weights"] = _grid(runs, "graph", "split", _choices)
+        parts[f"{title} weights"] = grid(runs, "graph", "split", _choices)
     return sections(parts)
 
 

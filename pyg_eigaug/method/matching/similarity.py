@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from pyg_eigaug.method.components import Components
-from pyg_eigaug.method.features import Matrix, varies
+from pyg_eigaug.method.embedding.features import Matrix, varies
+from pyg_eigaug.method.embedding.points import Points, place_nodes
 from pyg_eigaug.method.graph import Graph
-from pyg_eigaug.method.matching.points import Points, place_nodes
 from pyg_eigaug.method.matching.quotas import Quotas
-from pyg_eigaug.method.matching.search import Search
-from pyg_eigaug.method.threads import single_threaded_products
+from pyg_eigaug.method.search.nearest import Search
+from pyg_eigaug.method.support.threads import single_threaded_products
 
 #: Above temperature 0, partners are sampled from this many more candidates than are needed.
 _EXTRA_CANDIDATES = 16

@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from experiments.datasets import load, shuffle_nodes
-from experiments.partitions import cut, partition
+from experiments.data.graphs import load, shuffle_nodes
+from experiments.data.partitions import cut, partition
 from pyg_eigaug import elevate
 from pyg_eigaug.method.matching.degree import _spread
 from tests.graphs import K1, pairs, union

@@ -1,0 +1,141 @@
+"""The ways of adding edges that the classification studies compare: ours, and the controls."""
+
+import copy
+from functools import lru_cache
+from typing import Any
+
+import networkx as nx
+import numpy as np
+import torch
+import torch.nn.functional as F
+import torch_geometric.transforms as T
+from torch import Tensor
+from torch_geometric.data import Data
+from torch_geometric.utils import sort_edge_index, to_networkx
+
+from experiments.comparison.edges import COUNTED, MATCHINGS, Edges
+from experiments.data.measures import (
+    component_labels,
+    edge_keys,
+    elevate_past_bound,
+    inter_pairs,
+    past_bound,
+    percent,
+)
+from experiments.models.sparse import Sparse, nonzeros
+from pyg_eigaug import EigenElevation
+from pyg_eigaug.method.embedding.views import embed
+from pyg_eigaug.method.graph import Graph
+
+
+def augment(data: Data, edges: Edges, seed: int) -> Data:
+    """``data`` with these ``edges``. Labels and masks are never read."""
+    if edges.method == "none":
+        return data
+    if edges.method == "virtual_node":
+        return T.VirtualNode()(data)
+    if edges.method == "gdc":
+        return diffused(data)
+    if edges.method in MATCHINGS:
+        with past_bound():
+            return elevation(edges, seed=seed)(data)
+
+    if edges.method in COUNTED:
+        count = elevate_past_bound(data, seed=seed, **edges.arguments).added.size(1)
+        if edges.method == "random":
+            added = random_edges(data, count, seed)
+        else:
+            added = nearest_edges(data, count, across=edges.method == "nearest_across")
+    else:
+        pairs = list(nx.k_edge_augmentation(to_networkx(data, to_undirected=True), k=1))
+        added = torch.tensor(pairs, dtype=torch.long).view(-1, 2).T
+    out = copy.copy(data)
+    out.edge_index = torch.cat([data.edge_index, added, added.flip(0)], dim=1)
+    return out
+
+
+def elevation(edges: Edges, **arguments: Any) -> EigenElevation:
+    """The transform that ``edges`` stands for."""
+    if edges.method != "similarity":  # The default needs no mention in the transform's repr.
+        arguments["matching"] = edges.method
+    return EigenElevation(**edges.arguments, **arguments)
+
+
+def with_embedding(data: Data, length: float) -> Data:
+    """No new edge, but the transform's embedding for the models to append to the features.
+
+    The embedding is not public, so this reaches inside the package.
+    """
+    vectors = embed(Graph.checked(data.edge_index, data.num_nodes), data.x.numpy())
+    out = copy.copy(data)
+    out.embedding = length * torch.from_numpy(vectors)
+    return out
+
+
+def diffused(data: Data) -> Data:
+    """What ``T.GDC()`` makes of the graph, with its weights marked as normalised.
+
+    Its dense inverse is slow, and the same in any node order. So it is computed in the order of
+    ``n_id``, once for all shuffles of a graph.
+    """
+    order = data.n_id.argsort() if "n_id" in data else torch.arange(data.num_nodes)
+    unshuffled = sort_edge_index(order.argsort()[data.edge_index])
+    edge_index, weight = _diffusion(unshuffled.numpy().tobytes(), data.num_nodes)
+    out = copy.copy(data)
+    out.edge_index, out.edge_weight, out.normalized = order[edge_index], weight, True
+    return out
+
+
+@lru_cache(maxsize=32)
+def _diffusion(edge_bytes: bytes, num_nodes: int) -> tuple[Tensor, Tensor]:
+    edge_index = torch.tensor(np.frombuffer(edge_bytes, np.int64).reshape(2, -1))
+    out = T.GDC()(Data(edge_index=edge_index, num_nodes=num_nodes))
+    # With few pairs inside components, its threshold is 0 and it keeps all N^2 entries.
+    kept = out.edge_attr > 0
+    return out.edge_index[:, kept], out.edge_attr[kept]
+
+
+def random_edges(data: Data, count: int, seed: int) -> Tensor:
+    """Distinct pairs, drawn uniformly from those that lie in two components."""
+    if count > inter_pairs(data):
+        raise ValueError(f"fewer than {count} pairs of nodes lie in two components")
+    rng, labels = np.random.default_rng(seed), component_labels(data)
+    pairs = np.empty((0, 2), dtype=np.int64)
+    while len(pairs) < count:
+        drawn = np.sort(rng.integers(data.num_nodes, size=(4 * count, 2)), axis=1)
+        drawn = drawn[labels[drawn[:, 0]] != labels[drawn[:, 1]]]
+        pairs = np.unique(np.vstack([pairs, drawn]), axis=0)
+    return torch.from_numpy(rng.permutation(pairs)[:count].T)
+
+
+def nearest_edges(data: Data, count: int, across: bool = False) -> Tensor:
+    """New pairs by the cosine of raw features: anywhere, or only ``across`` components.
+
+    Every node's nearest neighbour comes first, closest pairs first, then the second nearest.
+    """
+    unit = F.normalize(data.x)
+    cosine = (Sparse(nonzeros(unit)) @ unit.T).fill_diagonal_(-torch.inf)
+    cosine[data.edge_index[0], data.edge_index[1]] = -torch.inf
+    if across:
+        labels = torch.from_numpy(component_labels(data))
+        cosine[labels[:, None] == labels] = -torch.inf
+    scores, neighbours = cosine.topk(min(2 * count // data.num_nodes + 1, data.num_nodes))
+    nodes = scores.argsort(dim=0, descending=True, stable=True)
+    pairs = torch.stack([nodes.T.flatten(), neighbours.gather(0, nodes).T.flatten()])
+    pairs = pairs[:, cosine[pairs[0], pairs[1]].isfinite()].sort(dim=0).values
+    first = np.sort(np.unique(pairs.numpy(), axis=1, return_index=True)[1])
+    return pairs[:, first[:count]]
+
+
+def new_edges(before: Data, after: Data) -> Tensor:
+    """The pairs that only ``after`` joins, each once."""
+    old, new = (edge_keys(data.edge_index, after.num_nodes) for data in (before, after))
+    low, high = np.divmod(np.setdiff1d(new, old), after.num_nodes)
+    return torch.from_numpy(np.stack([low, high])[:, low != high])
+
+
+def describe_new_edges(before: Data, after: Data) -> dict[str, float | None]:
+    """How many pairs are new, and the per cent of them that lie within one class."""
+    added = new_edges(before, after)
+    real = added[:, added[1] < before.num_nodes]  # A virtual node has no class.
+    return {"added": added.size(1), "same_class": percent(before.y[real[0]] == before.y[real[1]])}

@@ -1,0 +1,1 @@
+"""Tables, words and pictures for the reports."""

@@ -1,0 +1,1 @@
+"""Running, storing and resuming a study."""

@@ -1,0 +1,1 @@
+"""From features to points, of which the near ones are alike."""

@@ -1,0 +1,87 @@
+"""The approximate search: rows are grouped into cells, and a query scans only the nearest cells.
+
+This is an inverted-file index. It is our own because each query has its own limit, and because
+scoring all of a cell's queries in one product is several times faster than faiss's query by query.
+"""
+
+import math
+
+import numpy as np
+import scipy.sparse as sp
+
+from pyg_eigaug.method.embedding.points import Points
+from pyg_eigaug.method.search.scan import Top, scan, scan_in_parallel
+from pyg_eigaug.method.support.groups import Groups
+from pyg_eigaug.method.support.threads import for_each
+
+_TRAINING_ROWS_PER_CELL = 20
+_TRAINING_PASSES = 5
+#: A query scans a cell for every three dimensions, within these bounds.
+_FEWEST_PROBES, _MOST_PROBES = 6, 32
+
+
+class Cells:
+    """About sqrt(N) cells of a dense table, around the centres that k-means finds."""
+
+    def __init__(self, table: Points) -> None:
+        num_rows, width = table.vectors.shape
+        centres = _k_means(table, math.isqrt(num_rows))
+        cell_of = _nearest_centre(table, centres)
+        # In the order of their first rows, the cells that a limit admits are again a prefix.
+        in_use, first_rows = np.unique(cell_of, return_index=True)
+        order = first_rows.argsort()
+        self._centres, self._first_rows = centres.take(in_use[order]), first_rows[order]
+        rows_of = Groups(cell_of, len(centres.vectors))
+        self._members = [rows_of[cell] for cell in in_use[order]]
+        self._table = table
+        self._probes = int(np.clip(width // 3, _FEWEST_PROBES, _MOST_PROBES))
+
+    def search(self, queries: Points, limits: np.ndarray, k: int) -> Top:
+        """As :func:`scan`, to which it leaves the queries whose cells offer too little choice."""
+        top = self._probe(queries, limits, k)
+        expected_choice = limits * self._probes / len(self._members)
+        short = np.flatnonzero((expected_choice < 4 * k) | np.isinf(top.scores[:, -1]))
+        if len(short):
+            top.put(short, scan_in_parallel(queries.take(short), self._table, limits[short], k))
+        return top
+
+    def _probe(self, queries: Points, limits: np.ndarray, k: int) -> Top:
+        open_cells = self._first_rows.searchsorted(limits)
+        nearest = scan_in_parallel(queries, self._centres, open_cells, self._probes)
+        # A probe is one query's look into one cell. Gaps go to a cell past the last.
+        num_cells = len(self._members)
+        cell_of_probe = np.where(np.isinf(nearest.scores), num_cells, nearest.rows).ravel()
+        probes_of = Groups(cell_of_probe, num_cells + 1)
+        found = Top.empty(len(cell_of_probe), k, nearest.scores.dtype)
+
+        def scan_cell(cell: int) -> None:
+            members, probes = self._members[cell], probes_of[cell]
+            if len(probes):
+                asking = probes // self._probes
+                admitted = members.searchsorted(limits[asking])
+                top = scan(queries.take(asking), self._table.take(members), admitted, k)
+                found.put(probes, Top(top.scores, members[top.rows]))
+
+        for_each(scan_cell, range(num_cells))
+        return Top(*(part.reshape(len(limits), -1) for part in found)).best_in_parallel(k)
+
+
+def _k_means(table: Points, count: int) -> Points:
+    """Lloyd's algorithm on a sample, under the table's own score."""
+    rng, num_rows = np.random.default_rng(0), len(table.vectors)
+    size = min(num_rows, _TRAINING_ROWS_PER_CELL * count)
+    sample = table.take(rng.choice(num_rows, size, replace=False))
+    centres = sample.take(slice(count))
+    for _ in range(_TRAINING_PASSES):
+        cell_of = np.unique(_nearest_centre(sample, centres), return_inverse=True)[1]
+        shares = sp.csr_array((1 / np.bincount(cell_of)[cell_of], (cell_of, np.arange(size))))
+        means = (shares @ sample.vectors).astype(table.vectors.dtype)
+        centres = (
+            Points.by_cosine(means) if table.half_squares is None else Points.by_distance(means)
+        )
+    return centres
+
+
+def _nearest_centre(points: Points, centres: Points) -> np.ndarray:
+    limits = np.full(len(points.vectors), len(centres.vectors))
+    return scan_in_parallel(points, centres, limits, 1).rows[:, 0]

@@ -1,0 +1,1 @@
+"""What every step uses: checks of single values, notices, threads and groups."""

@@ -1,0 +1,125 @@
+import pandas as pd
+import pytest
+import torch
+
+from experiments.config import parse_config
+from experiments.data.tasks import make_task
+from experiments.errors import ExperimentError
+from experiments.models import MODELS
+from experiments.runner.study import run_study
+from experiments.studies.wider import plan, report, run
+from experiments.studies.wider.config import Setting
+from experiments.studies.wider.runs import prepare
+
+
+def protocol(*models, split="per_class", splits=2, **more):
+    return {"split": split, "splits": splits, "models": models, **more}
+
+
+def settings(**more):
+    base = {"graphs": ["digits/small"], "protocols": [protocol("gcn")], "edges": [{"level": 4}]}
+    return parse_config({"study": "wider"} | base | more)
+
+
+@pytest.fixture
+def trained(monkeypatch):
+    """Stands in for the models, and lists what each was given."""
+    calls = []
+    for name in MODELS:
+        monkeypatch.setitem(MODELS, name, lambda d, seed, n=name: calls.append((n, d)) or d.y)
+    return calls
+
+
+def test_the_plan_goes_seed_by_seed_and_merges_protocols():
+    protocols = [
+        protocol("gcn"),
+        protocol("sage", splits=1),
+        protocol("gcn", split="public", splits=1, graphs=["cora"]),
+    ]
+    assert [tuple(each.values()) for each in plan(settings(protocols=protocols, first_seed=7))] == [
+        ("digits/small", "per_class", 7, ["gcn", "sage"]),
+        ("cora", "public", 7, ["gcn"]),
+        ("digits/small", "per_class", 8, ["gcn"]),
+    ]
+
+
+def test_a_model_skips_what_it_cannot_use(trained):
+    edges = [
+        {"level": 4, "added_weight": 0.5},
+        {"method": "embedding", "length": 2},
+        {"method": "no_graph"},
+        {"method": "degree", "models": ["gcn"]},
+    ]
+    rows = run(settings(edges=edges), "digits/small", "half", 0, ["sage", "label_propagation"])
+    assert [(row["edges"], row["model"]) for row in rows[2:]] == [
+        ("level 4, weight 0.5", "label_propagation"),
+        ("embedding as features", "sage"),
+        ("no graph (MLP)", "sage"),
+    ]
+    assert [name for name, _ in trained[2:]] == ["label_propagation", "sage", "mlp"]
+    assert rows[3]["added"] == 0
+    torch.testing.assert_close(trained[3][1].embedding.norm(dim=1), torch.full((400,), 2.0))
+
+
+def test_a_model_is_not_trained_again_on_what_tune_chose(trained):
+    edges = [{"level": 8}, {"method": "tune", "candidates": [{"level": 8}]}]
+    rows = run(settings(edges=edges), "digits/small", "half", 0, ["gcn"])
+    assert (len(rows), len(trained)) == (3, 2)
+    assert rows[2]["chosen"] == f"EigenElevation({'level=8.0' if rows[2]['added'] else 'w=0.0'})"
+
+
+def test_tune_reads_no_test_label():
+    data, setting = make_task("digits/small/thinned", 0), Setting(method="tune")
+    before = prepare(data, setting, weighted=True).data
+    data.y = data.y.masked_fill(data.test_mask, 0)
+    assert torch.equal(prepare(data, setting, weighted=True).data.edge_index, before.edge_index)
+
+
+@pytest.mark.parametrize(("score", "cell"), [("test", "+2.0 ±12.7"), ("validation", "-1.0 ±0.0")])
+def test_changes_are_paired_by_split(tmp_path, score, cell):
+    runs = [  # edges, seed, validation, test
+        ("no added edges", 0, 40, 50),
+        ("no added edges", 1, 60, 70),
+        ("level 4", 1, 59, 73),
+        ("level 4", 0, 39, 51),
+    ]
+    table = pd.DataFrame(runs, columns=["edges", "seed", "validation", "test"]).assign(
+        graph="cora/thinned", split="half", model="gcn", added=1, same_class=1, chosen=None
+    )
+    text = " ".join(report(settings(score=score), table, tmp_path).split())
+    assert f"| Cora, thinned | {'60' if score == 'test' else '50'}.0 ±127.1 | {cell} |" in text
+    assert f"| level 4 | {cell[:4]} ({cell[:4]}), 0↑ {int(score == 'validation')}↓ |" in text
+
+
+@pytest.mark.parametrize(
+    ("more", "message"),
+    [
+        ({"graphs": ["cora/tiny"]}, "followed by any of"),
+        ({"protocols": [protocol("gcn", split="public")]}, "has no public split"),
+        ({"edges": [{"level": 4, "w": 2}]}, "w or level, not both"),
+        ({"edges": [{"method": "gdc", "level": 4}]}, "gdc takes no level"),
+        ({"edges": [{"method": "tune", "w": 4}]}, "tune takes no w"),
+        ({"edges": [{"method": "embedding"}]}, "needs a length"),
+        ({"edges": [{"candidates": [{"level": 4}]}]}, "only tune takes"),
+        ({"edges": [{"method": "tune", "candidates": [{"method": "gdc"}]}]}, "method is one of"),
+        ({"edges": [{"method": "embedding", "length": n} for n in (1, 2)]}, "give one a name"),
+    ],
+)
+def test_a_bad_config_is_refused_before_any_run(more, message):
+    with pytest.raises(ExperimentError, match=message):
+        settings(**more)
+
+
+def test_the_study_from_end_to_end(tmp_path):
+    config = settings(
+        graphs=["digits/small/thinned"],
+        protocols=[protocol("label_propagation", split=name) for name in ("per_class", "half")],
+        edges=[{"level": 8}, {"method": "tune"}, {"method": "nearest", "level": 8}],
+    )
+    text = run_study(config, tmp_path)
+    accuracy = pd.read_csv(tmp_path / "results.csv").groupby("edges").test.mean()
+    assert accuracy["level 8"] > accuracy["no added edges"] + 20
+    assert "## Label propagation, half of the nodes labelled" in text
+    assert (tmp_path / "wider.png").read_bytes().startswith(b"\x89PNG")
+    assert "nearest by raw features, level 8" in (tmp_path / "wider-accuracy.md").read_text("utf-8")
+    assert 'The choices of "tuned"' in (tmp_path / "wider-edges.md").read_text("utf-8")

@@ -1,0 +1,40 @@
+import numpy as np
+import torch
+from sklearn.linear_model import Ridge
+from torch_geometric.nn.conv.gcn_conv import gcn_norm
+from torch_geometric.utils import to_dense_adj
+
+from pyg_eigaug.tuning.stand_in import _from_others, _gcn_matrix, _held_out_ridge
+
+
+def test_the_smoothing_is_that_of_pygs_gcn():
+    edges, weights = (
+        torch.tensor([[0, 1, 1, 3, 2], [1, 0, 2, 1, 2]]),
+        torch.tensor([1, 1, 0.25, 2, 3]),
+    )
+    index, normalized = gcn_norm(edges, weights, 5)
+    expected = to_dense_adj(index, edge_attr=normalized)[0].T
+    np.testing.assert_allclose(
+        _gcn_matrix(edges.numpy(), weights.numpy(), 5).toarray(), expected, 1e-6
+    )
+
+
+def test_each_row_is_predicted_by_a_ridge_that_never_saw_its_label():
+    rows, classes = np.random.default_rng(0).normal(size=(30, 8)), np.arange(30) % 3
+    is_training = np.arange(30) < 20
+    penalty = rows[:20].var(axis=0).sum()
+    outputs = _held_out_ridge(rows, classes, is_training)
+    for row in range(30):
+        seen = is_training & (np.arange(30) != row)
+        model = Ridge(penalty).fit(rows[seen], np.eye(3)[classes[seen]])
+        np.testing.assert_allclose(outputs[row], model.predict(rows[[row]])[0], atol=1e-9)
+
+
+def test_a_node_gets_the_two_hop_mean_of_the_others_on_a_directed_graph():
+    rng = np.random.default_rng(0)
+    smoothing = _gcn_matrix(rng.integers(12, size=(2, 40)), rng.random(40), 12)
+    values = rng.normal(size=(12, 3))
+    shares = np.linalg.matrix_power(smoothing.toarray(), 2)
+    shares /= shares.sum(axis=1, keepdims=True)
+    np.fill_diagonal(shares, 0)
+    np.testing.assert_allclose(_from_others(smoothing, values), shares @ values, atol=1e-6)
