@@ -43,6 +43,9 @@ GraphName = Literal[
     "webkb",
     "actor",
     "squirrel",
+    "acmv9",
+    "wiki",
+    "m10",
 ]
 
 # Each use of a seed has its own stream, so that one seed can serve a whole run.
@@ -186,6 +189,42 @@ def _webkb() -> Data:
     return _labelled(pairs, arrays["feature"], arrays["group"].toarray().argmax(axis=1))
 
 
+def _acmv9() -> Data:
+    """Papers and their citations. A paper of several classes has the class -1."""
+    arrays = loadmat(sources.fetch("acmv9/acmv9.mat"))
+    groups = arrays["group"]
+    data = _labelled(
+        np.column_stack(arrays["network"].nonzero()), arrays["attrb"], groups.argmax(1)
+    )
+    data.y[torch.from_numpy(groups.sum(axis=1) != 1)] = -1
+    return data
+
+
+def _wiki() -> Data:
+    arrays = loadmat(sources.fetch("wiki/wiki.mat"))
+    return _labelled(
+        np.column_stack(arrays["W"].nonzero()), arrays["fea"].toarray(), arrays["gnd"].ravel()
+    )
+
+
+def _m10() -> Data:
+    """Papers and their citations. Features count the words that five or more titles use."""
+    titles, classes, cited = (
+        _by_paper(f"m10/{name}.txt") for name in ("docs", "labels", "adjedges")
+    )
+    ids = {paper: node for node, paper in enumerate(titles)}
+    links = [(paper, other) for paper, others in cited.items() for other in others.split()]
+    pairs = [(ids[paper], ids[other]) for paper, other in links if paper in ids and other in ids]
+    words = CountVectorizer(min_df=5, stop_words="english").fit_transform(titles.values())
+    return _labelled(pairs, words.toarray(), [int(classes[paper]) for paper in titles])
+
+
+def _by_paper(file: str) -> dict[str, str]:
+    """The rest of each line, by the id that starts it."""
+    lines = sources.fetch(file).read_text(encoding="utf-8").split("\n")  # Titles hold other breaks.
+    return {words[0]: " ".join(words[1:]) for words in map(str.split, lines) if words}
+
+
 def _npz(file: str) -> Data:
     with np.load(sources.fetch(file)) as arrays:
         return _labelled(arrays["edges"], arrays["node_features"], arrays["node_labels"])
@@ -227,6 +266,9 @@ _LOADERS: dict[str, Callable[[], Data]] = {
     "imdb": _imdb,
     "attacks": _attacks,
     "webkb": _webkb,
+    "acmv9": _acmv9,
+    "wiki": _wiki,
+    "m10": _m10,
     "actor": partial(_npz, "actor/actor.npz"),
     "squirrel": partial(_npz, "squirrel/squirrel_filtered.npz"),
 }

@@ -22,6 +22,9 @@ ORIGINS = {
         "Axeln78/TerrorAttacksNtds/9452a0a027123d7a835b4a27044ca6fe9d23a95b/data/TerrorAttack"
     ),
     "webkb": "tempcode06/GAGE/ec27faae1e6131dcc17ddd667beb3af3ee7f5559/data",
+    "acmv9": "shenxiaocam/ACDNE/b3cafed35a75c5c087d5b1ad5667a6bfaee19992/ACDNE_codes/input",
+    "wiki": "karenlatong/AGC-master/7425be3b6b9cc2b0adaf65b184f3cbb9beb1af7b",
+    "m10": "shiruipan/TriDNR/d8173798c1446a9a8259248d55e791d70b64787e/data/M10",
     "actor": f"{_HETEROPHILOUS}/data",
     "squirrel": f"{_HETEROPHILOUS}/data",
 }

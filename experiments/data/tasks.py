@@ -8,14 +8,30 @@ import torch
 from pydantic import AfterValidator
 from torch import Tensor
 from torch_geometric.data import Data
+from torch_geometric.utils import index_to_mask
 
 from experiments.data.graphs import load, shuffle_nodes
 from experiments.data.variants import VARIANTS
 from experiments.errors import ExperimentError
 
-GRAPHS = ("cora", "citeseer", "acm", "digits", "imdb", "attacks", "webkb", "actor", "squirrel")
-Split = Literal["per_class", "half", "thirds", "public"]
+GRAPHS = (
+    *("cora", "citeseer", "acm", "digits", "imdb", "attacks", "webkb", "actor", "squirrel"),
+    *("acmv9", "wiki", "m10"),  # Held out: choose no setting on these.
+)
+Split = Literal[
+    "1_per_class",
+    "2_per_class",
+    "5_per_class",
+    "10_per_class",
+    "5_and_5",
+    "per_class",
+    "half",
+    "thirds",
+    "public",
+]
 
+#: The splits with few labels: how many a class has for training, and how many for validation.
+SCARCE = {f"{count}_per_class": (count, 0) for count in (1, 2, 5, 10)} | {"5_and_5": (5, 5)}
 LABELS_PER_CLASS = 20
 VALIDATION_NODES = 500
 
@@ -46,7 +62,7 @@ Task = Annotated[str, AfterValidator(check_task)]
 
 
 def make_task(task: str, seed: int, split: str = "per_class") -> Data:
-    """The graph of ``task`` with its three masks, and each node's id before shuffling as ``n_id``.
+    """The graph of ``task`` with its masks, and each node's id before shuffling as ``n_id``.
 
     A graph and the variants that keep its nodes get the same ids and split from the same seed.
     """
@@ -56,26 +72,39 @@ def make_task(task: str, seed: int, split: str = "per_class") -> Data:
     data = shuffle_nodes(Data(**data.to_dict(), n_id=torch.arange(data.num_nodes)), seed)
     for variant in variants:
         data = VARIANTS[variant](data, seed)
-    if split == "public":
-        return data
+    return data if split == "public" else with_split(data, seed, split)
 
+
+def with_split(data: Data, seed: int, split: str) -> Data:
+    """``data`` with new masks, which leave out the nodes whose class is -1.
+
+    A split with few labels also has a ``spare_mask``: nodes that neither ``tune`` nor a model
+    sees, on which a study may choose its settings. It may have no ``val_mask``.
+    """
     order = torch.from_numpy(np.random.default_rng([seed, _SPLIT_STREAM]).permutation(len(data.y)))
-    train, num_val = _training_nodes_and_validation_size(order, data.y, split)
-    rest = order[~torch.isin(order, train)]
-    for key, nodes in {"train": train, "val": rest[:num_val], "test": rest[num_val:]}.items():
-        data[f"{key}_mask"] = torch.isin(torch.arange(len(order)), nodes)
+    order = order[data.y[order] >= 0]
+    sets = _labelled_sets(order, data.y, split)
+    rest = order[~torch.isin(order, torch.cat(list(sets.values())))]
+    shares = {"half": len(order) // 4, "thirds": len(order) // 3}
+    size = shares.get(split, min(VALIDATION_NODES, len(rest) // 3))
+    sets |= {"spare" if split in SCARCE else "val": rest[:size], "test": rest[size:]}
+    data.val_mask = None
+    for key, nodes in sets.items():
+        data[f"{key}_mask"] = index_to_mask(nodes, len(data.y))
     return data
 
 
-def _training_nodes_and_validation_size(order: Tensor, y: Tensor, split: str) -> tuple[Tensor, int]:
-    if split == "half":
-        return order[: len(order) // 2], len(order) // 4
-    if split == "thirds":
-        return order[: len(order) // 3], len(order) // 3
-    if split != "per_class":
+def _labelled_sets(order: Tensor, y: Tensor, split: str) -> dict[str, Tensor]:
+    """The training nodes, and the validation nodes if those are counted by class too."""
+    if split in ("half", "thirds"):
+        return {"train": order[: len(order) // (2 if split == "half" else 3)]}
+    if split not in (*SCARCE, "per_class"):
         raise ExperimentError(f"unknown split {split!r}")
-    classes = [order[y[order] == label] for label in y.unique()]
-    train = torch.cat(
-        [nodes[: min(LABELS_PER_CLASS, max(1, len(nodes) // 3))] for nodes in classes]
-    )
-    return train, min(VALIDATION_NODES, (len(order) - len(train)) // 3)
+    num_train, num_val = SCARCE.get(split, (LABELS_PER_CLASS, 0))
+    train, val = [], []
+    for label in y[order].unique():
+        nodes = order[y[order] == label]
+        third = max(1, len(nodes) // 3)
+        train.append(nodes[: min(num_train, third)])
+        val.append(nodes[len(train[-1]) :][: min(num_val, third)])
+    return {"train": torch.cat(train)} | ({"val": torch.cat(val)} if num_val else {})

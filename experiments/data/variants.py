@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import shortest_path
 from torch_geometric.data import Data
 from torch_geometric.utils import to_scipy_sparse_matrix
 
-from experiments.data.graphs import keep_edges
+from experiments.data.graphs import from_pairs, keep_edges
 from experiments.data.partitions import cut, partition
 
 KEPT_EDGES = 0.3
@@ -17,9 +17,10 @@ SMALL_PATCH = 20
 CORRUPTED_ENTRIES = 0.5
 RAREST_SHARE = 0.1
 WEAK_COLUMNS = 0.1
+RANDOM_EDGES = 20
 
 # The streams below these belong to shuffling, thinning and splitting.
-_SMALL_STREAM, _NOISE_STREAM, _LOPSIDED_STREAM, _WEAK_STREAM = 4, 5, 6, 7
+_SMALL_STREAM, _NOISE_STREAM, _LOPSIDED_STREAM, _WEAK_STREAM, _DENSE_STREAM = 4, 5, 6, 7, 8
 
 
 def louvain(data: Data, seed: int) -> Data:
@@ -69,10 +70,18 @@ def weak(data: Data, seed: int) -> Data:
     return _with_features(data, data.x.numpy().take(kept, axis=1))
 
 
+def dense(data: Data, seed: int) -> Data:
+    """With 20 more edges for each node, between random nodes."""
+    rng, num_nodes = np.random.default_rng([seed, _DENSE_STREAM]), data.num_nodes
+    random_pairs = rng.integers(num_nodes, size=(RANDOM_EDGES * num_nodes, 2))
+    pairs = np.vstack([data.edge_index.T.numpy(), random_pairs])
+    return Data(**data.to_dict() | {"edge_index": from_pairs(pairs, num_nodes).edge_index})
+
+
 def _with_features(data: Data, x: np.ndarray) -> Data:
     return Data(**data.to_dict() | {"x": torch.from_numpy(x)})
 
 
 VARIANTS: dict[str, Callable[[Data, int], Data]] = {
-    variant.__name__: variant for variant in (louvain, thinned, small, noisy, lopsided, weak)
+    variant.__name__: variant for variant in (louvain, thinned, small, noisy, lopsided, weak, dense)
 }

@@ -8,12 +8,19 @@ once. Three attributes of the graph are optional:
 - ``embedding`` is appended to the features, after they have been scaled.
 """
 
+from collections.abc import Callable
+
+from torch import Tensor
+from torch_geometric.data import Data
+
 from experiments.models.dcnn import dcnn
-from experiments.models.gcn import gcn, mlp, sage
+from experiments.models.gcn import appnp, gcn, mlp, sage, wide_gcn
 from experiments.models.propagation import label_propagation
 
-MODELS = {
+MODELS: dict[str, Callable[[Data, int], Tensor]] = {
     "gcn": gcn,
+    "wide_gcn": wide_gcn,
+    "appnp": appnp,
     "sage": sage,
     "dcnn": dcnn,
     "label_propagation": label_propagation,

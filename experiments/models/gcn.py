@@ -1,9 +1,10 @@
-"""The two-layer GCN of Kipf and Welling (2017) with their settings, and its two relatives.
+"""The two-layer GCN of Kipf and Welling (2017) with their settings, and its relatives.
 
-GraphSAGE (Hamilton et al. 2017) and the MLP have the same sizes and the same training.
+GraphSAGE (Hamilton et al. 2017), APPNP (Gasteiger et al. 2019) and the MLP have the same training.
 """
 
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -15,7 +16,14 @@ from sklearn.preprocessing import normalize
 from torch import Tensor
 from torch_geometric.data import Data
 
-from experiments.models.network import Neighbourhoods, Network
+from experiments.models.network import (
+    GcnLayer,
+    Layer,
+    Neighbourhoods,
+    Network,
+    PageRankLayer,
+    SageLayer,
+)
 from experiments.models.sparse import Sparse, mean_adjacency, nonzeros, symmetric_adjacency
 
 EPOCHS = 200
@@ -30,68 +38,97 @@ _WORDS_BELOW = 0.25
 _FUSED = torch.__version__ >= "2.4"
 
 
-def gcn(data: Data, seed: int, resample: Callable[[], Data] | None = None) -> Tensor:
-    """Predictions at the epoch of best validation accuracy.
+@dataclass(frozen=True)
+class Architecture:
+    """Two kinds of layer, the width between them, and the matrix that they read."""
+
+    first: type[Layer]
+    second: type[Layer]
+    hidden: int
+    adjacency_of: Callable[[Data], sp.csr_array]
+
+    def __call__(self, data: Data, seed: int, resample: Callable[[], Data] | None = None) -> Tensor:
+        """Train on ``data``, and predict its nodes' classes."""
+        return Trained(self, data, seed, resample).scores(data).argmax(dim=1)
+
+
+def _self_loops(data: Data) -> sp.csr_array:
+    return sp.eye_array(data.num_nodes, dtype=np.float32).tocsr()
+
+
+gcn = Architecture(GcnLayer, GcnLayer, 16, partial(symmetric_adjacency, self_loops=True))
+wide_gcn = replace(gcn, hidden=256)
+appnp = replace(gcn, first=Layer, second=PageRankLayer, hidden=64)
+#: With the mean of all neighbours. Like ``SAGEConv``, it ignores edge weights.
+sage = Architecture(SageLayer, SageLayer, 16, partial(mean_adjacency, weighted=False))
+#: On self-loops alone, the GCN's layers are linear ones.
+mlp = replace(gcn, adjacency_of=_self_loops)
+
+
+class Trained:
+    """A network at its epoch of best validation accuracy or, with no ``val_mask``, at its last.
 
     With ``resample``, each epoch trains on the graph that it returns, and is scored on ``data``.
+    With ``teacher``, it learns those shares of the classes for all nodes, in place of the labels.
     """
-    adjacency_of = partial(symmetric_adjacency, self_loops=True)
-    fresh = (lambda: adjacency_of(resample())) if resample else None
-    return _fit(data, adjacency_of(data), seed, root=False, fresh=fresh)
+
+    def __init__(
+        self,
+        architecture: Architecture,
+        data: Data,
+        seed: int,
+        resample: Callable[[], Data] | None = None,
+        teacher: Tensor | None = None,
+    ) -> None:
+        torch.manual_seed(seed)
+        self._adjacency_of, hidden = architecture.adjacency_of, architecture.hidden
+        self._scale = _scaling_for(data.x)
+        x, adjacency = self._inputs(data), self._adjacency_of(data)
+        taught = data.train_mask if teacher is None else None
+        targets = F.one_hot(data.y[taught]).float() if teacher is None else teacher
+        first = architecture.first(x.shape[1], hidden)
+        model = Network(first, architecture.second(hidden, targets.size(1)), seed)
+        optimizer = _optimizer(model, *targets.shape)
+        everyone, train = Neighbourhoods(adjacency), Neighbourhoods(adjacency, taught)
+        val = Neighbourhoods(adjacency, data.val_mask) if "val_mask" in data else None
+
+        self._model, seen, best_correct = model, everyone, -1
+        for _ in range(EPOCHS):
+            if resample:
+                drawn = self._adjacency_of(resample())
+                seen, train = Neighbourhoods(drawn), Neighbourhoods(drawn, taught)
+            model.set_gradients(x, seen, train, targets)
+            optimizer.step()
+            if val:
+                predicted = model.scores(model.hidden(x, everyone), val).argmax(dim=1)
+                if (correct := int((predicted == data.y[val.nodes]).sum())) >= best_correct:
+                    best_correct, self._model = correct, model.snapshot()
+
+    def scores(self, data: Data) -> Tensor:
+        """A score for each node and class, on any graph with features of the same kind."""
+        everyone = Neighbourhoods(self._adjacency_of(data))
+        return self._model.scores(self._model.hidden(self._inputs(data), everyone), everyone)
+
+    def _inputs(self, data: Data) -> Sparse:
+        x = self._scale(nonzeros(data.x))
+        if "embedding" in data:
+            x = sp.hstack([x, nonzeros(data.embedding)])
+        return Sparse(sp.csr_array(x, dtype=np.float32))
 
 
-def sage(data: Data, seed: int) -> Tensor:
-    """GraphSAGE with the mean of all neighbours. Like ``SAGEConv``, it ignores edge weights."""
-    return _fit(data, mean_adjacency(data, weighted=False), seed, root=True)
+def _scaling_for(x: Tensor) -> Callable[[sp.csr_array], sp.csr_array]:
+    """Bags of words get rows that sum to 1; pixels are scaled into [0, 1]."""
+    values = x.numpy()
+    if np.count_nonzero(values != 0) < _WORDS_BELOW * values.size:
+        return partial(normalize, norm="l1")
+    highest = values.max()
+    return lambda rows: rows / highest
 
 
-def mlp(data: Data, seed: int) -> Tensor:
-    """The GCN without the graph: on self-loops alone, its layers are linear ones."""
-    return _fit(data, sp.eye_array(data.num_nodes, dtype=np.float32).tocsr(), seed, root=False)
-
-
-def _fit(
-    data: Data,
-    adjacency: sp.csr_array,
-    seed: int,
-    root: bool,
-    fresh: Callable[[], sp.csr_array] | None = None,
-) -> Tensor:
-    torch.manual_seed(seed)
-    x = Sparse(_inputs(data))
-    one_hot, val_labels = F.one_hot(data.y[data.train_mask]).float(), data.y[data.val_mask]
-    everyone, train, val = (
-        Neighbourhoods(adjacency, mask) for mask in (None, data.train_mask, data.val_mask)
-    )
-    num_labels, num_classes = one_hot.shape
-    model = Network(x.shape[1], num_classes, root, seed)
+def _optimizer(model: Network, num_labels: int, num_classes: int) -> torch.optim.Optimizer:
     decay = WEIGHT_DECAY * min(1, LABELS_PER_CLASS * num_classes / num_labels)
     layers: list[dict[str, Any]] = [
         {"params": [model.first.weight, model.first.bias], "weight_decay": decay},
         {"params": [model.second.weight, model.second.bias]},
     ]
-    optimizer = torch.optim.Adam(layers, LEARNING_RATE, fused=_FUSED)
-
-    best_correct, best = -1, torch.empty(0)
-    for _ in range(EPOCHS):
-        seen = everyone
-        if fresh:
-            drawn = fresh()
-            seen, train = Neighbourhoods(drawn), Neighbourhoods(drawn, data.train_mask)
-        model.set_gradients(x, seen, train, one_hot)
-        optimizer.step()
-
-        hidden = model.hidden(x, everyone)
-        correct = int((model.scores(hidden, val).argmax(dim=1) == val_labels).sum())
-        if correct >= best_correct:
-            best_correct, best = correct, model.scores(hidden, everyone)
-    return best.argmax(dim=1)
-
-
-def _inputs(data: Data) -> sp.csr_array:
-    """Bags of words get rows that sum to 1; pixels are scaled into [0, 1]."""
-    x = nonzeros(data.x)
-    x = normalize(x, "l1") if x.nnz < _WORDS_BELOW * data.x.numel() else x / x.max()
-    if "embedding" in data:
-        x = sp.hstack([x, nonzeros(data.embedding)])
-    return sp.csr_array(x, dtype=np.float32)
+    return torch.optim.Adam(layers, LEARNING_RATE, fused=_FUSED)

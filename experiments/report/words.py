@@ -2,11 +2,18 @@
 
 MODELS = {
     "gcn": "GCN",
+    "wide_gcn": "GCN of 256 units",
+    "appnp": "APPNP",
     "sage": "GraphSAGE",
     "dcnn": "DCNN",
     "label_propagation": "Label propagation",
 }
 SPLITS = {
+    "1_per_class": "1 label a class",
+    "2_per_class": "2 labels a class",
+    "5_per_class": "5 labels a class",
+    "10_per_class": "10 labels a class",
+    "5_and_5": "5 + 5 labels a class",
     "per_class": "20 labels a class",
     "half": "half of the nodes labelled",
     "thirds": "a third of the nodes labelled",
@@ -27,10 +34,13 @@ _GRAPHS = {
     "acm": "ACM",
     "imdb": "IMDB",
     "webkb": "WebKB",
+    "acmv9": "ACMv9",
+    "wiki": "Wiki",
+    "m10": "M10",
     "davis": "Davis",
     "tvshow": "TV show",
 }
-_VARIANTS = {"louvain": "cut by Louvain", "weak": "few features"}
+_VARIANTS = {"louvain": "cut by Louvain", "weak": "few features", "dense": "with random edges"}
 
 
 def graph(key: str) -> str:

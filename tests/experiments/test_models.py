@@ -2,13 +2,20 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 import torch
-from torch_geometric.nn import GCNConv, LabelPropagation, SAGEConv
+from torch_geometric.nn import APPNP, GCNConv, LabelPropagation, SAGEConv
 from torch_geometric.nn.conv.gcn_conv import gcn_norm
 
 from experiments.data.tasks import make_task
 from experiments.models import MODELS
 from experiments.models.dcnn import DCNN, diffuse, hinge_loss
-from experiments.models.network import Neighbourhoods, Network
+from experiments.models.network import (
+    GcnLayer,
+    Layer,
+    Neighbourhoods,
+    Network,
+    PageRankLayer,
+    SageLayer,
+)
 from experiments.models.propagation import label_scores
 from experiments.models.sparse import Sparse, mean_adjacency, symmetric_adjacency
 from tests.graphs import K1, C, P, union
@@ -31,7 +38,8 @@ def fixed_dropout(values):
 @pytest.mark.parametrize("conv", [GCNConv, SAGEConv])
 def test_scores_and_gradients_equal_those_of_two_pyg_layers(data, conv):
     root = conv is SAGEConv
-    model, first, second = Network(5, 3, root, seed=0), conv(5, 16), conv(16, 3)
+    layer = SageLayer if root else GcnLayer
+    model, first, second = Network(layer(5, 16), layer(16, 3), seed=0), conv(5, 16), conv(16, 3)
     twins = []
     for plain, ours in (first, model.first), (second, model.second):
         linears = [plain.lin_l, plain.lin_r] if root else [plain.lin]
@@ -56,8 +64,20 @@ def test_scores_and_gradients_equal_those_of_two_pyg_layers(data, conv):
         torch.testing.assert_close((ours.weight.grad, ours.bias.grad), (gradient, bias.grad))
 
 
+def test_the_page_rank_layer_and_its_gradients_equal_pygs_appnp(data):
+    layer, product = PageRankLayer(5, 3), torch.randn(8, 3, requires_grad=True)
+    bias = layer.bias.normal_().clone().requires_grad_()
+    plain = APPNP(10, 0.1)(product + bias, data.edge_index, data.edge_weight)[data.train_mask]
+    train = Neighbourhoods(symmetric_adjacency(data, True), data.train_mask)
+    torch.testing.assert_close(layer.forward(product.detach().clone(), train), plain)
+    gradient = torch.randn_like(plain)
+    plain.backward(gradient)
+    torch.testing.assert_close(layer.backward(gradient, train), product.grad)
+    torch.testing.assert_close(layer.bias.grad, bias.grad)
+
+
 def test_dropout_doubles_a_random_half():
-    kept = Network(1, 1, root=False, seed=0).dropout(torch.ones(100, 99))
+    kept = Network(Layer(1, 1), Layer(1, 1), seed=0).dropout(torch.ones(100, 99))
     assert kept.unique().tolist() == [0, 2]
     assert kept.mean() == pytest.approx(1, abs=0.03)
 

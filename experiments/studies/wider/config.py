@@ -2,16 +2,12 @@
 
 from typing import Literal
 
-from pydantic import PositiveFloat, PositiveInt, model_validator
+from pydantic import PositiveFloat, model_validator
 
 from experiments.comparison.edges import MATCHINGS, Edges, Method
-from experiments.comparison.protocols import ComparisonConfig
-from experiments.config import Distinct, Section
-from experiments.data.tasks import Split, Task, check_split
+from experiments.comparison.protocols import IGNORE_WEIGHTS, Model, ProtocolsConfig
+from experiments.config import Distinct
 
-Model = Literal["gcn", "sage", "dcnn", "label_propagation"]
-
-IGNORE_WEIGHTS = {"sage"}
 IGNORE_FEATURES = {"label_propagation"}
 
 _METHODS = {
@@ -66,29 +62,12 @@ class Setting(Edges):
 NONE = Setting(method="none")
 
 
-class Protocol(Section):
-    """Some models on a number of splits of one kind."""
-
-    split: Split
-    splits: PositiveInt
-    models: Distinct[Model]
-    #: Default: the study's graphs.
-    graphs: Distinct[Task] | None = None
-
-
-class Config(ComparisonConfig):
-    #: The first model of the first protocol is the one in the figure.
-    protocols: Distinct[Protocol]
+class Config(ProtocolsConfig):
     #: Compared with no added edges, which always run.
     edges: Distinct[Setting]
-    #: The accuracy that the report shows. Both are recorded.
-    score: Literal["test", "validation"] = "test"
 
     @model_validator(mode="after")
-    def _can_be_run_and_told_apart(self) -> "Config":
-        for protocol in self.protocols:
-            for graph in protocol.graphs or self.graphs:
-                check_split(graph, protocol.split)
+    def _rows_can_be_told_apart(self) -> "Config":
         names = [setting.words for setting in self.settings]
         if repeated := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"edges: two rows are called {repeated[0]!r}; give one a name")

@@ -7,12 +7,12 @@ from torch import Tensor
 from torch_geometric.data import Data
 
 from experiments.comparison.baselines import augment, describe_new_edges, elevation, with_embedding
-from experiments.comparison.protocols import accuracies
+from experiments.comparison.protocols import IGNORE_WEIGHTS, accuracies
 from experiments.data.measures import past_bound
 from experiments.data.tasks import make_task
 from experiments.models import MODELS
 from experiments.runner.store import Row
-from experiments.studies.wider.config import IGNORE_WEIGHTS, Config, Setting
+from experiments.studies.wider.config import Config, Setting
 from pyg_eigaug import tune
 
 # The transform's default, so that a choice of tune's has the very edges of the same row here.
@@ -27,26 +27,12 @@ class Prepared(NamedTuple):
     facts: Row
 
 
-def plan(config: Config) -> list[Row]:
-    """Seed by seed, so that an interrupted study has covered every graph alike."""
-    cells: dict[tuple[int, str, str], dict[str, None]] = {}
-    for protocol in config.protocols:
-        for seed in config.seeds(protocol.splits):
-            for graph in protocol.graphs or config.graphs:
-                models = cells.setdefault((seed, protocol.split, graph), {})
-                models.update(dict.fromkeys(protocol.models))
-    runs: list[Row] = [
-        {"graph": graph, "split": split, "seed": seed, "models": [*models]}
-        for (seed, split, graph), models in cells.items()
-    ]
-    return sorted(runs, key=lambda planned: planned["seed"])
-
-
 def run(config: Config, graph: str, split: str, seed: int, models: list[str]) -> list[Row]:
     """A row for each setting and model, with accuracies in per cent."""
     data = make_task(graph, seed, split)
     predictions: dict[tuple[object, ...], Tensor] = {}
-    rows, masks = [], {"validation": data.val_mask, "test": data.test_mask}
+    masks = {"validation": data.get("spare_mask", data.get("val_mask")), "test": data.test_mask}
+    rows = []
     for setting in config.settings:
         prepared: dict[bool, Prepared] = {}
         for model in filter(setting.suits, models):

@@ -6,6 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from experiments.comparison.changes import accuracy_cell, grid, legend_for, with_changes
+from experiments.comparison.protocols import IGNORE_WEIGHTS
 from experiments.report import words
 from experiments.report.tables import (
     count_and_share,
@@ -14,7 +15,7 @@ from experiments.report.tables import (
     save_page,
     sections,
 )
-from experiments.studies.wider.config import IGNORE_WEIGHTS, NONE, Config
+from experiments.studies.wider.config import NONE, Config
 from experiments.studies.wider.figure import draw_changes
 
 

@@ -28,6 +28,9 @@ def edges(data):
         ("webkb", (877, 1388, 34), 1703),
         ("actor", (7600, 26659, 1), 932),
         ("squirrel", (2223, 46998, 1), 2089),
+        ("acmv9", (9360, 15556, 478), 6775),
+        ("wiki", (2405, 11596, 45), 4973),
+        ("m10", (10310, 5688, 6330), 2601),
     ],
 )
 def test_graphs_have_their_published_counts(request, name, counts, features):

@@ -1,7 +1,8 @@
 import pytest
 import torch
+from torch_geometric.data import Data
 
-from experiments.data.tasks import make_task
+from experiments.data.tasks import make_task, with_split
 from experiments.data.variants import VARIANTS
 from experiments.errors import ExperimentError
 
@@ -22,6 +23,25 @@ def test_a_graph_and_its_fragments_share_a_split():
 
 def test_half_of_the_nodes_labelled():
     assert sizes(make_task("digits", 0, "half")) == [898, 449, 450]
+
+
+def test_few_labels_leave_spare_nodes_and_maybe_no_validation_set():
+    two, five = make_task("digits", 0, "2_per_class"), make_task("digits", 0, "5_and_5")
+    assert two.y[two.train_mask].bincount().tolist() == [2] * 10
+    assert "val_mask" not in two
+    assert five.y[five.val_mask].bincount().tolist() == [5] * 10
+    assert (five.train_mask.int() + five.val_mask + five.spare_mask + five.test_mask == 1).all()
+    assert five.spare_mask.sum() == 500
+
+
+def test_nodes_without_a_class_are_under_no_mask():
+    data = with_split(Data(y=torch.arange(40) % 5 - 1), 0, "half")
+    assert torch.equal(data.train_mask | data.val_mask | data.test_mask, data.y >= 0)
+
+
+def test_the_dense_variant_adds_twenty_edges_a_node():
+    gained = make_task("digits/dense", 0).num_edges - make_task("digits", 0).num_edges
+    assert gained / 2 == pytest.approx(20 * 1797, rel=0.02)
 
 
 def test_a_small_class_gives_a_third_and_a_small_graph_keeps_test_nodes():

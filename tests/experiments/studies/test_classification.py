@@ -1,3 +1,4 @@
+from importlib import import_module
 from typing import get_args
 
 import networkx as nx
@@ -12,7 +13,6 @@ from experiments.comparison.baselines import augment, nearest_edges, new_edges, 
 from experiments.comparison.edges import Edges, Method
 from experiments.config import parse_config
 from experiments.data.graphs import shuffle_nodes
-from experiments.models import MODELS
 from experiments.runner.study import run_study
 from experiments.studies.classification import plan, report
 from experiments.studies.classification.runs import node_sets
@@ -115,7 +115,7 @@ def test_differences_are_paired_and_w_is_chosen_on_validation(tmp_path):
 
 
 def test_the_study_from_end_to_end(tmp_path, monkeypatch):
-    monkeypatch.setitem(MODELS["gcn"].__globals__, "EPOCHS", 2)
+    monkeypatch.setattr(import_module("experiments.models.gcn"), "EPOCHS", 2)
     config = settings(
         models=["label_propagation"],
         edges=[{"method": "similarity"}, {"method": "virtual_node"}, {"level": 4}],
