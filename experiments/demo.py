@@ -14,7 +14,7 @@ from experiments.data.folders import DATA_VARIABLE, staged
 from experiments.data.measures import component_labels
 from experiments.data.tasks import make_task
 from experiments.errors import ExperimentError
-from experiments.models import gcn, label_propagation
+from experiments.models import MODELS
 from experiments.report.picture import before_and_after
 from experiments.report.tables import markdown, mean_and_span
 from pyg_eigaug import elevate
@@ -55,7 +55,8 @@ def _compare(tasks: list[Data], edges: Edges) -> dict[str, object]:
     graphs = [augment(data, edges, seed) for seed, data in enumerate(tasks)]
     counts = pd.Series([component_labels(data).max() + 1 for data in graphs])
     row: dict[str, object] = {"edges": edges.words, "components": mean_and_span(counts, 0)}
-    for name, model in {"GCN": gcn, "label propagation": label_propagation}.items():
+    for name in ("gcn", "label_propagation"):
+        model = MODELS[name]
         right = [(model(data, seed) == data.y)[data.test_mask] for seed, data in enumerate(graphs)]
         row[name] = mean_and_span(pd.Series([100 * hits.numpy().mean() for hits in right]), 1)
     return row

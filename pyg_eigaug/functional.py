@@ -11,9 +11,11 @@ from pyg_eigaug.method.bounds import density
 from pyg_eigaug.method.elevate import features_for, propose, similarity_for
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.options import MAX_EDGES, Amplitude, Options
+from pyg_eigaug.method.support.notices import entry_point, warn
 from pyg_eigaug.result import Elevation
 
 
+@entry_point
 def elevate(
     edge_index: Tensor | sp.sparray | sp.spmatrix,
     num_nodes: int | None = None,
@@ -64,6 +66,8 @@ def elevate(
         level=level,
         metric=metric,
     )
+    if len(getattr(num_nodes, "shape", ())) or isinstance(num_nodes, list):
+        raise ValueError("the second argument is num_nodes; to pass features, write x=")
     if sp.issparse(edge_index):
         edge_index, num_nodes = _from_matrix(edge_index, num_nodes)
     if num_nodes is None and len(getattr(x, "shape", ())):
@@ -97,4 +101,11 @@ def _from_matrix(matrix: Any, num_nodes: int | None) -> tuple[Tensor, int]:
         raise ValueError(f"an adjacency matrix must be square, got shape {list(matrix.shape)}")
     if num_nodes not in (None, size):
         raise ValueError(f"num_nodes is {num_nodes}, but the adjacency matrix has {size} rows")
-    return torch.from_numpy(np.array(matrix.nonzero(), dtype=np.int64)), size
+    entries = matrix.tocoo()
+    # The zeros of a block matrix only pad its blocks.
+    if matrix.format != "bsr" and ((entries.data == 0) & (entries.row != entries.col)).any():
+        warn(
+            "the matrix stores zeros, which count as no edge. If they are distances between twins, "
+            "keep them with matrix.data[:] = 1 on a copy; if not, call matrix.eliminate_zeros()"
+        )
+    return torch.from_numpy(np.array(entries.nonzero(), dtype=np.int64)), size

@@ -1,21 +1,19 @@
 """The PyG transform: ``Data`` in, ``Data`` out."""
 
-import inspect
 from collections.abc import Callable
 from dataclasses import fields
 from functools import partial
 from typing import Any
 
 import torch_geometric.transforms as T
-from torch.utils.data import IterDataPipe
 from torch_geometric.data import Data, HeteroData
-from torch_geometric.data.datapipes import functional_transform
 
 from pyg_eigaug.method.each_graph import propose_each
-from pyg_eigaug.method.options import MAX_EDGES, Amplitude, Options
-from pyg_eigaug.method.support.values import plain
+from pyg_eigaug.method.options import MAX_EDGES, Amplitude, Options, check_attr
+from pyg_eigaug.method.support.notices import entry_point
 from pyg_eigaug.pyg.fills import Fills
 from pyg_eigaug.pyg.growing import add_edges
+from pyg_eigaug.pyg.naming import changed_arguments, defaults_of, register
 
 
 class EigenElevation(T.BaseTransform):
@@ -98,9 +96,11 @@ class EigenElevation(T.BaseTransform):
             metric=metric,
         )
         self.__dict__.update(vars(options))  # Plain attributes, as on PyG's own transforms.
-        self.attr = _check_attr(attr)
+        self.attr = check_attr(attr)
         fills = Fills(fill_value, added_weight)
         self.fill_value, self.added_weight = fills.fill_value, fills.added_weight
+
+    __call__ = entry_point(T.BaseTransform.__call__)
 
     def forward(self, data: Data | HeteroData) -> Data | HeteroData:
         return apply(self, data, propose_each)
@@ -110,17 +110,10 @@ class EigenElevation(T.BaseTransform):
         self.__dict__.update(_DEFAULTS | state)
 
     def __repr__(self) -> str:
-        # PyG compares this text to decide whether pre-transformed files are stale.
-        values = {name: plain(value) for name, value in vars(self).items()}
-        changed = (
-            f"{name}={values[name]!r}"
-            for name, default in _DEFAULTS.items()
-            if values[name] != default
-        )
-        return f"{type(self).__name__}({', '.join(changed)})"
+        return f"{type(self).__name__}({', '.join(changed_arguments(self, _DEFAULTS))})"
 
 
-_DEFAULTS = {name: p.default for name, p in inspect.signature(EigenElevation).parameters.items()}
+_DEFAULTS = defaults_of(EigenElevation)
 
 
 def apply(transform: EigenElevation, data: Data | HeteroData, propose: Callable) -> Any:
@@ -130,16 +123,4 @@ def apply(transform: EigenElevation, data: Data | HeteroData, propose: Callable)
     return add_edges(data, transform.attr, fills, partial(propose, options=options))
 
 
-def _check_attr(attr: Any) -> str:
-    if not isinstance(attr, str):
-        raise ValueError(f"attr must be the name of a node attribute, got {attr!r}")
-    if attr == "y":
-        raise ValueError("attr='y' would leak the labels into the edges; name a feature")
-    return attr
-
-
-# A name that PyG has is never replaced; our own is, so that reloading this module works.
-if getattr(T, "EigenElevation", EigenElevation).__module__ == __name__:
-    T.EigenElevation = EigenElevation
-if "eigen_elevation" not in IterDataPipe.functions:
-    functional_transform("eigen_elevation")(EigenElevation)
+register(EigenElevation, "eigen_elevation")

@@ -53,6 +53,7 @@ def test_a_sparse_matrix_stands_for_its_edges(form):
     assert torch.equal(elevate(matrix).added, elevate(union(graph).edge_index, 8).added)
 
 
+@pytest.mark.filterwarnings("ignore:the matrix stores zeros")
 def test_a_stored_zero_is_no_edge():
     assert elevate(sp.csr_array(([0.0, 1.0], ([0, 1], [1, 2])), (3, 3))).components_before == 2
 
@@ -131,3 +132,19 @@ def test_w_needs_one_amplitude_per_eigenvalue():
 def test_bad_arguments_fail_in_the_constructor(name, value):
     with pytest.raises(ValueError, match=rf"\b{name}\b"):
         EigenElevation(**{name: value})
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_stored_zeros_are_pointed_out_unless_they_lie_on_the_diagonal():
+    twins = sp.csr_array(([0.0, 0.0], ([0, 1], [1, 0])), shape=(2, 2))
+    with pytest.warns(UserWarning, match=r"twins.*matrix\.data\[:\] = 1"):
+        assert elevate(twins).added.size(1) == 1
+    twins.data[:] = 1
+    assert elevate(twins).added.size(1) == 0
+    elevate(sp.csr_array(([0.0], ([0], [0])), shape=(2, 2)))
+
+
+@pytest.mark.parametrize("points", [np.eye(3), torch.eye(3), sp.eye_array(3), [[1], [2], [3]]])
+def test_features_in_the_place_of_num_nodes(points):
+    with pytest.raises(ValueError, match=r"second argument is num_nodes.*x="):
+        elevate(sp.eye_array(3), points)

@@ -9,6 +9,7 @@ import numpy as np
 from pyg_eigaug.method.bounds import max_amplitude
 from pyg_eigaug.method.components import rank_components
 from pyg_eigaug.method.embedding.features import Features
+from pyg_eigaug.method.embedding.points import metric_for
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.level import raise_to_level
 from pyg_eigaug.method.matching.similarity import Similarity
@@ -35,7 +36,7 @@ def features_for(options: Options, x: Any, num_nodes: int, name: str) -> Feature
         warn(f"the graph has no '{name}' to compare, so nodes are joined by degree")
     if x is None or options.matching in ("paper", "degree"):
         return None
-    return Features(x, num_nodes, name)
+    return Features(x, num_nodes, name, "; matching='degree' needs no features")
 
 
 def similarity_for(
@@ -44,8 +45,7 @@ def similarity_for(
     """The similarity of the nodes of ``graph``, which are the rows ``nodes`` of the features."""
     if features is None:
         return None
-    is_position = options.metric == "auto" and features.name == "pos"
-    metric = "euclidean" if is_position else options.metric
+    metric = metric_for(features.name, options.metric)
     return Similarity(graph, partial(features.rows, nodes), metric)
 
 

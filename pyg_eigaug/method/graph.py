@@ -1,7 +1,5 @@
 """An edge list read as a simple undirected graph."""
 
-from functools import cached_property
-
 import numpy as np
 import scipy.sparse as sp
 import torch
@@ -10,6 +8,7 @@ from torch import Tensor
 from torch.nn.functional import embedding_bag
 from torch_geometric import EdgeIndex
 
+from pyg_eigaug.method.support.lazy import lazy_property
 from pyg_eigaug.method.support.values import whole_number
 
 _INDEX_DTYPES = (torch.int64, torch.int32, torch.int16, torch.int8, torch.uint8)
@@ -65,7 +64,7 @@ class Graph:
         """The graph of a user's edge index; see :func:`check_edges`."""
         return cls(*check_edges(edge_index, num_nodes))
 
-    @cached_property
+    @lazy_property
     def upper(self) -> sp.csr_array:
         """Each edge once, in the row of its lower node."""
         source, target = self._edges.astype(np.int32) if self.num_nodes < 2**31 else self._edges
@@ -75,14 +74,14 @@ class Graph:
         shape = (self.num_nodes, self.num_nodes)
         return sp.csr_array((np.ones(len(low), dtype=bool), (low, high)), shape=shape)
 
-    @cached_property
+    @lazy_property
     def labels(self) -> np.ndarray:
         """Each node's component, numbered in the order of their lowest nodes."""
         if self.num_nodes + self._edges.shape[1] <= _TINY:
             return _union_find(self._edges, self.num_nodes)
         return connected_components(self.upper, directed=False)[1]
 
-    @cached_property
+    @lazy_property
     def num_components(self) -> int:
         return int(self.labels.max(initial=-1)) + 1
 
@@ -103,18 +102,23 @@ class Graph:
     def has_few_nodes(self) -> bool:
         return self.num_nodes <= _FEW_NODES
 
-    @cached_property
+    @lazy_property
     def adjacency(self) -> sp.csr_array:
         """The symmetric matrix A."""
         return (self.upper + self.upper.T).astype(np.float32)
 
-    @cached_property
+    @lazy_property
     def degree(self) -> np.ndarray:
         """Each node's number of neighbours."""
         if self.has_few_nodes:
             return self._dense_adjacency.sum(axis=1).astype(np.int64)
         incoming = np.bincount(self.upper.indices, minlength=self.num_nodes)
         return np.diff(self.upper.indptr) + incoming
+
+    def count_incoming(self) -> np.ndarray:
+        """How many of the edges, in the direction given, lead to each node from another."""
+        source, target = self._edges
+        return np.bincount(target[source != target], minlength=self.num_nodes)
 
     def has_edges(self, sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
         """Whether each source is a neighbour of its target."""
@@ -138,7 +142,7 @@ class Graph:
             mode="sum",
         ).numpy()
 
-    @cached_property
+    @lazy_property
     def _dense_adjacency(self) -> np.ndarray:
         source, target = self._edges
         matrix = np.zeros((self.num_nodes, self.num_nodes), dtype=np.float32)

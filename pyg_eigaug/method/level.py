@@ -28,6 +28,11 @@ def raise_to_level(
         return Proposal.nothing(graph)
     on_zeros = level * (graph.num_components - 1)
     check_edge_count(min(on_zeros / 2, graph.num_free_pairs), options)
+    if (graph.count_incoming() < np.minimum(graph.degree, level)).any():
+        warn(
+            "level counts neighbours in either direction, so some nodes of this directed graph "
+            "still receive fewer messages; apply T.ToUndirected first, or give each edge both ways"
+        )
     extra = extra_degree_to_level(graph, level, options.basis)
     # The closed form is a lower bound, and misses the zero eigenvalues of dense components.
     total_amplitude = max(float(extra.sum()), on_zeros)

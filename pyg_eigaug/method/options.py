@@ -39,9 +39,8 @@ class Options:
     metric: str
 
     def __post_init__(self) -> None:
-        for name, choices in CHOICES.items():
-            if (value := getattr(self, name)) not in choices:
-                raise ValueError(f"{name} must be one of {choices}, got {value!r}")
+        for name in CHOICES:
+            check_choice(name, getattr(self, name))
         self.h = None if self.h is None else whole_number("h", self.h)
         self.seed = None if self.seed is None else whole_number("seed", self.seed)
         self.max_edges = whole_number("max_edges", self.max_edges)
@@ -63,6 +62,19 @@ class Options:
             raise ValueError("level sets h and w itself; give either level, or h and w")
         if self.normalization is not None:
             raise ValueError("level is defined for the Laplacian D - A; leave out normalization")
+
+
+def check_choice(name: str, value: Any) -> None:
+    if value not in CHOICES[name]:
+        raise ValueError(f"{name} must be one of {CHOICES[name]}, got {value!r}")
+
+
+def check_attr(attr: Any) -> str:
+    if not isinstance(attr, str):
+        raise ValueError(f"attr must be the name of a node attribute, got {attr!r}")
+    if attr == "y":
+        raise ValueError("attr='y' would leak the labels into the edges; name a feature")
+    return attr
 
 
 def _amplitude(w: Any) -> float | str | tuple[float, ...]:

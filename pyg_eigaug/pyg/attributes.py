@@ -17,6 +17,7 @@ def _word(choices: str) -> re.Pattern[str]:
 
 _NODE_OR_GRAPH = re.compile(r"(^|_)(node|graph)(_|$)")
 _WEIGHT = _word(r"\w*weight|w|ew|wt|strength")
+_TIME = _word("time|timestamp")
 _TARGET = _word("target")
 _LABEL = _word("label|class|y")
 _USUAL_ON_EDGES = _word("bond|time|timestamp|dist|distance|length|cost|sign|rating|relation|mask")
@@ -76,6 +77,11 @@ def guess(key: str, keys: Container[str], fit: Fit) -> Guess:
 def is_weight(key: str) -> bool:
     """Whether a per-edge attribute of this name holds weights, so that 0 would undo an edge."""
     return bool(_WEIGHT.search(key))
+
+
+def is_time(key: str) -> bool:
+    """Whether a per-edge attribute of this name says when an edge came to be."""
+    return bool(_TIME.search(key))
 
 
 def _names_edges_too(key: str) -> bool:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import torch
 from torch import Tensor
-from torch_geometric.data import Batch
+from torch_geometric.data import Batch, Data, HeteroData
 
 from pyg_eigaug.pyg.attributes import Fit
 from pyg_eigaug.pyg.entries import extend, length
@@ -24,8 +24,8 @@ class BatchedRelation(Relation):
     def __init__(self, whole: Relation) -> None:
         super().__init__(whole.data, whole.store, whole.node_store, whole.edges, whole.num_nodes)
         self._num_graphs = self.data.num_graphs
-        self._slices = self._own_record("_slice_dict")
-        self._offsets = self._own_record("_inc_dict")
+        self._slices = _own_record(self.data, self.edge_type, "_slice_dict")
+        self._offsets = _own_record(self.data, self.edge_type, "_inc_dict")
         if "edge_index" not in self._slices:
             self._slices["edge_index"] = torch.zeros(self._num_graphs + 1, dtype=torch.long)
             self._offsets["edge_index"] = self.node_store["ptr"][:-1].cpu()
@@ -41,13 +41,11 @@ class BatchedRelation(Relation):
     @staticmethod
     def describes(whole: Relation) -> bool:
         """Whether ``whole`` lies in a batch whose slices still match its nodes and edges."""
-        if not isinstance(whole.data, Batch) or "_slice_dict" not in vars(whole.data.stores[0]):
+        if not _has_slices(whole.data, whole.edge_type):
             return False
-        slices, edge_type = whole.data._slice_dict, whole.edge_type
-        if edge_type is not None:
-            if edge_type not in slices:  # A relation that was made after batching.
-                return False
-            slices = slices[edge_type]
+        slices = whole.data._slice_dict
+        if whole.edge_type is not None:
+            slices = slices[whole.edge_type]
         ptr = whole.node_store.get("ptr")
         if ptr is not None and ptr[-1] != whole.num_nodes:
             return False
@@ -133,11 +131,30 @@ class BatchedRelation(Relation):
         """Whether an attribute is a list with an item per graph: how PyG batches non-tensors."""
         return isinstance(self.store[key], list) and isinstance(self._slices.get(key), Tensor)
 
-    def _own_record(self, name: str) -> dict[str, Any]:
-        """This relation's part of a record, copied: a shallow copy shares it with the input."""
-        record = dict(getattr(self.data, name))
-        setattr(self.data, name, record)
-        if self.edge_type is None:
-            return record
-        record[self.edge_type] = dict(record[self.edge_type])
-        return record[self.edge_type]
+
+def record_per_edge(data: Data | HeteroData, edge_type: Any, key: str) -> None:
+    """Tell a batch that the new attribute ``key`` of a relation comes apart as its edges do."""
+    if not _has_slices(data, edge_type):
+        return
+    slices = _own_record(data, edge_type, "_slice_dict")
+    if "edge_index" in slices:
+        slices[key] = slices["edge_index"]
+        offsets = _own_record(data, edge_type, "_inc_dict")
+        offsets[key] = torch.zeros(data.num_graphs, dtype=torch.long)
+
+
+def _has_slices(data: Data | HeteroData, edge_type: Any) -> bool:
+    """A relation that was made after batching has none."""
+    if not isinstance(data, Batch) or "_slice_dict" not in vars(data.stores[0]):
+        return False
+    return edge_type is None or edge_type in data._slice_dict
+
+
+def _own_record(data: Batch, edge_type: Any, name: str) -> dict[str, Any]:
+    """A relation's part of a record, copied: a shallow copy shares it with the input."""
+    record = dict(getattr(data, name))
+    setattr(data, name, record)
+    if edge_type is None:
+        return record
+    record[edge_type] = dict(record[edge_type])
+    return record[edge_type]

@@ -8,7 +8,7 @@ from torch import Tensor
 from torch_geometric.data.storage import EdgeStorage
 
 from pyg_eigaug.method.support.notices import warn
-from pyg_eigaug.pyg.attributes import Guess
+from pyg_eigaug.pyg.attributes import Guess, is_time
 from pyg_eigaug.pyg.entries import as_floating
 from pyg_eigaug.pyg.fills import Fills
 
@@ -27,6 +27,11 @@ def check_growth(store: EdgeStorage, guesses: Mapping[str, Guess], fills: Fills)
             _warn_of_doubt(key, guess)
         elif key == "edge_type":
             _warn_of_invented_relations(store, fills)
+        elif guess.per_edge and is_time(key) and not fills.has_number:
+            warn(
+                f"new edges get 0 in '{key}', so a sampler by time would always admit them. "
+                f"Choose their time with fill_value={{'{key}': VALUE}}"
+            )
         elif guess.per_edge and ("attr" in key or "feat" in key):
             _check_flat_features(key, store[key], fills)
 
@@ -51,10 +56,14 @@ def _warn_of_invented_relations(store: EdgeStorage, fills: Fills) -> None:
 
 def _check_flat_features(key: str, value: Any, fills: Fills) -> None:
     """Edge features of one dimension are often weights or, if empty, rows of unknown width."""
-    if not isinstance(value, Tensor | np.ndarray) or value.ndim != 1:
+    if not isinstance(value, Tensor | np.ndarray):
+        return
+    # One column is as often a feature, but not for a user who thinks of weights.
+    may_be_weights = fills.added_weight is not None and value.shape[1:] == (1,)
+    if value.ndim != 1 and not may_be_weights:
         return
     gets_float_zeros = as_floating(value).dtype == value.dtype and not fills.has_number
-    if len(value) == 0:
+    if value.shape == (0,):
         message = (
             f"'{key}' has shape [0], so the width of its new rows cannot be known; give it shape "
             f"[0, width], or pass a row (a number, if it is 1-D) in fill_value={{'{key}': ...}}"

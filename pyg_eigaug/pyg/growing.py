@@ -8,11 +8,12 @@ from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.method.support.notices import warn
 from pyg_eigaug.pyg.attributes import Guess, guess
+from pyg_eigaug.pyg.batching import record_per_edge
 from pyg_eigaug.pyg.cautions import check_growth
 from pyg_eigaug.pyg.entries import as_floating
 from pyg_eigaug.pyg.fills import Fills
 from pyg_eigaug.pyg.reading import relations_of
-from pyg_eigaug.pyg.relation import Relation
+from pyg_eigaug.pyg.relation import Relation, one_for_each_edge
 
 MARK = "edge_is_added"
 
@@ -21,9 +22,9 @@ ChooseEdges: TypeAlias = Callable[[np.ndarray, int, np.ndarray | None, Any, str]
 
 
 def add_edges(
-    data: Data | HeteroData, attr: str, fills: Fills, choose: ChooseEdges
+    data: Data | HeteroData, attr: str, fills: Fills, choose: ChooseEdges, both_ways: bool = True
 ) -> Data | HeteroData:
-    """Add edges to each relation of ``data``, in both directions, and mark them.
+    """Add edges to each relation of ``data``, and mark them.
 
     Attributes are replaced and never written to, so ``copy.copy(data)`` protects the original.
 
@@ -36,6 +37,7 @@ def add_edges(
         attr: The node attribute that ``choose`` gets as ``x``.
         fills: What the attributes of the new edges hold.
         choose: Returns a relation's new edges as an int64 array ``[2, K]``, each edge once.
+        both_ways: Whether each is also added in reverse.
     """
     per_edge: set[str] = set()
     for relation in relations_of(data):
@@ -48,8 +50,11 @@ def add_edges(
         added = _choose_for(relation, attr, choose)
         if added.size:
             check_growth(relation.store, guesses, fills)
-            relation.append(np.concatenate([added, added[::-1]], axis=1), values | {MARK: True})
+            new = np.concatenate([added, added[::-1]], axis=1) if both_ways else added
+            relation.append(new, values | {MARK: True})
 
+    if fills.added_weight is not None and isinstance(data, HeteroData):
+        _weigh_other_relations(data)
     for key in fills.named:
         if key not in per_edge:
             warn(f"fill_value names '{key}', which is no per-edge attribute")
@@ -76,6 +81,15 @@ def _create_attributes(relation: Relation, fills: Fills) -> None:
             relation.create(key, value)
         elif relation.fit(key) is None:
             raise ValueError(f"'{key}' no longer has one entry per edge; delete it first")
+
+
+def _weigh_other_relations(data: HeteroData) -> None:
+    """Where a relation has no weights, ``to_homogeneous`` would fill in NaN."""
+    for edge_type, store in data.edge_items():
+        if "edge_index" in store and "edge_weight" not in store:
+            nodes = dict(data.node_items()).get(edge_type[0], {})
+            store["edge_weight"] = one_for_each_edge(1.0, store, nodes)
+            record_per_edge(data, edge_type, "edge_weight")
 
 
 def _guess_attributes(relation: Relation, attr: str, fills: Fills) -> dict[str, Guess]:

@@ -48,7 +48,7 @@ def _read(data: Data | HeteroData, store: EdgeStorage, node_store: NodeStorage) 
     for key in _MATRICES:
         if key in store:
             raise ValueError(
-                f"EigenElevation adds to 'edge_index' and would leave '{key}' out of date; "
+                f"this transform adds to 'edge_index' and would leave '{key}' out of date; "
                 "apply it before T.ToSparseTensor or T.ToDense"
             )
     _mend_empty_edge_index(store)

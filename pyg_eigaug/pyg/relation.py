@@ -48,12 +48,7 @@ class Relation:
 
     def create(self, key: str, fill: bool | float) -> None:
         """Add a per-edge attribute in which every old edge has the value ``fill``."""
-        device = self.store["edge_index"].device
-        # Float32 weights would lift a half-precision model's messages out of its own type.
-        x_dtype = getattr(self.node_store.get("x"), "dtype", None)
-        is_half = isinstance(fill, float) and x_dtype in (torch.float16, torch.bfloat16)
-        dtype = x_dtype if is_half else None
-        self.store[key] = torch.full((self.num_edges,), fill, dtype=dtype, device=device)
+        self.store[key] = one_for_each_edge(fill, self.store, self.node_store)
 
     def append(self, new: np.ndarray, fills: dict[str, Any]) -> None:
         """Add the edges ``new``, and an entry for each to the attributes in ``fills``."""
@@ -83,7 +78,9 @@ class Relation:
         if not isinstance(old, EdgeIndex):
             return edge_index
         sparse_size = grown_size(old.sparse_size(), self.num_nodes)
-        return EdgeIndex(edge_index, sparse_size=sparse_size, is_undirected=old.is_undirected)
+        runs_both_ways = np.array_equal(new, np.roll(new[::-1], new.shape[1] // 2, axis=1))
+        is_undirected = old.is_undirected and runs_both_ways
+        return EdgeIndex(edge_index, sparse_size=sparse_size, is_undirected=is_undirected)
 
     def _grown(self, key: str, fill: Any, new: np.ndarray, order: np.ndarray | None) -> Any:
         dim = self._dim(key)
@@ -96,6 +93,15 @@ class Relation:
 
     def _dim(self, key: str) -> Any:
         return self.data.__cat_dim__(key, self.store[key], self.store)
+
+
+def one_for_each_edge(fill: bool | float, store: EdgeStorage, node_store: NodeStorage) -> Tensor:
+    edge_index = store["edge_index"]
+    # Float32 weights would lift a half-precision model's messages out of its own type.
+    x_dtype = getattr(node_store.get("x"), "dtype", None)
+    is_half = isinstance(fill, float) and x_dtype in (torch.float16, torch.bfloat16)
+    dtype = x_dtype if is_half else None
+    return torch.full((edge_index.shape[-1],), fill, dtype=dtype, device=edge_index.device)
 
 
 def grown_size(sparse_size: tuple, num_nodes: int) -> tuple:

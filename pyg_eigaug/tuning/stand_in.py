@@ -49,7 +49,7 @@ class StandIn:
     def __init__(
         self, features: Matrix, nodes: np.ndarray, classes: np.ndarray, is_training: np.ndarray
     ) -> None:
-        x = weigh(features, idf=False)
+        x, _ = weigh(features, idf=False)
         self._x = sketch(x, _COLUMNS) if x.shape[1] > NARROW else x
         self._nodes, self._classes, self._is_training = nodes, classes, is_training
         labels_per_class = np.count_nonzero(is_training) / (classes.max() + 1)

@@ -8,7 +8,7 @@ import numpy as np
 from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.method.each_graph import SharedWork
-from pyg_eigaug.method.support.notices import heartbeat, progress
+from pyg_eigaug.method.support.notices import entry_point, heartbeat, progress
 from pyg_eigaug.method.support.values import plain
 from pyg_eigaug.pyg.growing import MARK
 from pyg_eigaug.transform import EigenElevation, apply
@@ -19,6 +19,7 @@ from pyg_eigaug.tuning.scoring import DefaultScore
 from pyg_eigaug.tuning.stand_in import Scores
 
 
+@entry_point
 def tune(
     data: Data | HeteroData,
     *,

@@ -92,8 +92,8 @@ def test_what_has_the_edges_length_by_chance_does_not_grow(key):
 
 @silent
 def test_a_salt_gains_no_angles():
-    out = EigenElevation()(union(K1, K1, angle_index=torch.empty(3, 0), time=torch.empty(0)))
-    assert (out.angle_index.shape, out.time.shape) == ((3, 0), (2,))
+    out = EigenElevation()(union(K1, K1, angle_index=torch.empty(3, 0), cost=torch.empty(0)))
+    assert (out.angle_index.shape, out.cost.shape) == ((3, 0), (2,))
 
 
 @pytest.mark.parametrize("name", ["edge_label", "y", "edge_target"])

@@ -61,3 +61,20 @@ def test_a_sampled_mini_batch_is_told_to_transform_first(fill_value):
         out = EigenElevation(fill_value=fill_value)(sampled)
     assert out.e_id.tolist() == [0, 1, -1, -1]
     assert {key: out[key] for key in counts} == counts
+
+
+def test_weights_in_one_column_are_pointed_out_to_a_user_of_added_weight():
+    data = union(P(2), K1, edge_attr=torch.ones(2, 1))
+    assert EigenElevation()(data).edge_attr.shape == (4, 1)  # As T.Distance makes it.
+    with pytest.warns(UserWarning, match="new edges get 0 in 'edge_attr'"):
+        EigenElevation(added_weight=0.5)(data)
+    EigenElevation(added_weight=0.5, fill_value={"edge_attr": 0.5})(data)
+
+
+@pytest.mark.parametrize("key", ["edge_time", "time", "timestamps"])
+def test_new_edges_get_no_time_in_silence(key):
+    data = union(P(2), K1, **{key: torch.tensor([5, 5])})
+    with pytest.warns(UserWarning, match=f"sampler by time.*fill_value={{'{key}'"):
+        EigenElevation()(data)
+    assert EigenElevation(fill_value={key: 9})(data)[key].tolist() == [5, 5, 9, 9]
+    EigenElevation()(union(P(2), K1, **{key.removeprefix("edge_"): torch.arange(3)}))

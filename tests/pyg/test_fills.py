@@ -59,7 +59,8 @@ def test_added_weight_goes_to_the_weights_and_fill_value_to_the_rest():
     data = union(P(2), K1, weight=torch.tensor([2, 3]), edge_attr=torch.ones(2, 1))
     out = EigenElevation(added_weight=0.25, fill_value=7)(data)
     assert (out.edge_weight[-1], out.weight[-1], out.edge_attr[-1]) == (0.25, 0.25, 7)
-    out = EigenElevation(added_weight=0.25, fill_value={"weight": 7})(data)
+    with pytest.warns(UserWarning, match="new edges get 0 in 'edge_attr'"):
+        out = EigenElevation(added_weight=0.25, fill_value={"weight": 7})(data)
     assert (out.edge_weight[-1], out.weight[-1], out.weight.dtype) == (0.25, 7, torch.long)
 
 

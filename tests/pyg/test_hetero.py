@@ -45,12 +45,13 @@ def test_each_relation_within_a_type_is_joined_as_a_graph_of_its_own(arguments):
     alone = transform(Data(edge_index=data[KNOWS].edge_index, num_nodes=4))
     assert torch.equal(out[KNOWS].edge_index, alone.edge_index)
     assert len(out[KNOWS].time) == alone.num_edges > 4
-    assert_same(out[WRITES], data[WRITES])
+    ones = {"edge_weight": torch.ones(2)} if "added_weight" in arguments else {}
+    assert_same(out[WRITES].to_dict(), data[WRITES].to_dict() | ones)
     assert_same(data.to_dict(), library().to_dict())
     assert out.validate()
 
 
-@pytest.mark.filterwarnings("error::UserWarning", "ignore:.*(features|to compare)")
+@pytest.mark.filterwarnings("error::UserWarning", "ignore:.*(features|to compare|by time)")
 @pytest.mark.parametrize("arguments", ARGUMENTS)
 def test_a_batch_equals_its_graphs(arguments):
     graphs, transform = [library(lone) for lone in (2, 0, 1)], EigenElevation(**arguments)
@@ -95,3 +96,13 @@ def test_errors_say_where_and_what_to_do():
 def test_a_relation_that_is_a_matrix_is_refused():
     with pytest.raises(ValueError, match=r"before T\.ToSparseTensor"):
         EigenElevation()(T.ToSparseTensor()(library().edge_type_subgraph([QUOTES])))
+
+
+@pytest.mark.filterwarnings("ignore:.*(time|to compare)")
+def test_other_relations_get_weights_of_one_and_flatten_without_nan():
+    data = library().edge_type_subgraph([QUOTES, WRITES])
+    data[QUOTES].edge_index = data[QUOTES].edge_index[:, :1]
+    out = EigenElevation(added_weight=0.5)(data)
+    assert out[WRITES].edge_weight.tolist() == [1, 1]
+    assert out.to_homogeneous().edge_weight.unique().tolist() == [0.5, 1]
+    assert "edge_weight" not in data[WRITES]

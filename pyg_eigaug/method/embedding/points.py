@@ -1,13 +1,15 @@
 """The nodes as points in a space, for each metric."""
 
+import math
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
 
-from pyg_eigaug.method.embedding.features import Matrix
+from pyg_eigaug.method.embedding.features import Matrix, less_row, squared_lengths, with_unit_rows
 from pyg_eigaug.method.embedding.views import embed
+from pyg_eigaug.method.embedding.weighing import Weighing
 from pyg_eigaug.method.graph import Graph
 
 #: Noise of this size is added to every score, by the bytes of its type. It outweighs rounding
@@ -26,13 +28,11 @@ class Points(NamedTuple):
 
     @classmethod
     def by_cosine(cls, x: Matrix) -> "Points":
-        lengths = np.sqrt(_squared_lengths(x))
-        scale = 1 / np.where(lengths > 0, lengths, 1)
-        return cls(x * scale[:, None] if isinstance(x, np.ndarray) else sp.diags_array(scale) @ x)
+        return cls(with_unit_rows(x))
 
     @classmethod
     def by_distance(cls, x: Matrix) -> "Points":
-        return cls(x, _squared_lengths(x) / 2)
+        return cls(x, squared_lengths(x) / 2)
 
     def take(self, rows: slice | np.ndarray) -> "Points":
         half_squares = None if self.half_squares is None else self.half_squares[rows]
@@ -61,23 +61,44 @@ class Points(NamedTuple):
         return self._replace(vectors=sp.hstack([vectors, sp.csr_array(noise)], format="csr"))
 
 
+def metric_for(attr: str, metric: str) -> str:
+    """Positions are compared by distance, unless the user asks for something else."""
+    return "euclidean" if (attr, metric) == ("pos", "auto") else metric
+
+
 def place_nodes(graph: Graph, features: Matrix, metric: str) -> Points:
-    """Our embedding, or the features as they are, in double precision."""
-    if metric == "auto":
-        return Points(embed(graph, features))
+    """Our embedding, or the features as they are."""
+    return Points(embed(graph, features)) if metric == "auto" else as_they_are(features, metric)[0]
+
+
+def as_they_are(features: Matrix, metric: str) -> tuple[Points, Weighing]:
+    """The features in double precision, moved and scaled only as far as the metric is blind to."""
     x = features.astype(float)
-    # An exact power of two, so that no square overflows or vanishes.
     values = x if isinstance(x, np.ndarray) else x.data
-    np.ldexp(values, -np.frexp(np.abs(values).max())[1], out=values)
+    # An exact power of two, so that no square overflows or vanishes.
+    shrink = math.ldexp(0.5, math.frexp(np.abs(values).max())[1])
+    values /= shrink
+    columns = np.arange(x.shape[1])
     if metric == "cosine":
-        return Points.by_cosine(x)
+        return Points.by_cosine(x), Weighing(columns, shrink, unit_rows=True)
 
     # Distances come from inner products, which lose their digits far from the origin. Medians
     # keep an outlier from moving the origin or setting the scale.
+    medians = _medians(x)
+    x = less_row(x, medians)
+    lengths = np.sqrt(squared_lengths(x))
+    radius = float(np.median(lengths[lengths > 0]))
+    weighing = Weighing(columns, shrink, spread=radius, centre=medians / radius)
+    return Points.by_distance(x / radius), weighing
+
+
+def _medians(x: Matrix) -> np.ndarray:
     if isinstance(x, np.ndarray):
-        x -= np.median(x, axis=0)
-    lengths = np.sqrt(_squared_lengths(x))
-    return Points.by_distance(x / np.median(lengths[lengths > 0]))
+        return np.median(x, axis=0)
+    medians = np.zeros(x.shape[1])
+    filled = np.flatnonzero(2 * np.bincount(x.indices) >= x.shape[0])  # The others' median is 0.
+    medians[filled] = np.median(x[:, filled].toarray(), axis=0)
+    return medians
 
 
 def _noise(num_rows: int, dtype: np.dtype) -> np.ndarray:
@@ -86,7 +107,3 @@ def _noise(num_rows: int, dtype: np.dtype) -> np.ndarray:
 
 
 _cached_noise = cache(_noise)
-
-
-def _squared_lengths(x: Matrix) -> np.ndarray:
-    return np.einsum("ij,ij->i", x, x) if isinstance(x, np.ndarray) else (x * x).sum(axis=1)

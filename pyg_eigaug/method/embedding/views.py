@@ -26,12 +26,16 @@ def embed(graph: Graph, features: Matrix) -> np.ndarray:
 
     Smoothing removes noise where neighbours are alike, and the signal where they are not.
     """
-    pair = np.concatenate(_two_views(graph, weigh(features)), axis=1)
-    return unit_rows(main_directions(pair, DIMENSIONS))
+    return pair_up(two_views(graph, weigh(features)[0]))
 
 
-def _two_views(graph: Graph, x: Matrix) -> tuple[np.ndarray, np.ndarray]:
-    """The own view and the smoothed one, of weighed features."""
+def pair_up(views: np.ndarray) -> np.ndarray:
+    """One unit vector for each node, from its two views."""
+    return unit_rows(main_directions(views, DIMENSIONS))
+
+
+def two_views(graph: Graph, x: Matrix) -> np.ndarray:
+    """The own view beside the smoothed one, of weighed features, which it may overwrite."""
     if x.shape[1] > NARROW:
         own_view = _view(sketch(x, _SMOOTHED_COLUMNS))
         if not isinstance(x, np.ndarray):
@@ -41,7 +45,8 @@ def _two_views(graph: Graph, x: Matrix) -> tuple[np.ndarray, np.ndarray]:
     else:
         x = _few_columns(x)  # Under the same name, so that the wide matrix is freed.
         own_view = _view(x.copy())
-    return _OWN_LENGTH * own_view, _view(_smooth(graph, x))
+    x = _view(_smooth(graph, x))
+    return np.concatenate([_OWN_LENGTH * own_view, x], axis=1)
 
 
 def _few_columns(x: np.ndarray) -> np.ndarray:

@@ -1,7 +1,6 @@
 """Join each node to the nodes that are most like it."""
 
 from collections.abc import Callable
-from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from pyg_eigaug.method.embedding.points import Points, place_nodes
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.matching.quotas import Quotas
 from pyg_eigaug.method.search.nearest import Search
+from pyg_eigaug.method.support.lazy import lazy_property
 from pyg_eigaug.method.support.threads import single_threaded_products
 
 #: Above temperature 0, partners are sampled from this many more candidates than are needed.
@@ -28,7 +28,7 @@ class Similarity:
         self._graph, self._read_features, self._metric = graph, read_features, metric
         self._search: Search | None = None
 
-    @cached_property
+    @lazy_property
     def features_vary(self) -> bool:
         return varies(self._features)
 
@@ -71,11 +71,11 @@ class Similarity:
         lists = lists.take(~taken).first(choices[nodes]).sampled(temperature, rng)
         return nodes[_each_once(lists.first(quota[nodes]).pairs, graph.num_nodes)]
 
-    @cached_property
+    @lazy_property
     def _features(self) -> Matrix:
         return self._read_features()
 
-    @cached_property
+    @lazy_property
     def _points(self) -> Points:
         return place_nodes(self._graph, self._features, self._metric)
 

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from pyg_eigaug.method.embedding.points import Points
-from pyg_eigaug.method.search.scan import Top, scan, scan_in_parallel
+from pyg_eigaug.method.search.scan import FEW_QUERIES, Top, scan, scan_in_parallel
 from pyg_eigaug.method.support.groups import Groups
 from pyg_eigaug.method.support.threads import for_each
 
@@ -21,12 +21,10 @@ _FEWEST_PROBES, _MOST_PROBES = 6, 32
 
 
 class Cells:
-    """About sqrt(N) cells of a dense table, around the centres that k-means finds."""
+    """The rows of a dense table, grouped around ``centres`` as :func:`find_cells` gives them."""
 
-    def __init__(self, table: Points) -> None:
-        num_rows, width = table.vectors.shape
-        centres = _k_means(table, math.isqrt(num_rows))
-        cell_of = _nearest_centre(table, centres)
+    def __init__(self, table: Points, centres: Points, cell_of: np.ndarray) -> None:
+        width = table.vectors.shape[1]
         # In the order of their first rows, the cells that a limit admits are again a prefix.
         in_use, first_rows = np.unique(cell_of, return_index=True)
         order = first_rows.argsort()
@@ -56,14 +54,20 @@ class Cells:
 
         def scan_cell(cell: int) -> None:
             members, probes = self._members[cell], probes_of[cell]
-            if len(probes):
-                asking = probes // self._probes
-                admitted = members.searchsorted(limits[asking])
-                top = scan(queries.take(asking), self._table.take(members), admitted, k)
-                found.put(probes, Top(top.scores, members[top.rows]))
+            asking = probes // self._probes
+            admitted = members.searchsorted(limits[asking])
+            top = scan(queries.take(asking), self._table.take(members), admitted, k)
+            found.put(probes, Top(top.scores, members[top.rows]))
 
-        for_each(scan_cell, range(num_cells))
+        probed = np.bincount(cell_of_probe)[:num_cells].nonzero()[0].tolist()
+        for_each(scan_cell, probed, in_parallel=len(limits) > FEW_QUERIES)
         return Top(*(part.reshape(len(limits), -1) for part in found)).best_in_parallel(k)
+
+
+def find_cells(table: Points) -> tuple[Points, np.ndarray]:
+    """About sqrt(N) centres by k-means, and the nearest of them for each row."""
+    centres = _k_means(table, math.isqrt(len(table.vectors)))
+    return centres, _nearest_centre(table, centres)
 
 
 def _k_means(table: Points, count: int) -> Points:

@@ -1,13 +1,14 @@
 """Nearest neighbours, where each query may see only the rows before a limit of its own."""
 
-from functools import cached_property
+from collections.abc import Iterable
 
 import numpy as np
 
 from pyg_eigaug.method.embedding.points import Points
-from pyg_eigaug.method.search.cells import Cells
+from pyg_eigaug.method.search.cells import Cells, find_cells
 from pyg_eigaug.method.search.scan import scan_in_parallel
 from pyg_eigaug.method.search.shortlists import Shortlists
+from pyg_eigaug.method.support.lazy import lazy_property
 from pyg_eigaug.method.support.notices import progress, warn
 
 #: The search is exact up to this many pairs of a query and a row that it may choose.
@@ -56,11 +57,9 @@ class Search:
     def _search(self, counts: np.ndarray, limits: np.ndarray) -> Shortlists:
         queries = counts.nonzero()[0].astype(np.min_scalar_type(-len(counts)))
         cells = self._cells if limits[queries].sum() > MAX_EXACT_PAIRS else None
-        size = max(1, _CHUNK_RESULTS // counts.max())
-        size = size if cells else min(size, _EXACT_CHUNK)
         partners, scores = [], []
-        for start in progress(range(0, len(queries), size), "Finding partners"):
-            chunk = queries[start : start + size]
+        for part in chunks(len(queries), int(counts.max()), is_exact=cells is None):
+            chunk = queries[part]
             points, limit, count = self._table.take(chunk), limits[chunk], counts[chunk]
             k = int(count.max())
             if cells:
@@ -73,12 +72,24 @@ class Search:
         owners = queries.repeat(counts[queries])
         return Shortlists(owners, np.concatenate(partners), np.concatenate(scores))
 
-    @cached_property
+    @lazy_property
     def _cells(self) -> Cells | None:
-        if isinstance(self._table.vectors, np.ndarray):
-            return Cells(self._table)
+        return Cells(self._table, *find_cells(self._table)) if allows_cells(self._table) else None
+
+
+def allows_cells(table: Points) -> bool:
+    """Whether a table that is too large for the exact search can have the approximate one."""
+    if not isinstance(table.vectors, np.ndarray):
         warn(
             "the search in sparse features is exact, and slow on a graph this large; "
             "dense features or metric='auto' allow an approximate one"
         )
-        return None
+    return isinstance(table.vectors, np.ndarray)
+
+
+def chunks(num_queries: int, k: int, is_exact: bool) -> Iterable[slice]:
+    """The queries, a chunk at a time and with a progress bar."""
+    size = max(1, _CHUNK_RESULTS // k)
+    size = min(size, _EXACT_CHUNK) if is_exact else size
+    parts = [slice(start, start + size) for start in range(0, num_queries, size)]
+    return progress(parts, "Finding partners")

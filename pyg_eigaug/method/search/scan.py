@@ -11,8 +11,9 @@ from pyg_eigaug.method.support.threads import for_each
 # A block of scores should fit the processor's cache.
 _ROW_BLOCK = 4096
 _BLOCK_SCORES = 2**20
+#: So few queries are not worth a thread.
+FEW_QUERIES = 128
 # A thread takes at least this much work at a time.
-_PIECE_QUERIES = 128
 _PIECE_SCORES = 2**21
 _MERGED_SCORES = 2**18
 #: Up to this k, taking the maximum k times is quicker than any partial sort.
@@ -80,7 +81,7 @@ def scan(queries: Points, table: Points, limits: np.ndarray, k: int) -> Top:
 
 def scan_in_parallel(queries: Points, table: Points, limits: np.ndarray, k: int) -> Top:
     """:func:`scan`, with the queries shared among the threads."""
-    size = max(_PIECE_QUERIES, _PIECE_SCORES // max(1, int(limits[-1])))
+    size = max(FEW_QUERIES, _PIECE_SCORES // max(1, int(limits[-1])))
     if len(limits) <= size:
         return scan(queries, table, limits, k)
     top = Top.empty(len(limits), k, table.vectors.dtype)

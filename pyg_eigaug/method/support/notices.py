@@ -1,22 +1,45 @@
 """What the user is told while the work goes on: warnings, and progress on a terminal."""
 
 import inspect
+import os
 import sys
 import threading
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TypeVar
+from contextvars import ContextVar
+from functools import wraps
+from typing import Any, TypeVar, cast
+from weakref import WeakSet
 
+import torch
 from torch.utils.data import get_worker_info
 from tqdm import tqdm
 
 Step = TypeVar("Step")
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 #: Work that ends sooner than this shows no progress.
 QUIET_SECONDS = 2.0
 _BEAT_SECONDS = 0.5
-_LIBRARIES = ("pyg_eigaug", "torch", "torch_geometric")
+_LIBRARIES = ("pyg_eigaug", "torch", "torch_geometric", "contextlib")
+#: The warnings that the user's current call has given.
+_said: ContextVar[set[str] | None] = ContextVar("said", default=None)
+
+
+def entry_point(function: Function) -> Function:
+    """Mark a call of the user's. It gives each warning once, and ``torch.compile`` passes it by."""
+
+    @wraps(function)
+    def call(*args: Any, **kwargs: Any) -> Any:
+        outer = _said.get()
+        token = _said.set(set() if outer is None else outer)
+        try:
+            return function(*args, **kwargs)
+        finally:
+            _said.reset(token)
+
+    return cast(Function, torch.compiler.disable(call))
 
 
 def warn(message: str) -> None:
@@ -24,17 +47,42 @@ def warn(message: str) -> None:
 
     Python shows a text once for each line, so leave out figures that differ from graph to graph.
     """
+    if (said := _said.get()) is not None:
+        if message in said:
+            return
+        said.add(message)
     frame, depth = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _LIBRARIES:
         frame, depth = frame.f_back, depth + 1
     warnings.warn(message, stacklevel=depth)
 
 
+class _Bar(tqdm):
+    """A bar that shares nothing with the user's, and leaves nothing behind.
+
+    A plain one starts a thread that never ends, and makes a multiprocessing lock, which fixes the
+    process's start method.
+    """
+
+    monitor_interval = 0
+    _instances: WeakSet
+
+    @classmethod
+    def start_afresh(cls) -> None:
+        cls.set_lock(threading.RLock())
+        cls._instances = WeakSet()
+
+
+_Bar.start_afresh()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_Bar.start_afresh)
+
+
 def progress(steps: Sequence[Step], task: str) -> Iterable[Step]:
     """The steps, with a bar that appears if they take long."""
     if len(steps) < 2 or not _someone_watches():
         return steps
-    return tqdm(steps, task, leave=False, delay=QUIET_SECONDS, unit="step")
+    return _Bar(steps, task, leave=False, delay=QUIET_SECONDS, unit="step")
 
 
 @contextmanager
@@ -43,7 +91,7 @@ def heartbeat(task: str) -> Iterator[None]:
     if not _someone_watches():
         yield
         return
-    clock = tqdm(desc=task, bar_format="{desc} [{elapsed}]", leave=False, delay=QUIET_SECONDS)
+    clock = _Bar(desc=task, bar_format="{desc} [{elapsed}]", leave=False, delay=QUIET_SECONDS)
     done = threading.Event()
 
     def beat() -> None:

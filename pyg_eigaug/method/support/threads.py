@@ -5,43 +5,104 @@ the slowest every time, which takes many times the product itself while the core
 each product stays on one thread, and whole pieces of work run side by side.
 """
 
+import os
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import cache
 from typing import TypeVar
 
 import torch
 from threadpoolctl import LibController, ThreadpoolController
 
+from pyg_eigaug.method.support.lazy import lazy_property
+
 Piece = TypeVar("Piece")
+
+
+class _SharedLimit:
+    """OpenBLAS has one limit for the process. The first call lowers it, and the last restores it.
+
+    If each call restored what it had found, one could find another's limit, and leave it for good.
+    Other libraries are left alone, since their limit may be one for each thread.
+    """
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self._calls = 0
+        self._before: dict[LibController, int] = {}
+
+    def enter(self) -> None:
+        with self.lock:
+            if not self._calls:
+                counts = {each: each.num_threads for each in self._openblas.lib_controllers}
+                self._before = {each: count for each, count in counts.items() if count > 1}
+                self._set(dict.fromkeys(self._before, 1))
+            self._calls += 1
+
+    def leave(self) -> None:
+        with self.lock:
+            self._calls -= 1
+            if not self._calls:
+                self._restore()
+
+    def after_fork_in_child(self) -> None:
+        """The threads that held the limit do not exist here."""
+        self._calls = 0
+        self.lock.release()
+        self._restore()
+
+    def _restore(self) -> None:
+        before, self._before = self._before, {}
+        # A limit that the user has changed meanwhile is theirs.
+        self._set({each: count for each, count in before.items() if each.num_threads == 1})
+
+    def _set(self, counts: dict[LibController, int]) -> None:
+        if not counts:
+            return
+        # From threadpoolctl 3.8 on, setting a limit claims OpenBLAS for this thread until one of
+        # its contexts ends. This one covers no library, so it gives up the claim and nothing else.
+        with self._no_library.limit():
+            for library, count in counts.items():
+                library.set_num_threads(count)
+
+    @lazy_property
+    def _openblas(self) -> ThreadpoolController:
+        libraries = ThreadpoolController().select(internal_api="openblas")
+        return libraries.select(threading_layer="pthreads")
+
+    @lazy_property
+    def _no_library(self) -> ThreadpoolController:
+        return self._openblas.select(user_api=[])
+
+
+_limit = _SharedLimit()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_limit.lock.acquire,
+        after_in_parent=_limit.lock.release,
+        after_in_child=_limit.after_fork_in_child,
+    )
 
 
 @contextmanager
 def single_threaded_products() -> Iterator[None]:
     """Keep NumPy's linear algebra on the calling thread."""
-    # By hand, since threadpoolctl's own context takes a tenth of the time for a molecule.
-    before = [(library, library.num_threads) for library in _blas_libraries()]
-    for library, _ in before:
-        library.set_num_threads(1)
+    _limit.enter()
     try:
         yield
     finally:
-        for library, count in before:
-            library.set_num_threads(count)
+        _limit.leave()
 
 
-def for_each(work: Callable[[Piece], object], pieces: Sequence[Piece]) -> None:
+def for_each(
+    work: Callable[[Piece], object], pieces: Sequence[Piece], in_parallel: bool = True
+) -> None:
     """Do every piece, on as many threads as torch may use: one, in a loader's worker."""
     threads = min(torch.get_num_threads(), len(pieces))
-    if threads < 2:
+    if threads < 2 or not in_parallel:
         for piece in pieces:
             work(piece)
         return
     with ThreadPoolExecutor(threads) as pool:
         list(pool.map(work, pieces))
-
-
-@cache
-def _blas_libraries() -> list[LibController]:
-    return ThreadpoolController().select(user_api="blas").lib_controllers

@@ -1,4 +1,4 @@
-"""Single values from the user, turned into plain Python and checked."""
+"""Values from the user, turned into plain Python and checked."""
 
 import math
 from numbers import Integral, Real
@@ -11,6 +11,14 @@ from torch import Tensor
 def plain(value: Any) -> Any:
     """Turn a tensor, an array or a NumPy scalar into Python lists and numbers."""
     return value.tolist() if isinstance(value, Tensor | np.ndarray | np.generic) else value
+
+
+def as_array(value: Any) -> np.ndarray:
+    """A tensor on any device, an array or a list, as an array."""
+    if not isinstance(value, Tensor):
+        return np.asarray(value)
+    # NumPy has no bfloat16.
+    return (value.detach().cpu().double() if value.is_floating_point() else value).numpy(force=True)
 
 
 def whole_number(name: str, value: Any) -> int:

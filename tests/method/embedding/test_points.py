@@ -62,3 +62,12 @@ def test_subnormal_features_keep_their_order():
 def test_a_metric_without_features_warns():
     with pytest.warns(UserWarning, match="no 'x' to compare"):
         EigenElevation(metric="euclidean")(union(P(2), K1, pos=torch.eye(3)))
+
+
+def test_a_column_of_timestamps_costs_sparse_features_no_digit():
+    rng = np.random.default_rng(0)
+    x = rng.random((300, 40)) * (rng.random((300, 40)) < 0.2)
+    x[:, 7] = 1.7e9 + rng.random(300)
+    edge_index = union(C(200), P(100)).edge_index
+    source, target = elevate(edge_index, x=sp.csr_array(x), w=100, metric="euclidean").added
+    assert target[source.argsort()].tolist() == cdist(x[200:], x[:200]).argmin(axis=1).tolist()

@@ -38,7 +38,7 @@ def test_blocks_equal_one_full_sort(most, few_rows, metric, form, monkeypatch):
     monkeypatch.setattr(search, "_EXACT_CHUNK", 70)
     monkeypatch.setattr(scan, "_ROW_BLOCK", 43)
     monkeypatch.setattr(scan, "_PIECE_SCORES", 0)
-    monkeypatch.setattr(scan, "_PIECE_QUERIES", 40)
+    monkeypatch.setattr(scan, "FEW_QUERIES", 40)
     monkeypatch.setattr(scan, "_BLOCK_SCORES", 400)
     monkeypatch.setattr(search, "_FEW_ROWS", few_rows)
     x, counts, limits = problem(200, 3, most=most)
