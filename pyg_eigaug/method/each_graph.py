@@ -53,6 +53,7 @@ class SharedWork:
 
     def __init__(self) -> None:
         self._kept: dict[tuple[str, str], tuple[Graph, Similarity]] = {}
+        self._last: tuple[tuple[str, Options], np.ndarray] | None = None
 
     def propose(
         self, edges: np.ndarray, num_nodes: int, graph_of: Any, x: Any, name: str, options: Options
@@ -60,11 +61,14 @@ class SharedWork:
         """As :func:`propose_each`. Only ``name`` and ``options`` may differ between calls."""
         if graph_of is not None:
             return propose_each(edges, num_nodes, graph_of, x, name, options)
+        if self._last and self._last[0] == (name, options) and options.seed is not None:
+            return self._last[1]  # The same edges under another weight.
         graph = Graph(edges, num_nodes)
         similarity = similarity_for(options, graph, features_for(options, x, num_nodes, name))
         if similarity:
             graph, similarity = self._kept.setdefault((name, options.metric), (graph, similarity))
-        return propose(graph, similarity, options).added
+        self._last = (name, options), propose(graph, similarity, options).added
+        return self._last[1]
 
 
 def _disconnected(union: Graph, graph_of: np.ndarray) -> np.ndarray:

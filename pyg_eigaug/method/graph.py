@@ -5,10 +5,10 @@ import scipy.sparse as sp
 import torch
 from scipy.sparse.csgraph import connected_components
 from torch import Tensor
-from torch.nn.functional import embedding_bag
 from torch_geometric import EdgeIndex
 
 from pyg_eigaug.method.support.lazy import lazy_property
+from pyg_eigaug.method.support.products import sparse_times
 from pyg_eigaug.method.support.values import whole_number
 
 _INDEX_DTYPES = (torch.int64, torch.int32, torch.int16, torch.int8, torch.uint8)
@@ -16,8 +16,6 @@ _INDEX_DTYPES = (torch.int64, torch.int32, torch.int16, torch.int8, torch.uint8)
 _TINY = 500
 #: The same holds for a dense adjacency matrix, up to this many nodes.
 _FEW_NODES = 128
-#: Past this many nodes the cache overflows, and torch sums rows several times faster than SciPy.
-_CACHED_NODES = 50_000
 
 
 def check_edges(
@@ -132,15 +130,7 @@ class Graph:
         """A @ values, for a float32 matrix with a row per node."""
         if self.has_few_nodes:
             return self._dense_adjacency @ values
-        if self.num_nodes <= _CACHED_NODES:
-            return self.adjacency @ values
-        neighbours, starts = self.adjacency.indices, self.adjacency.indptr[:-1]
-        return embedding_bag(
-            torch.from_numpy(neighbours),
-            torch.from_numpy(values),
-            torch.from_numpy(starts),
-            mode="sum",
-        ).numpy()
+        return sparse_times(self.adjacency, values, all_ones=True)
 
     @lazy_property
     def _dense_adjacency(self) -> np.ndarray:

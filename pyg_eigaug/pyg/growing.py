@@ -61,6 +61,11 @@ def add_edges(
     return data
 
 
+def count_marks(data: Data | HeteroData) -> int:
+    """How many stored edges are marked as added."""
+    return sum(int(store[MARK].sum()) for store in data.edge_stores if MARK in store)
+
+
 def _choose_for(relation: Relation, attr: str, choose: ChooseEdges) -> np.ndarray:
     x = relation.node_store.get(attr)
     try:

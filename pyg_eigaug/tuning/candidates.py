@@ -1,30 +1,80 @@
 """The settings that ``tune`` tries."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TypeAlias
 
+import numpy as np
 from torch import Tensor, strided
 from torch_geometric.data import Data, HeteroData
 
+from pyg_eigaug.method.embedding.features import Features
 from pyg_eigaug.method.embedding.weighing import NARROW
+from pyg_eigaug.method.graph import Graph
+from pyg_eigaug.method.options import MAX_EDGES
 from pyg_eigaug.transform import EigenElevation
-from pyg_eigaug.tuning.scoring import usual_weight
+from pyg_eigaug.tuning.labels import Labels
+from pyg_eigaug.tuning.weights import usual_weight
+
+Setting: TypeAlias = dict[str, Any]
+
+_LEVEL = 16
+#: This level is tried with up to so many training labels a class.
+_SCARCE_LEVEL, _SCARCE_LABELS = 64, 10
+#: On more nodes, a search in the raw features takes longer than all other candidates together.
+_MOST_NODES_FOR_COSINE = 20_000
 
 
-def default_candidates(data: Data | HeteroData, weighted: bool) -> list[dict[str, Any]]:
-    """The highest level comes first, so that its search serves the others."""
-    settings: list[dict[str, Any]] = [{"level": 16}]
-    if weighted:
-        settings += [{"level": 16, "added_weight": weight} for weight in (0.25, 0.1)]
+def for_the_graph(data: Data | HeteroData, weighted: bool, labels: Labels | None) -> list[Setting]:
+    """Arguments of ``EigenElevation``. The highest level is first, so one search serves all."""
+    settings: list[Setting] = [{"level": _LEVEL}]
+    settings += [{"level": _LEVEL, "added_weight": weight} for weight in (0.25, 0.1)]
     settings += [{"level": 4}, {}]
-    if isinstance(data, Data) and _suits_plain_cosine(data.x):
-        settings.append({"level": 8, "metric": "cosine"})
-        if weighted:
-            settings.append({"level": 8, "metric": "cosine", "added_weight": 0.25})
-    unit = usual_weight(data) if weighted and isinstance(data, Data) else 1
-    if unit == 1:
+    if isinstance(data, Data):
+        if data.x is not None:  # Or the transform would refuse them, advising what tune lacks.
+            Features(data.x, data.num_nodes, "x").rows()
+        settings = _high_levels(data, labels) + settings
+        if _suits_plain_cosine(data.x):
+            settings += _heavy_and_light({"level": 8, "metric": "cosine"})
+    return _weighed(settings, data, weighted)
+
+
+def for_new_nodes(data: Data, weighted: bool) -> list[Setting]:
+    """Arguments of ``AttachNodes``."""
+    settings: list[Setting] = [{"level": _LEVEL}, {"level": 4}]
+    settings += [{"level": level, "added_weight": 0.1} for level in (_LEVEL, 4)]
+    if _suits_plain_cosine(data.x):
+        settings += _heavy_and_light({"level": 8, "metric": "cosine"})
+    return _weighed(settings, data, weighted)
+
+
+def _high_levels(data: Data, labels: Labels | None) -> list[Setting]:
+    """For a dense graph and for scarce labels, as far as the edges fit the usual limit."""
+    settings: list[Setting] = []
+    if isinstance(data.edge_index, Tensor) and data.edge_index.numel():
+        degree = Graph.checked(data.edge_index, data.num_nodes).degree
+        if np.median(degree) >= _LEVEL:  # The usual level would leave most nodes as they are.
+            settings += _heavy_and_light({"level": round(2 * float(degree.mean()))})
+    if labels and labels.training_per_class <= _SCARCE_LABELS:
+        nodes_per_class = data.num_nodes / (labels.classes.max() + 1)
+        if nodes_per_class >= _SCARCE_LEVEL:
+            settings.append({"level": _SCARCE_LEVEL, "added_weight": 0.1})
+    fitting = [each for each in settings if _LEVEL < each["level"] <= MAX_EDGES / data.num_nodes]
+    return sorted(fitting, key=lambda each: -each["level"])
+
+
+def _heavy_and_light(setting: Setting) -> list[Setting]:
+    return [setting, setting | {"added_weight": 0.25}]
+
+
+def _weighed(settings: list[Setting], data: Data | HeteroData, weighted: bool) -> list[Setting]:
+    """Without the light settings, or with each weight as a multiple of the graph's usual one."""
+    if not weighted:
+        return [each for each in settings if "added_weight" not in each]
+    unit = usual_weight(data)
+    if unit == 1 and isinstance(data, Data):
         return settings
-    # Among edges that weigh hundreds, such as counts, a weight of 1 would do nothing.
+    # Among edges that weigh hundreds, such as counts, a weight of 1 would do nothing. And a model
+    # for a HeteroData needs weights on every graph or on none.
     return [each | {"added_weight": unit * each.get("added_weight", 1)} for each in settings]
 
 
@@ -32,7 +82,9 @@ def _suits_plain_cosine(x: Any) -> bool:
     """Pixels or a learned embedding may be a good metric as they are; a bag of words is not."""
     if not isinstance(x, Tensor) or x.layout != strided or x.dim() != 2:
         return False
-    return x.size(1) > 1 and (x.size(1) <= NARROW or bool(x.count_nonzero() > x.numel() / 2))
+    if x.size(1) < 2 or len(x) > _MOST_NODES_FOR_COSINE:
+        return False
+    return x.size(1) <= NARROW or bool(x.count_nonzero() > x.numel() / 2)
 
 
 def as_transform(candidate: Any) -> EigenElevation:

@@ -3,69 +3,107 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from torch import Tensor
 from torch_geometric.data import Data
+
+from pyg_eigaug.method.support.notices import warn
+from pyg_eigaug.method.support.values import as_array
+from pyg_eigaug.tuning.splits import read_nodes
+
+_MOST_CLASSES = 1000
 
 
 class Labels(NamedTuple):
-    """The nodes under the two masks, with their classes numbered from 0."""
+    """The labelled nodes, with their classes numbered from 0."""
 
     nodes: np.ndarray
     classes: np.ndarray
     #: The others are for validation.
     is_training: np.ndarray
 
+    @property
+    def per_class(self) -> float:
+        return len(self.nodes) / (self.classes.max() + 1)
 
-def read_labels(data: Data) -> Labels:
-    """``y`` under ``train_mask`` and ``val_mask``.
+    @property
+    def can_be_checked(self) -> bool:
+        """Whether any label can be predicted from another of its class."""
+        return self.per_class > 1
+
+    @property
+    def training_per_class(self) -> float:
+        return self.is_training.sum() / (self.classes.max() + 1)
+
+
+def read_labels(data: Data, train: Any = None, val: Any = None) -> Labels:
+    """``y`` on the training and validation nodes, as :func:`read_nodes` finds them.
 
     Raises:
         ValueError: If they do not describe one split of a node classification task.
     """
-    train, val = (_read_mask(data, key) for key in ("train_mask", "val_mask"))
-    if overlap := np.count_nonzero(train & val):
-        raise ValueError(f"'train_mask' and 'val_mask' overlap in {overlap:,} nodes")
-    y = _per_node(data, "y")
-    if y.ndim > 1:
-        raise ValueError(f"'y' has shape {list(y.shape)}, not one class for each node")
-
-    nodes = np.flatnonzero(train | val)
-    values, classes = np.unique(y[nodes], return_inverse=True)
-    is_whole = values.dtype.kind != "f" or (np.isfinite(values) & (values == values.round())).all()
-    if not is_whole:
+    in_train, in_val = read_nodes(data, "train", train), read_nodes(data, "val", val)
+    if not in_train.any():
+        raise ValueError(
+            "there is no training node in 'train_mask' or train=; pass a mask or node indices, "
+            "as in train=split['train'] or train=data.y >= 0"
+        )
+    if overlap := np.count_nonzero(in_train & in_val):
+        raise ValueError(
+            f"the training and validation nodes overlap in {overlap:,} nodes; part them, "
+            "as in train=train_mask & ~val_mask, or pass val=[] for no validation set"
+        )
+    y, nodes = _read_y(data), np.flatnonzero(in_train | in_val)
+    nodes = nodes[_is_labelled(y[nodes])]
+    values, classes, counts = np.unique(y[nodes], return_inverse=True, return_counts=True)
+    if values.dtype.kind == "f" and not (np.isfinite(values) & (values == values.round())).all():
         raise ValueError("'y' does not hold classes: some values are not whole numbers")
-    if len(values) > max(2, len(nodes) // 2):
+    if _are_quantities(values, counts):
         raise ValueError(
-            "'y' does not hold classes, or too few nodes are labelled: "
-            f"it has {len(values):,} values on {len(nodes):,} nodes"
+            f"'y' does not hold classes: it has {len(values):,} values on {len(nodes):,} nodes, "
+            "as counts or ids do"
         )
-    if len(np.unique(classes[train[nodes]])) < 2:
-        raise ValueError("'y' has only one class under 'train_mask'")
-    return Labels(nodes, classes, train[nodes])
+    if len(np.unique(classes[in_train[nodes]])) < 2:
+        raise ValueError("'y' has only one class, or none, on the training nodes")
+    return Labels(nodes, classes, in_train[nodes])
 
 
-def _read_mask(data: Data, key: str) -> np.ndarray:
-    mask = _per_node(data, key)
-    if mask.ndim > 1:
-        # Using them all would choose on labels that another split tests on.
-        raise ValueError(f"'{key}' has a column for each split; keep one, as {key}[:, 0]")
-    if not np.isin(mask, (0, 1)).all():
-        raise ValueError(f"'{key}' must be true or false for each node")
-    if not mask.any():
-        raise ValueError(f"'{key}' selects no node")
-    return mask.astype(bool)
+def _read_y(data: Data) -> np.ndarray:
+    if data.y is None:
+        raise ValueError("the graph has no 'y'")
+    y = as_array(data.y)
+    if y.shape[:1] != (data.num_nodes,):
+        raise ValueError(f"'y' has shape {list(y.shape)}, but there are {data.num_nodes} nodes")
+    if y.shape[1:] not in ((), (1,)):
+        raise ValueError(f"'y' has shape {list(y.shape)}, not one class for each node")
+    return y.ravel()
 
 
-def _per_node(data: Data, key: str) -> np.ndarray:
-    value: Any = data.get(key)
-    if value is None:
-        raise ValueError(f"the graph has no '{key}'")
-    if isinstance(value, Tensor):
-        value = value.detach().cpu()
-        value = value.double() if value.is_floating_point() else value  # NumPy has no bfloat16.
-    value = np.asarray(value)
-    if value.shape[:1] != (data.num_nodes,):
-        raise ValueError(
-            f"'{key}' has shape {list(value.shape)}, but there are {data.num_nodes} nodes"
+def _is_labelled(y: np.ndarray) -> np.ndarray:
+    """NaN is no label, and nor is a negative number beside classes that start at 0."""
+    if y.dtype.kind not in "if":
+        return np.ones(len(y), dtype=bool)
+    is_missing, is_negative = np.isnan(y), y < 0
+    if (y == 0).any() and (y > 0).any():
+        is_missing |= is_negative
+    elif len(np.unique(y[is_negative])) == 1 and len(np.unique(y[y > 0])) > 1:
+        warn(
+            "a negative value in 'y' counts as a class, since there is no class 0; "
+            "if it means unlabelled, leave those nodes out with train= and val="
         )
-    return value[:, 0] if value.shape[1:] == (1,) else value
+    if is_missing.any():
+        warn(
+            f"tune skips {is_missing.sum():,} of the {len(y):,} training and validation nodes as "
+            "unlabelled, since 'y' is NaN or negative there. If your classes are -1, 0 and 1, "
+            "shift them: y + 1"
+        )
+    return ~is_missing
+
+
+def _are_quantities(values: np.ndarray, counts: np.ndarray) -> bool:
+    """Counts thin out into gaps and values that occur once. Classes are numbered through."""
+    if len(values) <= 20 or values.dtype.kind not in "iuf":
+        return len(values) > _MOST_CLASSES
+    share_alone, has_gaps = np.mean(counts == 1), values[-1] > 1.1 * len(values)
+    if has_gaps and share_alone > 0.05:
+        return True
+    # So many classes, most with a single label, are ids.
+    return len(values) > (100 if share_alone > 0.5 else _MOST_CLASSES)

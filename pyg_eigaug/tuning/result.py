@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from pyg_eigaug.attach import AttachNodes
 from pyg_eigaug.transform import EigenElevation
 
 
 class Trial(NamedTuple):
     """One row of a :class:`Tuning`."""
 
-    transform: EigenElevation
-    #: The number of undirected edges that it adds.
+    transform: EigenElevation | AttachNodes
+    #: The number of edges that it adds, both directions counting as one.
     added: int
     score: float
     #: By how much its score must exceed that of adding nothing.
@@ -22,13 +23,15 @@ class Tuning:
     """What :func:`tune` found. It prints as a table.
 
     Attributes:
-        transform: The best candidate. ``EigenElevation(w=0)``, which adds nothing, if none helps.
+        transform: The best candidate. If none helps, one that adds nothing.
         trials: Each candidate's ``transform``, ``added`` edges, ``score`` and ``margin``. The first
             adds nothing.
+        reason: Why the winner won. It is empty in a pickle of release 0.2.0.
     """
 
-    transform: EigenElevation
+    transform: EigenElevation | AttachNodes
     trials: tuple[Trial, ...]
+    reason: str = ""
 
     def __repr__(self) -> str:
         width = max(len(repr(trial.transform)) for trial in self.trials)
@@ -38,4 +41,4 @@ class Tuning:
             gain = score - self.trials[0].score
             numbers = f"{added:10,} {score:10.4f} {gain:+10.4f} {margin:10.4f}"
             lines.append(f"{mark} {transform!r:{width}} {numbers}")
-        return "\n".join(lines)
+        return "\n".join([*lines, self.reason]).rstrip()

@@ -1,11 +1,18 @@
-"""The default score of ``tune``: the stand-in, fed from a ``Data`` object."""
+"""The score of a graph: the stand-in's, fed from a ``Data`` object, or the user's own."""
+
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
-from torch_geometric.data import Data
+from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.method.embedding.features import Features, varies
+from pyg_eigaug.method.graph import check_edges
+from pyg_eigaug.method.support.notices import heartbeat
+from pyg_eigaug.method.support.values import plain
 from pyg_eigaug.tuning.labels import read_labels
 from pyg_eigaug.tuning.stand_in import Scores, StandIn
+from pyg_eigaug.tuning.weights import edge_weights
 
 
 class DefaultScore:
@@ -15,47 +22,50 @@ class DefaultScore:
         ValueError: If ``data`` is not a node classification task with features and one split.
     """
 
-    def __init__(self, data: Data, weighted: bool) -> None:
+    def __init__(self, data: Data, weighted: bool, train: Any, val: Any) -> None:
         self._weighted = weighted
         try:
-            self._stand_in = _stand_in_for(data, weighted)
+            if not isinstance(data, Data):
+                raise TypeError(f"it is a {type(data).__name__}, not a Data")
+            self.labels = read_labels(data, train, val)
+            if weighted:
+                _check_weights(data)
+            with heartbeat("Reading the features"):
+                self._stand_in = StandIn(_varied_features(data), self.labels)
         except (TypeError, ValueError) as error:
             raise ValueError(
                 f"tune cannot score this graph itself: {error}. "
                 "For your own model or task, pass score=, a function from a graph to a number"
             ) from error
 
-    def __call__(self, data: Data) -> Scores:
-        edges = data.edge_index.numpy(force=True)
-        weights = _edge_weights(data) if self._weighted else np.ones(edges.shape[1])
+    def __call__(self, graph: Data) -> Scores:
+        edges, _ = check_edges(graph.edge_index, graph.num_nodes)
+        weights = edge_weights(graph) if self._weighted else np.ones(edges.shape[1])
         return self._stand_in.score(edges, weights)
 
 
-def usual_weight(data: Data) -> float:
-    """The median of the positive edge weights, or 1."""
-    weights = _edge_weights(data)
-    positive = weights[np.isfinite(weights) & (weights > 0)]
-    return float(np.median(positive)) if len(positive) else 1.0
+def ask(score: Callable[[Any], Any], graph: Data | HeteroData) -> Scores:
+    """The user's score, checked. It gets a copy, since training code may write to its graph."""
+    returned = score(graph.clone())
+    try:
+        values = np.array(plain(returned), dtype=float).ravel()
+    except (TypeError, ValueError):
+        values = np.empty(0)
+    if not values.size or not np.isfinite(values).all():
+        raise ValueError(f"score= must return finite numbers, got {returned!r}")
+    return Scores(values)
 
 
-def _stand_in_for(data: Data, weighted: bool) -> StandIn:
-    if not isinstance(data, Data):
-        raise TypeError(f"it is a {type(data).__name__}, not a Data")
-    labels = read_labels(data)
+def _varied_features(data: Data) -> Any:
     if data.x is None:
         raise ValueError("the graph has no features 'x'")
     features = Features(data.x, data.num_nodes, "x").rows()
     if not varies(features):
         raise ValueError("the features 'x' are the same on every node")
-    if weighted:
-        weights = _edge_weights(data)
-        if weights.shape != (data.num_edges,) or not (np.isfinite(weights) & (weights >= 0)).all():
-            raise ValueError("'edge_weight' is not one finite number of at least 0 for each edge")
-    return StandIn(features, *labels)
+    return features
 
 
-def _edge_weights(data: Data) -> np.ndarray:
-    if data.edge_weight is None:
-        return np.ones(data.num_edges)
-    weights = data.edge_weight.detach().cpu().float().numpy()
-    return weights[:, 0] if weights.shape[1:] == (1,) else weights
+def _check_weights(data: Data) -> None:
+    weights = edge_weights(data)
+    if weights.shape != (data.num_edges,) or not (np.isfinite(weights) & (weights >= 0)).all():
+        raise ValueError("'edge_weight' is not one finite number of at least 0 for each edge")

@@ -9,28 +9,23 @@ from scipy.special import softmax
 from pyg_eigaug.method.embedding.features import Matrix
 from pyg_eigaug.method.embedding.reduction import sketch, unit_rows
 from pyg_eigaug.method.embedding.weighing import NARROW, weigh
+from pyg_eigaug.method.support.products import sparse_times
 from pyg_eigaug.method.support.threads import single_threaded_products
+from pyg_eigaug.tuning.labels import Labels
 
 _COLUMNS = 256
 #: The ridge penalty, in units of the mean squared length of a training row.
 _PENALTY = 1.0
 #: The temperature of the votes, as a share of the usual lead of the first class.
 _SOFTNESS = 0.15
-#: The stand-in is not the user's model, so a small gain says nothing about that. It flatters added
-#: edges more as labels grow plentiful, so the least gain rises between these labels a class.
-_LABELS_PER_CLASS, _LEAST_GAINS = (20, 100), (0.005, 0.02)
-#: A score must lie this many standard errors above that of guessing.
-_ABOVE_GUESSING = 3
 
 
 class Scores(NamedTuple):
     """How well a model did on each of some examples."""
 
     values: np.ndarray
-    #: A mean below this may be luck.
-    least_mean: float = -np.inf
-    #: A gain over other edges must exceed its noise by this much.
-    least_gain: float = 0.0
+    #: What its votes would score if they were dealt to the examples at random.
+    by_guessing: float = -np.inf
     #: Which examples are for validation, if not all.
     is_validation: np.ndarray | None = None
 
@@ -40,20 +35,14 @@ class StandIn:
 
     Args:
         features: A row for every node of the graph.
-        nodes: The labelled nodes.
-        classes: Their classes, numbered from 0.
-        is_training: Which of them the model learns from.
+        labels: The nodes to score. The model learns from the training ones.
     """
 
     @single_threaded_products()
-    def __init__(
-        self, features: Matrix, nodes: np.ndarray, classes: np.ndarray, is_training: np.ndarray
-    ) -> None:
+    def __init__(self, features: Matrix, labels: Labels) -> None:
         x, _ = weigh(features, idf=False)
         self._x = sketch(x, _COLUMNS) if x.shape[1] > NARROW else x
-        self._nodes, self._classes, self._is_training = nodes, classes, is_training
-        labels_per_class = np.count_nonzero(is_training) / (classes.max() + 1)
-        self._least_gain = float(np.interp(labels_per_class, _LABELS_PER_CLASS, _LEAST_GAINS))
+        self._nodes, self._classes, self._is_training = labels
 
     @single_threaded_products()
     def score(self, edges: np.ndarray, weights: np.ndarray) -> Scores:
@@ -62,15 +51,14 @@ class StandIn:
         Their mean is close to the accuracy, but does not jump when a near tie tips over.
         """
         smoothing = _gcn_matrix(edges, weights, len(self._x))
-        rows = unit_rows(smoothing[self._nodes] @ (smoothing @ self._x))
-        outputs = _held_out_ridge(rows.astype(float), self._classes, self._is_training)
+        rows = unit_rows(sparse_times(smoothing[self._nodes], sparse_times(smoothing, self._x)))
+        outputs = _held_out_ridge(rows, self._classes, self._is_training)
         outputs += self._errors_nearby(smoothing, outputs)
         usual_lead = np.mean(outputs.max(axis=1) - outputs.mean(axis=1))
         votes = softmax(outputs / max(_SOFTNESS * usual_lead, 1e-12), axis=1)
-        right = votes[np.arange(len(votes)), self._classes]
+        right = votes[np.arange(len(votes)), self._classes].astype(float)
         by_guessing = votes.mean(axis=0)[self._classes].mean()
-        luck = _ABOVE_GUESSING * right.std() / len(right) ** 0.5
-        return Scores(right, by_guessing + luck, self._least_gain, ~self._is_training)
+        return Scores(right, by_guessing, ~self._is_training)
 
     def _errors_nearby(self, smoothing: sp.csr_array, outputs: np.ndarray) -> np.ndarray:
         """What the ridge missed on the training nodes within two hops of each labelled node.
@@ -78,7 +66,7 @@ class StandIn:
         A GCN fits its training nodes closely, and so passes their labels on to their neighbours.
         Without that, the stand-in overrates new edges where features are noisy and labels many.
         """
-        errors = np.zeros((len(self._x), outputs.shape[1]))
+        errors = np.zeros((len(self._x), outputs.shape[1]), outputs.dtype)
         errors[self._nodes] = -outputs
         errors[self._nodes, self._classes] += 1
         errors[self._nodes[~self._is_training]] = 0
@@ -88,32 +76,36 @@ class StandIn:
 def _from_others(smoothing: sp.csr_array, values: np.ndarray) -> np.ndarray:
     """Each node's weighted mean of ``values`` over two hops, with its own counted as zero."""
     there_and_back = (smoothing * smoothing.T).sum(axis=1)
-    sums = smoothing @ (smoothing @ values) - there_and_back[:, None] * values
+    sums = (
+        sparse_times(smoothing, sparse_times(smoothing, values)) - there_and_back[:, None] * values
+    )
     return sums / (smoothing @ smoothing.sum(axis=1))[:, None]
 
 
 def _gcn_matrix(edges: np.ndarray, weights: np.ndarray, num_nodes: int) -> sp.csr_array:
     """D^-1/2 (A + I) D^-1/2, with a row for each receiving node. A self-loop keeps its weight."""
-    source, target = edges
+    source, target = edges.astype(np.int32) if num_nodes < 2**31 else edges
     adjacency = sp.csr_array((weights, (target, source)), (num_nodes, num_nodes), np.float32)
     missing_loops = (adjacency.diagonal() == 0).astype(np.float32)
     adjacency = adjacency + sp.diags_array(missing_loops)
-    scale = sp.diags_array(adjacency.sum(axis=1) ** -0.5)
-    return sp.csr_array(scale @ adjacency @ scale)
+    scale = adjacency.sum(axis=1) ** -0.5
+    adjacency.data *= scale.repeat(np.diff(adjacency.indptr)) * scale[adjacency.indices]
+    return adjacency
 
 
 def _held_out_ridge(rows: np.ndarray, classes: np.ndarray, is_training: np.ndarray) -> np.ndarray:
     """Regress the one-hot classes on the training rows, and predict each row without its label."""
-    targets = np.zeros((np.count_nonzero(is_training), classes.max() + 1))
-    targets[np.arange(len(targets)), classes[is_training]] = 1
-    rows = rows - rows[is_training].mean(axis=0)
     train = rows[is_training]
-    gram = train.T @ train
-    penalty = max(_PENALTY * gram.trace() / len(train), 1e-12)
-    projection = np.linalg.solve(gram + penalty * np.eye(len(gram)), train.T)
-    outputs = rows @ (projection @ targets) + targets.mean(axis=0)
+    targets = np.eye(classes.max() + 1, dtype=rows.dtype)[classes[is_training]]
+    centre = train.mean(axis=0, dtype=float).astype(rows.dtype)
+    train -= centre
+    gram = (train.T @ train).astype(float)
+    penalty = max(_PENALTY * gram.trace() / len(train), 1e-6)
+    projection = train @ np.linalg.inv(gram + penalty * np.eye(len(gram))).astype(rows.dtype)
+    slopes = projection.T @ targets
+    outputs = rows @ slopes + (targets.mean(axis=0) - centre @ slopes)
 
     # Leaving a training row out has a closed form, by its leverage: its pull on its own output.
-    leverage = (np.einsum("ij,ji->i", train, projection) + 1 / len(train))[:, None]
+    leverage = (np.einsum("ij,ij->i", train, projection) + 1 / len(train))[:, None]
     outputs[is_training] = (outputs[is_training] - leverage * targets) / (1 - leverage)
     return outputs

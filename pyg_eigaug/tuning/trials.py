@@ -1,22 +1,27 @@
 """``tune``: try each candidate, and keep the best."""
 
 import copy
+import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any
+from functools import partial
+from typing import Any, TypeAlias
 
-import numpy as np
 from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.method.each_graph import SharedWork
-from pyg_eigaug.method.support.notices import entry_point, heartbeat, progress
-from pyg_eigaug.method.support.values import plain
-from pyg_eigaug.pyg.growing import MARK
+from pyg_eigaug.method.support.notices import entry_point, progress, warn
+from pyg_eigaug.pyg.growing import count_marks
 from pyg_eigaug.transform import EigenElevation, apply
-from pyg_eigaug.tuning.candidates import as_transform, default_candidates
+from pyg_eigaug.tuning.arrivals import Arrivals
+from pyg_eigaug.tuning.candidates import as_transform, for_new_nodes, for_the_graph
 from pyg_eigaug.tuning.result import Trial, Tuning
-from pyg_eigaug.tuning.rule import margin_over
-from pyg_eigaug.tuning.scoring import DefaultScore
+from pyg_eigaug.tuning.rule import Rule, rule_for
+from pyg_eigaug.tuning.scoring import DefaultScore, ask
 from pyg_eigaug.tuning.stand_in import Scores
+from pyg_eigaug.tuning.weights import warn_of_weights_elsewhere
+
+#: A candidate, the graph that it made, and how many edges it added.
+Made: TypeAlias = tuple[Any, Any, int]
 
 
 @entry_point
@@ -26,77 +31,102 @@ def tune(
     weighted: bool = False,
     score: Callable[[Any], Any] | None = None,
     candidates: Iterable[EigenElevation | Mapping[str, Any]] | None = None,
+    train: Any = None,
+    val: Any = None,
+    new_nodes: bool = False,
 ) -> Tuning:
     """Score a few settings on held-out labels, and return the best as ``Tuning.transform``.
 
-    Adding nothing is always a candidate, and wins unless another beats it by more than noise.
-    Candidates share their embedding and their search, and ``data`` is left unchanged.
+    Adding nothing is always a candidate. With over 20 labels a class, or with your own ``score``,
+    it wins unless another beats it by more than noise. With fewer, any gain counts. Candidates
+    share their embedding and their search, and ``data`` is left unchanged.
 
     >>> loners = Data(num_nodes=4)
     >>> tune(loners, score=lambda graph: graph.num_edges, candidates=[{"w": 1}])
       setting                    added      score       gain     margin
       EigenElevation(w=0.0)          0     0.0000    +0.0000     0.0000
     * EigenElevation(w=1.0)          3     6.0000    +6.0000     0.0000
+    With your own score, a gain must exceed any noise that its values show.
+    The winner's gain exceeds its margin by most.
 
     Args:
-        data: The graph. Without ``score`` it needs ``x``, ``y``, ``train_mask`` and ``val_mask``.
-            No label outside those masks is read.
+        data: The graph. Without ``score`` it needs ``x``, and classes in ``y``.
         weighted: Whether your model reads ``edge_weight``, which admits lighter edges.
         score: Takes a transformed graph, and returns a number that is higher when better. It may
             return one for each validation example instead, whose spread then tells a gain from
             noise. By default, a linear stand-in for a GCN classifies the validation
             nodes, and each training node from the others.
         candidates: Transforms, or dicts of their arguments, to try in place of ours.
+        train: The training nodes, as a mask or as indices. By default ``data.train_mask``.
+        val: The same for validation, which may be left out. No other node's label is read.
+        new_nodes: Choose an :class:`AttachNodes` for a trained model. It needs ``score``, in whose
+            graphs the validation nodes have lost their edges and are attached.
 
     Raises:
         ValueError: If the stand-in cannot score the graph, or ``score`` returns no finite number.
     """
     if score is not None and not callable(score):
         raise TypeError(f"score must be a function from a graph to a number, got {score!r}")
-    given = default_candidates(data, weighted) if candidates is None else candidates
-    transforms = [EigenElevation(w=0), *(t for t in map(as_transform, given) if t.w != 0)]
-    if score is None:
-        reads_weights = weighted or any(t.added_weight is not None for t in transforms)
-        with heartbeat("Reading the features"):
-            score = DefaultScore(data, reads_weights)
+    if weighted and isinstance(data, Data | HeteroData):
+        warn_of_weights_elsewhere(data)
+    if new_nodes:
+        if score is None:
+            raise ValueError(
+                "new_nodes=True needs score=, a function that runs your trained model on a graph "
+                "and says for each validation node whether it is right"
+            )
+        arrivals = Arrivals(data, val)
+        settings = for_new_nodes(data, weighted) if candidates is None else candidates
+        return _choose(arrivals.attach_each([{"level": 0}, *settings]), partial(ask, score), Rule())
 
-    trials = tuple(_try_each(transforms, data, score))
-    contenders = [trials[0], *(trial for trial in trials if trial.added)]
-    best = max(contenders, key=lambda trial: (trial.score - trial.margin, -trial.added))
-    return Tuning(best.transform, trials)
+    given = None if candidates is None else [as_transform(each) for each in candidates]
+    weighted = weighted or any(each.added_weight is not None for each in given or [])
+    scorer = DefaultScore(data, weighted, train, val) if score is None else partial(ask, score)
+    if given is None:
+        labels = scorer.labels if isinstance(scorer, DefaultScore) else None
+        given = [as_transform(each) for each in for_the_graph(data, weighted, labels)]
+    # A model for a HeteroData needs weights on every graph or on none.
+    weight = 1 if weighted and isinstance(data, HeteroData) else None
+    transforms = [EigenElevation(w=0, added_weight=weight), *(t for t in given if t.w != 0)]
+
+    made = _apply_each(transforms, data)
+    if not isinstance(scorer, DefaultScore):
+        return _choose(made, scorer, Rule())
+    if not scorer.labels.can_be_checked:
+        return _bet(made)
+    return _choose(made, scorer, rule_for(scorer.labels))
 
 
-def _try_each(
-    transforms: list[EigenElevation], data: Data | HeteroData, score: Callable[[Any], Any]
-) -> Iterator[Trial]:
-    """The first transform adds nothing, and the others are compared with it."""
+def _apply_each(transforms: list[EigenElevation], data: Data | HeteroData) -> Iterator[Made]:
     shared = SharedWork()
-    baseline = None
     for transform in progress(transforms, "Tuning"):
         if type(transform) is EigenElevation and isinstance(data, Data):
             graph = apply(transform, copy.copy(data), shared.propose)
         else:  # A subclass may do more, and a HeteroData is several graphs.
             graph = transform(data)
-        added = (_count_marks(graph) - _count_marks(data)) // 2
-        scores = score(graph) if isinstance(score, DefaultScore) else _ask(score, graph, transform)
-        margin = 0.0 if baseline is None else margin_over(scores, baseline)
-        yield Trial(transform, added, float(scores.values.mean()), margin)
+        yield transform, graph, (count_marks(graph) - count_marks(data)) // 2
+
+
+def _choose(made: Iterable[Made], score: Callable[[Any], Scores], rule: Rule) -> Tuning:
+    """The first candidate adds nothing, and the others are compared with it."""
+    trials, baseline = [], None
+    for transform, graph, added in made:
+        scores = score(graph)
+        margin = 0.0 if baseline is None else rule.margin(scores, baseline)
+        trials.append(Trial(transform, added, float(scores.values.mean()), margin))
         baseline = baseline or scores
 
+    contenders = [trials[0], *(trial for trial in trials if trial.added)]
+    best = max(contenders, key=lambda trial: (trial.score - trial.margin, -trial.added))
+    outcome = "The winner's gain exceeds its margin by most."
+    if not best.added:
+        outcome = "No candidate's edges gain more than their margin, so none are added."
+    return Tuning(best.transform, tuple(trials), f"{rule.words}.\n{outcome}")
 
-def _count_marks(data: Data | HeteroData) -> int:
-    return sum(int(store[MARK].sum()) for store in data.edge_stores if MARK in store)
 
-
-def _ask(
-    score: Callable[[Any], Any], graph: Data | HeteroData, transform: EigenElevation
-) -> Scores:
-    """The user's score, checked. It gets a copy, since training code may write to its graph."""
-    returned = score(graph.clone())
-    try:
-        values = np.array(plain(returned), dtype=float).ravel()
-    except (TypeError, ValueError):
-        values = np.empty(0)
-    if not values.size or not np.isfinite(values).all():
-        raise ValueError(f"score= must return finite numbers, got {returned!r} for {transform}")
-    return Scores(values)
+def _bet(made: Iterable[Made]) -> Tuning:
+    """With nothing to score, the first candidate that adds edges."""
+    trials = tuple(Trial(transform, added, math.nan, math.nan) for transform, _, added in made)
+    reason = "With one label a class, no setting can be checked, so the first that adds edges wins"
+    warn(f"{reason}. That is the better bet, but may do harm; a second label would let tune see")
+    return Tuning(next((t for t in trials if t.added), trials[0]).transform, trials, f"{reason}.")

@@ -1,0 +1,74 @@
+"""``tune(new_nodes=True)``: the validation nodes play the nodes that arrive after training."""
+
+import copy
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import torch
+from torch_geometric.data import Data
+
+from pyg_eigaug.attach import AttachNodes, checked_settings
+from pyg_eigaug.method.support.notices import progress
+from pyg_eigaug.pyg.growing import count_marks
+from pyg_eigaug.pyg.known import check_one_graph, read_known
+from pyg_eigaug.pyg.reading import relations_of
+from pyg_eigaug.tuning.splits import read_nodes
+
+_ARGUMENTS = ("level", "attr", "metric", "added_weight", "fill_value")
+
+
+class Arrivals:
+    """``data`` with its validation nodes cut loose, for each candidate to attach them again."""
+
+    def __init__(self, data: Data, val: Any) -> None:
+        check_one_graph(data)
+        self._data = copy.copy(data)
+        self._is_new = read_nodes(data, "val", val)
+        if not self._is_new.any() or self._is_new.all():
+            raise ValueError(
+                "new_nodes=True needs some nodes, but not all, to play the new ones; "
+                "give a 'val_mask', or pass a mask or node indices as val="
+            )
+        (relation,) = relations_of(self._data)
+        device = self._data.edge_index.device
+        stays = ~self._is_new[relation.edges].any(axis=0)
+        self._loose = self._data.edge_subgraph(torch.from_numpy(stays).to(device))
+        self._loose.new_mask = torch.from_numpy(self._is_new).to(device)
+        self._learnt: dict[tuple[str, str], tuple[AttachNodes, AttachNodes]] = {}
+
+    def attach_each(self, candidates: Iterable[Any]) -> Iterator[tuple[AttachNodes, Data, int]]:
+        """Each candidate as learnt on all nodes, its graph when learnt on the others, and
+        how many edges that has gained.
+        """
+        for arguments in progress([_arguments_of(each) for each in candidates], "Tuning"):
+            learnt = self._learn(arguments.pop("attr", "x"), arguments.pop("metric", "auto"))
+            on_all, on_the_rest = map(copy.copy, learnt)
+            for transform in on_all, on_the_rest:
+                transform.__dict__.update(checked_settings(**arguments))
+            graph = on_the_rest(self._loose)
+            yield on_all, graph, count_marks(graph) - count_marks(self._loose)
+
+    def _learn(self, attr: str, metric: str) -> tuple[AttachNodes, AttachNodes]:
+        if (attr, metric) not in self._learnt:
+            on_all = AttachNodes(self._data, attr=attr, metric=metric)
+            graph, x = read_known(self._data, attr)
+            nodes = np.flatnonzero(~self._is_new)
+            edges = np.array(graph.upper[nodes][:, nodes].nonzero(), dtype=np.int64)
+            rest = Data(
+                edge_index=torch.from_numpy(edges), num_nodes=len(nodes), **{attr: x[nodes]}
+            )
+            self._learnt[attr, metric] = on_all, AttachNodes(rest, attr=attr, metric=metric)
+        return self._learnt[attr, metric]
+
+
+def _arguments_of(candidate: Any) -> dict[str, Any]:
+    """A candidate for new nodes, as the arguments of ``AttachNodes``."""
+    if isinstance(candidate, AttachNodes):
+        return {name: getattr(candidate, name) for name in _ARGUMENTS}
+    if not isinstance(candidate, Mapping) or not set(candidate) <= set(_ARGUMENTS):
+        raise TypeError(
+            "with new_nodes=True, a candidate must be an AttachNodes or a dict of its arguments "
+            f"({', '.join(_ARGUMENTS)}), got {candidate!r}"
+        )
+    return dict(candidate)
