@@ -6,7 +6,7 @@ import pandas as pd
 
 from experiments.comparison.edges import Edges
 from experiments.report import words
-from experiments.report.tables import markdown, mean_and_interval
+from experiments.report.tables import half_width, markdown, mean_and_interval, points
 
 NO_EDGES = Edges(method="none").words
 
@@ -39,4 +39,30 @@ def grid(table: pd.DataFrame, down: str, across: str, cell: Callable[[pd.DataFra
             {down: name} | {column: cell(runs) for column, runs in line.groupby(across, sort=False)}
             for name, line in table.groupby(down, sort=False)
         ]
+    )
+
+
+def by_model_and_split(table: pd.DataFrame, text: Callable[[pd.DataFrame], str]) -> dict[str, str]:
+    return {
+        f"{words.MODELS[model]}, {words.SPLITS[split]} (n = {runs.seed.nunique()})": text(runs)
+        for (split, model), runs in table.groupby(["split", "model"], sort=False)
+    }
+
+
+def per_graph(table: pd.DataFrame) -> str:
+    return grid(table, "graph", "edges", accuracy_cell)
+
+
+def over_graphs(table: pd.DataFrame, down: str, across: str) -> str:
+    def cell(runs: pd.DataFrame) -> str:
+        changes = runs.groupby("graph").change
+        means, margins = changes.mean(), changes.agg(half_width)
+        gains, losses = (means > margins).sum(), (means < -margins).sum()
+        return f"{points(means.median())} ({points(means.min())}), {gains}↑ {losses}↓"
+
+    changed = table[table.edges != NO_EDGES].assign(model=table.model.map(words.MODELS))
+    return (
+        f"The median of the {table.graph.nunique()} graphs' changes, the worst in brackets, and on "
+        "how many graphs the whole interval lies above (↑) or below (↓) zero.\n\n"
+        + grid(changed, down, across, cell)
     )

@@ -14,17 +14,13 @@ from torch import Tensor
 from torch_geometric.data import Data
 
 from experiments.models.dcnn import dcnn
-from experiments.models.gcn import appnp, gcn, mlp, sage, wide_gcn
+from experiments.models.gcn import ARCHITECTURES, gcn, mlp, sage
 from experiments.models.propagation import label_propagation
 
 MODELS: dict[str, Callable[[Data, int], Tensor]] = {
-    "gcn": gcn,
-    "wide_gcn": wide_gcn,
-    "appnp": appnp,
-    "sage": sage,
+    **ARCHITECTURES,
     "dcnn": dcnn,
     "label_propagation": label_propagation,
-    "mlp": mlp,
 }
 
 __all__ = ["MODELS", "dcnn", "gcn", "label_propagation", "mlp", "sage"]

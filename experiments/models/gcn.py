@@ -64,6 +64,8 @@ sage = Architecture(SageLayer, SageLayer, 16, partial(mean_adjacency, weighted=F
 #: On self-loops alone, the GCN's layers are linear ones.
 mlp = replace(gcn, adjacency_of=_self_loops)
 
+ARCHITECTURES = {"gcn": gcn, "wide_gcn": wide_gcn, "appnp": appnp, "sage": sage, "mlp": mlp}
+
 
 class Trained:
     """A network at its epoch of best validation accuracy or, with no ``val_mask``, at its last.

@@ -20,6 +20,7 @@ from experiments.data.measures import component_labels
 from experiments.data.partitions import cut, partition
 from experiments.studies.benchmark.checks import dense_laplacian, eigenvalue_error, partner_quality
 from experiments.studies.benchmark.graphs import clustered, isolated_nodes, synthetic_graph
+from experiments.studies.benchmark.learning import new_node_cases, tuning_cases
 from experiments.studies.benchmark.measure import Case
 from experiments.studies.benchmark.molecules import disconnected_cases, molecule_cases
 from experiments.studies.benchmark.reading import reading_cases
@@ -32,6 +33,8 @@ Group = Literal[
     "level",
     "large",
     "clustered",
+    "tuning",
+    "new_nodes",
     "similarity",
     "isolated",
     "eigenpairs",
@@ -161,6 +164,8 @@ CASES: dict[str, Callable[[int, int], Iterator[Case]]] = {
     "level": _level,
     "large": _large,
     "clustered": _clustered,
+    "tuning": tuning_cases,
+    "new_nodes": new_node_cases,
     "similarity": _similarity,
     "isolated": _isolated,
     "eigenpairs": _eigenpairs,

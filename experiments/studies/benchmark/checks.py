@@ -6,12 +6,14 @@ the package.
 
 import networkx as nx
 import numpy as np
+from torch import Tensor
 from torch_geometric.data import Data
 from torch_geometric.utils import to_networkx
 
-from pyg_eigaug import elevate
+from pyg_eigaug import AttachNodes, elevate
 from pyg_eigaug.method.components import rank_components
 from pyg_eigaug.method.eigensolver import lowest_eigenvalues
+from pyg_eigaug.method.embedding.placement import learn_placement
 from pyg_eigaug.method.embedding.views import embed
 from pyg_eigaug.method.graph import Graph
 
@@ -54,3 +56,16 @@ def partner_quality(data: Data, level: float | None = None) -> str:
         f"partners have {ours / exact:.3f} of the exact ones' mean similarity, "
         f"and {result.components_before:,} components become {result.components_after}"
     )
+
+
+def attached_quality(known: Data, attach: AttachNodes, x: Tensor) -> str:
+    """The same for a sample of new nodes with the features ``x``."""
+    graph, x = Graph.checked(known.edge_index, known.num_nodes), x[:_SAMPLED_NODES]
+    points, placement = learn_placement(graph, known.x.numpy(), "auto")
+    vectors, _ = placement.place(x.numpy(), np.zeros_like(points.vectors[: len(x)]))
+    ours = exact = 0.0
+    for vector, partners in zip(vectors, attach.edges(x)[0].view(len(x), -1).numpy(), strict=True):
+        cosines = points.vectors @ vector.astype(np.float32)
+        ours += cosines[partners].sum()
+        exact += np.partition(cosines, -len(partners))[-len(partners) :].sum()
+    return f"partners have {ours / exact:.3f} of the exact ones' mean similarity"

@@ -42,3 +42,18 @@ def clustered(data: Data) -> Data:
     out = copy.copy(data)
     out.x = data.x + centres[torch.randint(_CENTRES, (data.num_nodes,), generator=generator)]
     return out
+
+
+def labelled(num_nodes: int, num_features: int) -> Data:
+    """40 classes that shift the noise a little, 10 neighbours a node, and half of them labelled."""
+    rng = np.random.default_rng(0)
+    y = rng.integers(_CENTRES, size=num_nodes)
+    x = rng.standard_normal((num_nodes, num_features), dtype=np.float32)
+    x += 0.3 * rng.standard_normal((_CENTRES, num_features), dtype=np.float32)[y]
+    # Two edges in three join nodes that lie close together when sorted by class.
+    ends = rng.integers(num_nodes, size=5 * num_nodes)
+    reach = np.where(rng.random(len(ends)) < 2 / 3, num_nodes // (10 * _CENTRES), num_nodes)
+    pairs = y.argsort()[np.column_stack([ends, (ends + rng.integers(reach)) % num_nodes])]
+    quarter = torch.arange(num_nodes) % 4
+    masks = {"train_mask": quarter < 2, "val_mask": quarter == 2}
+    return from_pairs(pairs, num_nodes, x=torch.from_numpy(x), y=torch.from_numpy(y), **masks)

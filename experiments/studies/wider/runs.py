@@ -1,5 +1,6 @@
 """One run: a graph and a split, with every setting under each model."""
 
+import warnings
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -75,7 +76,8 @@ def _tuned(data: Data, setting: Setting, weighted: bool) -> Callable[[Data], Dat
     if setting.candidates:
         usable = [edges for edges in setting.candidates if weighted or not edges.added_weight]
         candidates = list(map(elevation, usable))
-    with past_bound():
+    with past_bound(), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "With one label a class")
         return tune(data, weighted=weighted, candidates=candidates).transform
 
 

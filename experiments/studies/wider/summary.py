@@ -1,17 +1,22 @@
 """The wider study's tables. Every change is paired by split with no added edges."""
 
-from collections.abc import Callable
 from pathlib import Path
 
 import pandas as pd
 
-from experiments.comparison.changes import accuracy_cell, grid, legend_for, with_changes
+from experiments.comparison.changes import (
+    accuracy_cell,
+    by_model_and_split,
+    grid,
+    legend_for,
+    over_graphs,
+    per_graph,
+    with_changes,
+)
 from experiments.comparison.protocols import IGNORE_WEIGHTS
 from experiments.report import words
 from experiments.report.tables import (
     count_and_share,
-    half_width,
-    points,
     save_page,
     sections,
 )
@@ -39,47 +44,21 @@ def report(config: Config, table: pd.DataFrame, out: Path) -> str:
             out / "wider.png", dpi=110
         )
         parts["Changes"] = "![The change in accuracy on each graph, with intervals](wider.png)"
-    parts |= _by_model_and_split(headline, _by_graph)
+    parts |= by_model_and_split(headline, per_graph)
     for split, runs in drawn.groupby("split", sort=False):
-        parts[f"Over all graphs, {words.SPLITS[split]}"] = _over_graphs(runs)
-    parts |= _by_model_and_split(public, lambda runs: grid(runs, "edges", "graph", accuracy_cell))
+        parts[f"Over all graphs, {words.SPLITS[split]}"] = over_graphs(runs, "edges", "model")
+    parts |= by_model_and_split(public, lambda runs: grid(runs, "edges", "graph", accuracy_cell))
     links = [
         save_page(
             config,
             out / "wider-accuracy.md",
             "Every model, graph and control",
-            f"{legend}\n\n{sections(_by_model_and_split(drawn, _by_graph))}",
+            f"{legend}\n\n{sections(by_model_and_split(drawn, per_graph))}",
         ),
         save_page(config, out / "wider-edges.md", "The added edges", _edges(table)),
     ]
     parts["More tables"] = "\n".join(f"- {link}" for link in links)
     return f"# Where the added edges help\n\n{legend}\n\n{sections(parts)}"
-
-
-def _by_model_and_split(table: pd.DataFrame, text: Callable[[pd.DataFrame], str]) -> dict[str, str]:
-    return {
-        f"{words.MODELS[model]}, {words.SPLITS[split]} (n = {runs.seed.nunique()})": text(runs)
-        for (split, model), runs in table.groupby(["split", "model"], sort=False)
-    }
-
-
-def _by_graph(table: pd.DataFrame) -> str:
-    return grid(table, "graph", "edges", accuracy_cell)
-
-
-def _over_graphs(table: pd.DataFrame) -> str:
-    def cell(runs: pd.DataFrame) -> str:
-        changes = runs.groupby("graph").change
-        means, margins = changes.mean(), changes.agg(half_width)
-        gains, losses = (means > margins).sum(), (means < -margins).sum()
-        return f"{points(means.median())} ({points(means.min())}), {gains}↑ {losses}↓"
-
-    changed = table[table.edges != NONE.words].assign(model=table.model.map(words.MODELS))
-    return (
-        f"The median of the {table.graph.nunique()} graphs' changes, the worst in brackets, and on "
-        "how many graphs the whole interval lies above (↑) or below (↓) zero.\n\n"
-        + grid(changed, "edges", "model", cell)
-    )
 
 
 def _edges(table: pd.DataFrame) -> str:

@@ -1,0 +1,46 @@
+"""``tune`` and ``AttachNodes`` on large graphs, against one transform with ``level=16``."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import torch
+from torch_geometric.data import Data
+
+from experiments.studies.benchmark.checks import attached_quality
+from experiments.studies.benchmark.graphs import clustered, labelled, synthetic_graph
+from experiments.studies.benchmark.measure import Case
+from pyg_eigaug import AttachNodes, EigenElevation, tune
+
+_LEVEL = "`level=16` on the whole graph"
+#: Of the synthetic graph's size. For a million, that is the size of ogbn-arxiv.
+_TUNED_SHARE = 0.17
+
+
+def tuning_cases(nodes: int, _: int) -> Iterator[Case]:
+    """A second size shows how time and memory grow."""
+    usual = round(_TUNED_SHARE * nodes)
+    for size, width in (usual, 128), (2 * usual, 128), (usual, 768):
+        data = labelled(size, width)
+        name = f"`tune`, {size:,} nodes with {width} features"
+        size_in_bytes = data.edge_index.nbytes + data.x.nbytes
+        yield Case(name, partial(tune, data, weighted=True), _LEVEL, _level(data), size_in_bytes)
+
+
+def new_node_cases(nodes: int, _: int) -> Iterator[Case]:
+    """A tenth as many new nodes come from the clusters of the known ones."""
+    known = clustered(synthetic_graph(nodes))
+    noise = torch.randn(nodes // 10, known.num_features, generator=torch.Generator().manual_seed(2))
+    x, level = clustered(Data(x=noise)).x, _level(known)
+    name = f"learning `AttachNodes`, {nodes:,} clustered nodes"
+    size_in_bytes = known.edge_index.nbytes + known.x.nbytes
+    yield Case(name, partial(AttachNodes, known), _LEVEL, level, size_in_bytes)
+
+    attach = AttachNodes(known)
+    yield Case("`edges`, one new node", partial(attach.edges, x[:1]), _LEVEL, level)
+    name, check = f"`edges`, {len(x):,} new nodes", partial(attached_quality, known, attach, x)
+    yield Case(name, partial(attach.edges, x), _LEVEL, level, x.nbytes, check)
+
+
+def _level(data: Data) -> Callable[[], object]:
+    transform: Callable = EigenElevation(level=16)
+    return partial(transform, data)
