@@ -7,7 +7,7 @@ import numpy as np
 from torch import Tensor, strided
 from torch_geometric.data import Data, HeteroData
 
-from pyg_eigaug.method.embedding.features import Features
+from pyg_eigaug.method.embedding.features import Features, varies
 from pyg_eigaug.method.embedding.weighing import NARROW
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.options import MAX_EDGES
@@ -26,12 +26,11 @@ _MOST_NODES_FOR_COSINE = 20_000
 
 def for_the_graph(data: Data | HeteroData, weighted: bool, labels: Labels | None) -> list[Setting]:
     """Arguments of ``EigenElevation``. The highest level is first, so one search serves all."""
-    settings: list[Setting] = [{"level": _LEVEL}]
-    settings += [{"level": _LEVEL, "added_weight": weight} for weight in (0.25, 0.1)]
-    settings += [{"level": 4}, {}]
+    weights: list[Setting] = [{}, {"added_weight": 0.25}, {"added_weight": 0.1}]
+    if isinstance(data, Data) and not _has_varied_features(data):
+        return _weighed(weights, data, weighted)  # A level would have nothing to go by.
+    settings = [*({"level": _LEVEL} | weight for weight in weights), {"level": 4}, {}]
     if isinstance(data, Data):
-        if data.x is not None:  # Or the transform would refuse them, advising what tune lacks.
-            Features(data.x, data.num_nodes, "x").rows()
         settings = _high_levels(data, labels) + settings
         if _suits_plain_cosine(data.x):
             settings += _heavy_and_light({"level": 8, "metric": "cosine"})
@@ -45,6 +44,11 @@ def for_new_nodes(data: Data, weighted: bool) -> list[Setting]:
     if _suits_plain_cosine(data.x):
         settings += _heavy_and_light({"level": 8, "metric": "cosine"})
     return _weighed(settings, data, weighted)
+
+
+def _has_varied_features(data: Data) -> bool:
+    """Bad features are refused here, since the transform's error advises what tune lacks."""
+    return data.x is not None and varies(Features(data.x, data.num_nodes, "x").rows())
 
 
 def _high_levels(data: Data, labels: Labels | None) -> list[Setting]:

@@ -12,18 +12,7 @@ from pyg_eigaug import EigenElevation, tune
 from pyg_eigaug.method.embedding import points
 from pyg_eigaug.method.search import nearest
 from tests.graphs import K1, P, union
-
-NOTHING = "EigenElevation(w=0.0)"
-
-
-def task(graph=None, signal=0.6, seed=0, size=300, labelled=30):
-    """Three classes. By default the features tell them apart and the edges are noise."""
-    generator = torch.Generator().manual_seed(seed)
-    ids = torch.arange(size)
-    data = union(graph or nx.gnm_random_graph(size, size, seed), y=ids % 3)
-    data.x = torch.randn(size, 24, generator=generator) + signal * torch.eye(3).repeat(1, 8)[data.y]
-    data.train_mask, data.val_mask = ids < labelled, (ids >= labelled) & (ids < 3 * size // 4)
-    return data
+from tests.tuning.tasks import NOTHING, task
 
 
 def test_it_adds_edges_where_features_know_more_than_the_graph():
@@ -122,15 +111,15 @@ def test_a_score_serves_batches_and_heterogeneous_graphs():
 @pytest.mark.parametrize(
     ("key", "change", "message"),
     [
-        ("val_mask", lambda _: None, "no 'val_mask'"),
+        ("train_mask", lambda _: None, r"no training node.*train=split\['train'\]"),
         ("val_mask", torch.ones_like, "overlap in 30 nodes"),
-        ("val_mask", torch.zeros_like, "selects no node"),
-        ("train_mask", lambda mask: mask[:, None].repeat(1, 10), r"train_mask\[:, 0\]"),
-        ("train_mask", lambda mask: mask.nonzero(), "but there are 300 nodes"),
+        ("train_mask", lambda mask: mask[:, None].repeat(1, 10), r"train=data.train_mask\[:, 0\]"),
+        ("train_mask", lambda mask: mask.nonzero(), "indices, pass train=data.train_mask"),
         ("train_mask", lambda mask: mask * 2, "true or false"),
         ("y", lambda _: None, "no 'y'"),
         ("y", lambda y: y / 7, "does not hold classes"),
         ("y", lambda y: torch.arange(300), "does not hold classes"),
+        ("y", lambda y: (torch.arange(300) * 7 % 300 / 60).exp().long(), "as counts or ids do"),
         ("y", lambda y: torch.eye(3)[y], "not one class for each node"),
         ("y", torch.zeros_like, "only one class"),
         ("x", lambda _: None, "no features"),

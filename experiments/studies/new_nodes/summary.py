@@ -21,7 +21,8 @@ _DISTILLED = Remedy(method="distilled").words
 
 
 def report(config: Config, table: pd.DataFrame, out: Path) -> str:
-    legend, parts, details = legend_for(config.score), {}, {}
+    legend, parts = legend_for(config.score), {}
+    details: dict[str, str] = {}
     for arrival, runs in table.groupby("arrival", sort=False):
         runs, case = with_changes(runs, config.score), f"New nodes with {_ARRIVALS[arrival]}"
         for split, alike in runs.groupby("split", sort=False):

@@ -1,0 +1,57 @@
+import pytest
+import torch
+
+from pyg_eigaug import AttachNodes, EigenElevation, tune
+from tests.tuning.tasks import task
+
+
+def votes(graph):
+    """For each validation node, whether most nodes that send to it are of its class."""
+    source, target = graph.edge_index
+    agrees = (graph.y[source] == graph.y[target]).float() - 0.5
+    return (torch.zeros(graph.num_nodes).index_add(0, target, agrees) > 0)[graph.val_mask]
+
+
+def test_validation_nodes_lose_their_edges_and_are_attached_under_their_own_numbers():
+    data, seen = task(), []
+    data.val_mask = torch.arange(300) % 5 == 0
+    before = data.clone()
+    tune(data, score=lambda graph: seen.append(graph) or 0.0, new_nodes=True, candidates=[{}])
+    loose, attached = seen
+    kept = data.edge_index[:, ~data.val_mask[data.edge_index].any(dim=0)]
+    assert torch.equal(loose.edge_index, kept)
+    assert torch.equal(attached.x, data.x)
+
+    rest, new = (~data.val_mask).nonzero().ravel(), data.val_mask.nonzero().ravel()
+    expected = torch.cat([rest, new])[AttachNodes(data.subgraph(rest)).edges(data.x[new])]
+    assert torch.equal(attached.edge_index, torch.cat([kept, expected], dim=1))
+    torch.testing.assert_close(data.to_dict(), before.to_dict())
+
+
+def test_the_winner_is_learnt_on_all_nodes():
+    data = task(signal=1.2)
+    winner = tune(data, score=votes, new_nodes=True, candidates=[{"level": 8}]).transform
+    assert repr(winner) == repr(AttachNodes(data, level=8))
+    assert torch.equal(winner.edges(data.x[:5]), AttachNodes(data, level=8).edges(data.x[:5]))
+
+
+def test_where_edges_harm_the_winner_adds_none():
+    data = task(signal=1.2)
+    tuning = tune(data, score=lambda graph: ~votes(graph), new_nodes=True)
+    assert tuning.transform.level == 0
+    assert tuning.transform.edges(data.x[:5]).shape == (2, 0)
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+def test_light_edges_are_for_models_that_read_weights(weighted):
+    tuning = tune(task(), weighted=weighted, score=votes, new_nodes=True)
+    assert any(trial.transform.added_weight for trial in tuning.trials) == weighted
+
+
+def test_bad_arguments():
+    with pytest.raises(ValueError, match="needs score="):
+        tune(task(), new_nodes=True)
+    with pytest.raises(ValueError, match="some nodes, but not all"):
+        tune(task(), new_nodes=True, score=votes, val=[])
+    with pytest.raises(TypeError, match="must be an AttachNodes"):
+        tune(task(), new_nodes=True, score=votes, candidates=[EigenElevation()])
