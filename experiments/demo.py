@@ -1,31 +1,27 @@
-"""``make demo``: join a real disconnected graph, and see what that does to two classifiers."""
+"""``make demo``: a real graph in pieces, with few labels and with nodes that arrive later."""
 
 import argparse
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
 from torch_geometric.data import Data
 
-from experiments.comparison.baselines import augment
-from experiments.comparison.edges import Edges
+from experiments.comparison.changes import grid
 from experiments.data.folders import DATA_VARIABLE, staged
-from experiments.data.measures import component_labels
 from experiments.data.tasks import make_task
 from experiments.errors import ExperimentError
-from experiments.models import MODELS
+from experiments.report import words
 from experiments.report.picture import before_and_after
-from experiments.report.tables import markdown, mean_and_span
+from experiments.report.tables import mean_and_span
+from experiments.runner.store import Row
+from experiments.studies import new_nodes, wider
 from pyg_eigaug import elevate
 
 _LEVEL = 16
-_EDGES = [
-    Edges(method="none"),
-    Edges(method="paper"),
-    Edges(),
-    Edges(level=_LEVEL, added_weight=0.25),
-]
+_MODELS = ["gcn", "label_propagation"]
 
 
 def main(argv: list[str] | None = None) -> None:
@@ -41,25 +37,41 @@ def main(argv: list[str] | None = None) -> None:
     parser.add_argument("--out", type=Path, default=Path("results"), help="the picture's folder")
     args = parser.parse_args(argv)
     try:
-        tasks = [make_task(args.graph, seed) for seed in range(args.splits)]
-        print(f"{args.graph}: test accuracy in per cent, mean (range) over {len(tasks)} splits\n")
-        print(markdown([_compare(tasks, edges) for edges in _EDGES]))
+        name, seeds = words.graph(args.graph), range(args.splits)
+        print(f"{name}: test accuracy in per cent, mean (range) over {args.splits} splits")
+        for title, rows in _situations(args.graph, seeds):
+            print(f"\n{title}\n\n{_table(pd.DataFrame(rows))}", flush=True)
         with staged(args.out) as staging:
-            _picture(tasks[0]).savefig(staging / "demo.png", dpi=100, bbox_inches="tight")
+            figure = _picture(make_task(args.graph, 0))
+            figure.savefig(staging / "demo.png", dpi=100, bbox_inches="tight")
     except (ExperimentError, OSError) as error:
         sys.exit(f"error: {error}")
     print(f"\nBefore and after: {args.out / 'demo.png'}")
 
 
-def _compare(tasks: list[Data], edges: Edges) -> dict[str, object]:
-    graphs = [augment(data, edges, seed) for seed, data in enumerate(tasks)]
-    counts = pd.Series([component_labels(data).max() + 1 for data in graphs])
-    row: dict[str, object] = {"edges": edges.words, "components": mean_and_span(counts, 0)}
-    for name in ("gcn", "label_propagation"):
-        model = MODELS[name]
-        right = [(model(data, seed) == data.y)[data.test_mask] for seed, data in enumerate(graphs)]
-        row[name] = mean_and_span(pd.Series([100 * hits.numpy().mean() for hits in right]), 1)
-    return row
+def _situations(graph: str, seeds: range) -> Iterator[tuple[str, list[Row]]]:
+    """A title and a few runs of the published studies, for each."""
+    protocol = {"split": "per_class", "splits": len(seeds), "models": ["gcn"]}
+    common = {"graphs": [graph], "protocols": [protocol], "edges": [{"method": "tune"}]}
+
+    config = wider.Config.model_validate(common | {"study": "wider"})
+    rows = [row for seed in seeds for row in wider.run(config, graph, "2_per_class", seed, _MODELS)]
+    yield "Few labels: 2 a class, and no validation set", rows
+
+    later = new_nodes.Config.model_validate(common | {"study": "new_nodes", "arrivals": ["none"]})
+    models = ["gcn", "sage"]
+    rows = [row for seed in seeds for row in new_nodes.run(later, graph, "per_class", seed, models)]
+    yield "New nodes: a fifth arrive with no edge, after training on 20 labels a class", rows
+
+    edges = [{"method": "paper"}, {}, {"level": _LEVEL, "added_weight": 0.25}]
+    config = wider.Config.model_validate(common | {"study": "wider", "edges": edges})
+    rows = [row for seed in seeds for row in wider.run(config, graph, "per_class", seed, _MODELS)]
+    yield "The paper's edges and ours, with 20 labels a class", rows
+
+
+def _table(runs: pd.DataFrame) -> str:
+    runs = runs.assign(model=runs.model.map(words.MODELS))
+    return grid(runs, "edges", "model", lambda cell: mean_and_span(cell.test, 1))
 
 
 def _picture(data: Data) -> Figure:

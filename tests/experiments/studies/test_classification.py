@@ -8,7 +8,6 @@ import torch
 import torch_geometric.transforms as T
 from torch_geometric.utils import to_dense_adj
 
-from experiments import demo
 from experiments.comparison.baselines import augment, nearest_edges, new_edges, random_edges
 from experiments.comparison.edges import Edges, Method
 from experiments.config import parse_config
@@ -131,12 +130,3 @@ def test_the_study_from_end_to_end(tmp_path, monkeypatch):
     assert "| level 4 " in text
     assert "| a virtual node " in (tmp_path / "classification-details.md").read_text()
     assert (tmp_path / "classification-curve.png").is_file()
-
-
-def test_the_demo(tmp_path, capsys):
-    demo.main(["--splits", "1", "--out", str(tmp_path)])
-    rows = [line.split("|")[1:3] for line in capsys.readouterr().out.splitlines() if "|" in line]
-    components = {name.strip(): count.strip() for name, count in rows}
-    assert (components["no added edges"], components["the default"]) == ("500", "1")
-    assert components["level 16, weight 0.25"] == "1"
-    assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")

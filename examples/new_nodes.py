@@ -1,0 +1,74 @@
+"""Train a GCN, save it, and then serve nodes that arrive with features and no edges."""
+
+import argparse
+import pickle
+from pathlib import Path
+
+import torch
+import torch.nn.functional as F
+import torch_geometric.transforms as T
+from torch import Tensor
+from torch_geometric.data import Data
+from torch_geometric.datasets import Planetoid
+from torch_geometric.nn import GCN
+from torch_geometric.utils import stochastic_blockmodel_graph
+
+import pyg_eigaug
+
+
+def made_up_papers() -> Data:
+    """Five topics of 500 papers, each with its favourite words, and few citations."""
+    y = torch.arange(2500) // 500
+    words = torch.bernoulli(0.02 + 0.04 * torch.eye(5).repeat(1, 100)[y])
+    citations = stochastic_blockmodel_graph([500] * 5, 0.0003 + 0.005 * torch.eye(5))
+    return Data(words, citations, y=y)
+
+
+def train(graph: Data) -> GCN:
+    torch.manual_seed(args.seed)
+    model = GCN(graph.num_features, 16, 2, int(graph.y.max()) + 1, dropout=0.5)
+    optimizer = torch.optim.Adam(model.parameters(), lr=0.01, weight_decay=5e-4)
+    for _ in range(200):
+        optimizer.zero_grad()
+        out = model(graph.x, graph.edge_index, graph.edge_weight)
+        F.cross_entropy(out[graph.train_mask], graph.y[graph.train_mask]).backward()
+        optimizer.step()
+    return model.eval()
+
+
+def hits(model: GCN, graph: Data) -> Tensor:
+    """For each node, whether the model is right."""
+    return model(graph.x, graph.edge_index, graph.edge_weight).argmax(dim=1) == graph.y
+
+
+parser = argparse.ArgumentParser(description=__doc__)
+parser.add_argument("--cora", action="store_true", help="use Cora, which is downloaded to data/")
+parser.add_argument("--seed", type=int, default=0)
+parser.add_argument("--out", type=Path, default=Path("results"), help="the folder to save in")
+args = parser.parse_args()
+
+torch.manual_seed(args.seed)
+data = Planetoid("data", "Cora")[0] if args.cora else made_up_papers()
+data = T.NormalizeFeatures()(data)
+is_new = torch.rand(data.num_nodes) < 0.2
+
+# Train without the new nodes, and let the validation nodes rehearse their arrival.
+known = T.RandomNodeSplit("test_rest", num_train_per_class=20)(data.subgraph(~is_new))
+model = train(known)
+tuning = pyg_eigaug.tune(
+    known, weighted=True, new_nodes=True, score=lambda graph: hits(model, graph)[graph.val_mask]
+)
+print(tuning, end="\n\n")
+
+args.out.mkdir(parents=True, exist_ok=True)
+saved = args.out / "served.pickle"
+saved.write_bytes(pickle.dumps((model, tuning.transform)))
+
+# Serve, with no more training. The new nodes follow the known ones.
+model, attach = pickle.loads(saved.read_bytes())
+later = Data(torch.cat([known.x, data.x[is_new]]), known.edge_index)
+later.y = torch.cat([known.y, data.y[is_new]])  # Only to measure the accuracy.
+
+for name, graph in {"without": later, "with": attach(later)}.items():
+    accuracy = hits(model, graph)[known.num_nodes :].float().mean()
+    print(f"Accuracy on new nodes {name} the added edges: {accuracy:.1%}")
