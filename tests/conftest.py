@@ -13,7 +13,7 @@ def data_dir() -> Path:
     """The folder of real graphs. A test that asks for it skips without it."""
     name = os.environ.get("PYG_EIGAUG_DATA")
     if not name:
-        pytest.skip("needs real data: set PYG_EIGAUG_DATA (see docs/experiments.md)")
+        pytest.skip("needs real data: set PYG_EIGAUG_DATA (see docs/evidence/experiments.md)")
     if not Path(name).is_dir():
         pytest.skip(f"needs real data: PYG_EIGAUG_DATA names {name}, which is not a folder")
     return Path(name).resolve()

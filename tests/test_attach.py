@@ -8,7 +8,6 @@ import pytest
 import scipy.sparse as sp
 import torch
 import torch_geometric.transforms as T
-from distributed import Client, LocalCluster
 from scipy.spatial.distance import cdist
 from torch_geometric import EdgeIndex
 from torch_geometric.data import Batch, Data, HeteroData
@@ -262,7 +261,7 @@ def test_a_pickle_gives_the_same_edges_in_another_process():
     assert done.stdout.decode().strip() == str(attach.edges(later.x).tolist())
 
 
-def test_threads_and_a_dask_cluster_give_the_same_partners_block_by_block():
+def test_threads_give_the_same_partners_block_by_block():
     later = later_graph(new=900)
     attach, x = AttachNodes(known_part(later)), later.x[KNOWN:]
     expected, blocks = attach.edges(x)[0], x.split(200)
@@ -270,8 +269,3 @@ def test_threads_and_a_dask_cluster_give_the_same_partners_block_by_block():
         assert torch.equal(
             torch.cat([edges[0] for edges in pool.map(attach.edges, blocks)]), expected
         )
-    local = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, processes=False, **local) as cluster, Client(cluster) as client:
-        shared = client.scatter(attach, broadcast=True)
-        futures = [client.submit(AttachNodes.edges, shared, block) for block in blocks]
-        assert torch.equal(torch.cat([edges[0] for edges in client.gather(futures)]), expected)

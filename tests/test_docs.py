@@ -2,13 +2,16 @@
 
 import doctest
 import re
+import shutil
 from pathlib import Path
 
 import matplotlib
 import pytest
+import torch
+from distributed import Client, LocalCluster
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 EXAMPLE = re.compile(r"^```(python|pycon)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 
 
@@ -16,10 +19,15 @@ def text_of(page):
     return page.read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if EXAMPLE.search(text_of(p))], ids=lambda p: p.name
-)
-def test_examples_run(page, tmp_path, monkeypatch):
+def name_of(page):
+    return str(page.relative_to(ROOT))
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if EXAMPLE.search(text_of(p))], ids=name_of)
+def test_examples_run(page, request, tmp_path, monkeypatch):
+    for graph in re.findall(r'Planetoid\("data", "(\w+)"', text_of(page)):  # Or it would download.
+        raw = request.getfixturevalue("data_dir") / graph / "raw"
+        shutil.copytree(raw, tmp_path / "data" / graph / "raw")
     matplotlib.use("agg")
     monkeypatch.chdir(tmp_path)
     names = {}
@@ -32,7 +40,7 @@ def test_examples_run(page, tmp_path, monkeypatch):
             names = session.globs
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=name_of)
 def test_links_lead_somewhere(page):
     for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text_of(page)):
         target = page.parent / file if file else page
@@ -40,3 +48,13 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", text_of(target).lower(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
+
+
+def test_the_recipe_for_dask_gives_the_edges_of_one_call():
+    names = {}
+    for _, code in EXAMPLE.findall(text_of(ROOT / "docs/new-nodes.md")):
+        exec(code, names)
+    attach, x = names["attach"], torch.rand(700, 8)
+    local = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=2, processes=False, **local) as cluster, Client(cluster) as client:
+        assert torch.equal(names["edges_on_cluster"](client, attach, x, 200), attach.edges(x))

@@ -1,4 +1,4 @@
-"""Short unit vectors whose cosines say how alike two nodes are. See docs/matchings.md."""
+"""Short unit vectors whose cosines say how alike two nodes are. See docs/evidence/matchings.md."""
 
 from functools import partial
 
