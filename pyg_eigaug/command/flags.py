@@ -5,9 +5,9 @@ import csv
 from pathlib import Path
 from typing import Any
 
-from pyg_eigaug.command.delimiter import DELIMITERS
-from pyg_eigaug.command.formats import FORMATS
-from pyg_eigaug.command.numbers import DECIMALS
+from pyg_eigaug.command.networks.formats import FORMATS
+from pyg_eigaug.command.tables.delimiter import DELIMITERS
+from pyg_eigaug.command.tables.numbers import DECIMALS
 from pyg_eigaug.method.options import CHOICES, MAX_EDGES, NAMED_AMPLITUDES
 
 _PICTURE_SUFFIXES = (".png", ".svg", ".pdf")

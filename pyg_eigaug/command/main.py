@@ -13,13 +13,13 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from pyg_eigaug.command.edges import EdgeFlags
-from pyg_eigaug.command.features import FeatureFlags, NodeTable, read_feature_table
+from pyg_eigaug.command.features.node_table import FeatureFlags, NodeTable, read_feature_table
 from pyg_eigaug.command.flags import parser
-from pyg_eigaug.command.formats import read_network
+from pyg_eigaug.command.networks.edge_list import EdgeFlags
+from pyg_eigaug.command.networks.formats import read_network
 from pyg_eigaug.command.output import check_outputs, edge_table, write_files
-from pyg_eigaug.command.split import split_table
-from pyg_eigaug.command.text import STDIN, FileError, decode, file_name, read_bytes
+from pyg_eigaug.command.tables.decoding import STDIN, FileError, decode, file_name, read_bytes
+from pyg_eigaug.command.tables.splitting import split_table
 from pyg_eigaug.functional import elevate
 from pyg_eigaug.method.options import Options
 from pyg_eigaug.result import Elevation

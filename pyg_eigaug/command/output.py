@@ -15,9 +15,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pyg_eigaug.command.network import Network
-from pyg_eigaug.command.numbers import is_number
-from pyg_eigaug.command.text import STDIN, FileError, excerpt
+from pyg_eigaug.command.networks.network import Network
+from pyg_eigaug.command.tables.decoding import STDIN, FileError, excerpt
+from pyg_eigaug.command.tables.numbers import is_number
 
 # A name that already has apostrophes before its formula gets one more, so no two names merge.
 _FORMULA = re.compile(r"['\s]*(?![+-]\d+(\.\d+)?\Z)[=+\-@]")

@@ -5,8 +5,8 @@ from collections import namedtuple
 import pytest
 
 from pyg_eigaug.command import main as cli
-from pyg_eigaug.command.edges import EdgeFlags
-from pyg_eigaug.command.formats import read_network
+from pyg_eigaug.command.networks.edge_list import EdgeFlags
+from pyg_eigaug.command.networks.formats import read_network
 
 Graph = namedtuple("Graph", "names edges")
 

@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from experiments.studies.benchmark.measure import Case
-from pyg_eigaug.command.edges import EdgeFlags
-from pyg_eigaug.command.formats import read_network
 from pyg_eigaug.command.main import main
+from pyg_eigaug.command.networks.edge_list import EdgeFlags
+from pyg_eigaug.command.networks.formats import read_network
 
 _PANDAS = "`pandas.read_csv(dtype=str)` and `factorize`"
 

@@ -1,6 +1,6 @@
 import pytest
 
-from pyg_eigaug.command.text import FileError
+from pyg_eigaug.command.tables.decoding import FileError
 
 NUMBERED = [("1", "2"), ("2", "3"), ("4", "5")]
 NAMED = [("Ann Lee", "Bob"), ("Bob", "Cy"), ("Di", "Ed Fox")]

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyg_eigaug.command.numbers import is_number
-from pyg_eigaug.command.text import FileError, excerpt, listing
+from pyg_eigaug.command.tables.decoding import FileError, excerpt, listing
+from pyg_eigaug.command.tables.numbers import is_number
 
 #: A title or a header lies within this many rows of the top.
 TOP = 20

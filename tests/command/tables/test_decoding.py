@@ -2,7 +2,7 @@ import gzip
 
 import pytest
 
-from pyg_eigaug.command.text import FileError, decode, read_bytes
+from pyg_eigaug.command.tables.decoding import FileError, decode, read_bytes
 
 TEXT = "José,Zoë\nAnn,Bob\n"
 

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from pyg_eigaug.command.numbers import DECIMALS, MISSING, UNITS, parse_number
-from pyg_eigaug.command.table import Table
-from pyg_eigaug.command.text import FileError, excerpt, listing, note
+from pyg_eigaug.command.tables.decoding import FileError, excerpt, listing, note
+from pyg_eigaug.command.tables.numbers import DECIMALS, MISSING, UNITS, parse_number
+from pyg_eigaug.command.tables.table import Table
 
 _UNIT = re.compile(rf"\s*[{UNITS}]\s*")
 _LARGEST = np.finfo(np.float32).max.item()

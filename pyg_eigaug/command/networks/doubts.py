@@ -5,12 +5,12 @@ from itertools import filterfalse
 import numpy as np
 import pandas as pd
 
-from pyg_eigaug.command import titles
-from pyg_eigaug.command.ends import Ends
-from pyg_eigaug.command.numbers import is_number, is_zero
-from pyg_eigaug.command.table import EMPTY, TOP, Table
-from pyg_eigaug.command.text import FileError, excerpt, note
-from pyg_eigaug.command.titles import is_titled, named_ends
+from pyg_eigaug.command.networks.end_columns import Ends
+from pyg_eigaug.command.tables import vocabulary as titles
+from pyg_eigaug.command.tables.decoding import FileError, excerpt, note
+from pyg_eigaug.command.tables.numbers import is_number, is_zero
+from pyg_eigaug.command.tables.table import EMPTY, TOP, Table
+from pyg_eigaug.command.tables.vocabulary import is_titled, named_ends
 
 _NO_NAME = ["NA", "N/A", "NaN", "nan", "NULL", "null", "None", r"\N", "-", "?"]
 

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from pyg_eigaug.command import titles
-from pyg_eigaug.command.columns import Column, read_columns
-from pyg_eigaug.command.numbers import MISSING, counts_up, is_number
-from pyg_eigaug.command.roles import choose_features, find_key, nodes_found
-from pyg_eigaug.command.table import EMPTY, TOP, Row, Table
-from pyg_eigaug.command.text import FileError, excerpt, note
+from pyg_eigaug.command.features.selection import choose_features, find_key, nodes_found
+from pyg_eigaug.command.features.values import Column, read_columns
+from pyg_eigaug.command.tables import vocabulary as titles
+from pyg_eigaug.command.tables.decoding import FileError, excerpt, note
+from pyg_eigaug.command.tables.numbers import MISSING, counts_up, is_number
+from pyg_eigaug.command.tables.table import EMPTY, TOP, Row, Table
 
 
 @dataclass(frozen=True)

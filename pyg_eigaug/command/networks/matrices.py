@@ -9,11 +9,11 @@ import pandas as pd
 import scipy.io
 from scipy import sparse
 
-from pyg_eigaug.command.network import Network, numbered, one_sided, two_sided
-from pyg_eigaug.command.numbers import MISSING, counts_up, is_number, is_zero
-from pyg_eigaug.command.table import Table
-from pyg_eigaug.command.text import FileError, excerpt, note
-from pyg_eigaug.command.titles import named_ends
+from pyg_eigaug.command.networks.network import Network, numbered, one_sided, two_sided
+from pyg_eigaug.command.tables.decoding import FileError, excerpt, note
+from pyg_eigaug.command.tables.numbers import MISSING, counts_up, is_number, is_zero
+from pyg_eigaug.command.tables.table import Table
+from pyg_eigaug.command.tables.vocabulary import named_ends
 
 #: Whether a table is a matrix shows in this many rows.
 _SAMPLE = 200

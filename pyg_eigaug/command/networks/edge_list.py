@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from pyg_eigaug.command import doubts
-from pyg_eigaug.command.ends import Ends, both_columns, find_ends
-from pyg_eigaug.command.header import cut_at, cut_header
-from pyg_eigaug.command.matrices import refuse_matrices
-from pyg_eigaug.command.network import Network, one_sided, two_sided
-from pyg_eigaug.command.numbers import is_number
-from pyg_eigaug.command.table import EMPTY, TOP, Table, usual_width
-from pyg_eigaug.command.text import FileError
+from pyg_eigaug.command.networks import doubts
+from pyg_eigaug.command.networks.end_columns import Ends, both_columns, find_ends
+from pyg_eigaug.command.networks.matrices import refuse_matrices
+from pyg_eigaug.command.networks.network import Network, one_sided, two_sided
+from pyg_eigaug.command.tables.decoding import FileError
+from pyg_eigaug.command.tables.header import cut_at, cut_header
+from pyg_eigaug.command.tables.numbers import is_number
+from pyg_eigaug.command.tables.table import EMPTY, TOP, Table, usual_width
 
 
 @dataclass(frozen=True)

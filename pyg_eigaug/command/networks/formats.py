@@ -4,12 +4,13 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from pyg_eigaug.command import graphs, matrices
-from pyg_eigaug.command.edges import EdgeFlags, read_edge_list
-from pyg_eigaug.command.network import Network
-from pyg_eigaug.command.split import split_table
-from pyg_eigaug.command.text import FileError, decode, read_bytes
-from pyg_eigaug.command.titles import RELATION, named_ends, plain
+from pyg_eigaug.command.networks import documents as graphs
+from pyg_eigaug.command.networks import matrices
+from pyg_eigaug.command.networks.edge_list import EdgeFlags, read_edge_list
+from pyg_eigaug.command.networks.network import Network
+from pyg_eigaug.command.tables.decoding import FileError, decode, read_bytes
+from pyg_eigaug.command.tables.splitting import split_table
+from pyg_eigaug.command.tables.vocabulary import RELATION, named_ends, plain
 
 FORMATS = (
     *("edges", "konect", "matrix", "edge-index", "mtx"),

@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pyg_eigaug.command.delimiter import COMMENT, find_delimiter, single_spaced
-from pyg_eigaug.command.numbers import is_number
-from pyg_eigaug.command.table import Row, Table, usual_width
-from pyg_eigaug.command.text import FileError, excerpt, note
+from pyg_eigaug.command.tables.decoding import FileError, excerpt, note
+from pyg_eigaug.command.tables.delimiter import COMMENT, find_delimiter, single_spaced
+from pyg_eigaug.command.tables.numbers import is_number
+from pyg_eigaug.command.tables.table import Row, Table, usual_width
 
 # Stands for a line break inside a quoted cell, so that a line is a row. No decoded text has it.
 _INNER_BREAK = "\r"

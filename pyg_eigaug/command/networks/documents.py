@@ -11,9 +11,9 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 
-from pyg_eigaug.command.delimiter import COMMENT, find_delimiter
-from pyg_eigaug.command.network import Network, numbered
-from pyg_eigaug.command.text import FileError, excerpt, note
+from pyg_eigaug.command.networks.network import Network, numbered
+from pyg_eigaug.command.tables.decoding import FileError, excerpt, note
+from pyg_eigaug.command.tables.delimiter import COMMENT, find_delimiter
 
 # Hand-written GraphML leaves out its namespace, and NetworkX knows only some of GEXF's.
 _GRAPHML_ROOT = b"<graphml xmlns='http://graphml.graphdrawing.org/xmlns'>"

@@ -5,10 +5,10 @@ from typing import Literal
 
 import numpy as np
 
-from pyg_eigaug.command.numbers import MISSING, counts_up, is_number
-from pyg_eigaug.command.table import TOP, Row, Table
-from pyg_eigaug.command.text import FileError, note
-from pyg_eigaug.command.titles import are_known_titles, named_ends, paired
+from pyg_eigaug.command.tables.decoding import FileError, note
+from pyg_eigaug.command.tables.numbers import MISSING, counts_up, is_number
+from pyg_eigaug.command.tables.table import TOP, Row, Table
+from pyg_eigaug.command.tables.vocabulary import are_known_titles, named_ends, paired
 
 #: Fewer rows than this are weak evidence of what a column is like.
 _FEW = 5

@@ -8,11 +8,11 @@ from typing import NoReturn
 import numpy as np
 import pandas as pd
 
-from pyg_eigaug.command import titles
-from pyg_eigaug.command.numbers import counts_up, is_number
-from pyg_eigaug.command.table import EMPTY, TOP, Table
-from pyg_eigaug.command.text import FileError, note
-from pyg_eigaug.command.titles import holds_row_numbers, is_titled, named_ends, paired
+from pyg_eigaug.command.tables import vocabulary as titles
+from pyg_eigaug.command.tables.decoding import FileError, note
+from pyg_eigaug.command.tables.numbers import counts_up, is_number
+from pyg_eigaug.command.tables.table import EMPTY, TOP, Table
+from pyg_eigaug.command.tables.vocabulary import holds_row_numbers, is_titled, named_ends, paired
 
 Ends = tuple[int, int]
 

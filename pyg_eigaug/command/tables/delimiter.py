@@ -4,9 +4,9 @@ import re
 from itertools import islice
 from pathlib import Path
 
-from pyg_eigaug.command.numbers import is_number
-from pyg_eigaug.command.table import TOP
-from pyg_eigaug.command.text import FileError, excerpt, note
+from pyg_eigaug.command.tables.decoding import FileError, excerpt, note
+from pyg_eigaug.command.tables.numbers import is_number
+from pyg_eigaug.command.tables.table import TOP
 
 # In order of preference: a name is more likely to hold a comma than a tab.
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}

@@ -3,8 +3,8 @@
 import re
 from itertools import combinations
 
-from pyg_eigaug.command.numbers import counts_up
-from pyg_eigaug.command.table import Table
+from pyg_eigaug.command.tables.numbers import counts_up
+from pyg_eigaug.command.tables.table import Table
 
 # These mark the ends of an edge wherever they stand.
 _END_TITLES = [

@@ -1,8 +1,8 @@
 import pytest
 
-from pyg_eigaug.command.features import FeatureFlags, read_feature_table
-from pyg_eigaug.command.split import split_table
-from pyg_eigaug.command.text import FileError
+from pyg_eigaug.command.features.node_table import FeatureFlags, read_feature_table
+from pyg_eigaug.command.tables.decoding import FileError
+from pyg_eigaug.command.tables.splitting import split_table
 
 NODES = ["a", "b", "c"]
 

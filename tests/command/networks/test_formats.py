@@ -5,7 +5,7 @@ import lzma
 import networkx as nx
 import pytest
 
-from pyg_eigaug.command.text import FileError
+from pyg_eigaug.command.tables.decoding import FileError
 
 
 @pytest.mark.parametrize("kind", ["gml", "graphml", "gexf"])

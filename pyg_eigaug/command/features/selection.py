@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from pyg_eigaug.command import titles
-from pyg_eigaug.command.numbers import MISSING, UNITS, counts_up, is_number
-from pyg_eigaug.command.table import TOP, Table
-from pyg_eigaug.command.text import listing, note
-from pyg_eigaug.command.titles import holds_row_numbers, is_titled
+from pyg_eigaug.command.tables import vocabulary as titles
+from pyg_eigaug.command.tables.decoding import listing, note
+from pyg_eigaug.command.tables.numbers import MISSING, UNITS, counts_up, is_number
+from pyg_eigaug.command.tables.table import TOP, Table
+from pyg_eigaug.command.tables.vocabulary import holds_row_numbers, is_titled
 
 
 def nodes_found(table: Table, is_node: np.ndarray) -> list[int]:

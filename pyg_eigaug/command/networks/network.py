@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from pyg_eigaug.command.text import FileError
+from pyg_eigaug.command.tables.decoding import FileError
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""From a table or a document to named nodes and their edges."""
