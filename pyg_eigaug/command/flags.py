@@ -65,8 +65,11 @@ def parser() -> argparse.ArgumentParser:
     add("--delimiter", choices=DELIMITERS, help="what parts the columns")
     add("--encoding", metavar="NAME", type=_encoding, help="of files that are not Unicode")
 
-    add = flags.add_argument_group("the feature table").add_argument
-    add("--id-column", metavar="A", help="the nodes' names, by title or number")
+    group = flags.add_argument_group("the feature table")
+    add = group.add_argument
+    key = group.add_mutually_exclusive_group().add_argument
+    key("--id-column", metavar="A", help="the nodes' names, by title or number")
+    key("--first-node", type=int, choices=[0, 1], help="no names: the rows count up from this node")
     several: dict[str, Any] = {"metavar": "A,B", "type": _columns, "action": "extend"}
     add("--use", **several, default=[], help="the features, by title, number or range, as 3-7")
     add("--drop", **several, default=[], help="columns that are not features")

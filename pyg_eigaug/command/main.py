@@ -13,13 +13,12 @@ from typing import Any
 import torch
 from torch import Tensor
 
-from pyg_eigaug.command.features.node_table import FeatureFlags, NodeTable, read_feature_table
+from pyg_eigaug.command.features.node_table import read_node_table
 from pyg_eigaug.command.flags import parser
-from pyg_eigaug.command.networks.edge_list import EdgeFlags
 from pyg_eigaug.command.networks.formats import read_network
 from pyg_eigaug.command.output import check_outputs, edge_table, write_files
-from pyg_eigaug.command.tables.decoding import STDIN, FileError, decode, file_name, read_bytes
-from pyg_eigaug.command.tables.splitting import split_table
+from pyg_eigaug.command.tables.hints import Hints
+from pyg_eigaug.command.tables.messages import STDIN, FileError, message
 from pyg_eigaug.functional import elevate
 from pyg_eigaug.method.options import Options
 from pyg_eigaug.result import Elevation
@@ -33,7 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = parser().parse_args(argv)
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
-        warnings.showwarning = lambda message, *_, **__: _say("note", message)
+        warnings.showwarning = lambda text, *_, **__: _say("note", text)
         try:
             _run(args)
         except BrokenPipeError:  # The reader has had enough, as `head` does.
@@ -62,11 +61,9 @@ def _run(args: argparse.Namespace) -> None:
         raise ValueError("only one of the two files can be standard input")
     options = _options(args)
 
-    flags = EdgeFlags(args.header, args.columns, args.bipartite, args.keep_columns)
-    network = read_network(
-        args.edges, flags, format=args.format, encoding=args.encoding, delimiter=args.delimiter
-    )
-    nodes = _read_features(args, network.names) if args.features else None
+    hints = Hints(**{field.name: getattr(args, field.name) for field in fields(Hints)})
+    network = read_network(args.edges, hints)
+    nodes = args.features and read_node_table(args.features, network.names, network.ids, hints)
     names, x = (nodes.names, nodes.x) if nodes else (network.names, None)
     if not names:
         raise FileError(args.edges, None, "the file has no edges")
@@ -83,9 +80,9 @@ def _run(args: argparse.Namespace) -> None:
     if not args.output:
         sys.stdout.buffer.write(table)  # As bytes: UTF-8 whatever the terminal's code page.
         sys.stdout.buffer.flush()
-    _say("read", f"{file_name(args.edges)}: {network}")
+    _say("read", message(args.edges, None, str(network)))
     if nodes:
-        _say("read", f"{file_name(args.features)}: {nodes.summary}")
+        _say("read", message(args.features, None, nodes.summary))
     print(result, file=sys.stderr)
 
 
@@ -95,6 +92,7 @@ def _options(args: argparse.Namespace) -> dict[str, Any]:
         "--matching similarity": args.matching == "similarity",
         "--metric": args.metric not in (None, "auto"),
         "--id-column": args.id_column,
+        "--first-node": args.first_node is not None,
         "--use": args.use,
         "--drop": args.drop,
     }
@@ -106,13 +104,6 @@ def _options(args: argparse.Namespace) -> dict[str, Any]:
     if isinstance(args.w, list):
         options.setdefault("h", len(args.w))
     return options
-
-
-def _read_features(args: argparse.Namespace, names: list[str]) -> NodeTable:
-    text = decode(args.features, read_bytes(args.features), args.encoding)
-    as_is = args.metric not in (None, "auto")
-    flags = FeatureFlags(args.id_column, args.use, args.drop, args.decimal, as_is)
-    return read_feature_table(split_table(args.features, text, args.delimiter), names, flags)
 
 
 def _picture(edge_index: Tensor, names: list[str], result: Elevation, kind: str) -> bytes:
@@ -132,5 +123,5 @@ def _picture(edge_index: Tensor, names: list[str], result: Elevation, kind: str)
     return picture.getvalue()
 
 
-def _say(kind: str, message: object) -> None:
-    print(f"pyg-eigaug: {kind}: {' '.join(str(message).splitlines())}", file=sys.stderr)
+def _say(kind: str, text: object) -> None:
+    print(f"pyg-eigaug: {kind}: {' '.join(str(text).splitlines())}", file=sys.stderr)

@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from pyg_eigaug.command.networks.network import Network
-from pyg_eigaug.command.tables.decoding import STDIN, FileError, excerpt
+from pyg_eigaug.command.tables.messages import STDIN, FileError, excerpt
 from pyg_eigaug.command.tables.numbers import is_number
 
 # A name that already has apostrophes before its formula gets one more, so no two names merge.

@@ -5,8 +5,8 @@ from collections import namedtuple
 import pytest
 
 from pyg_eigaug.command import main as cli
-from pyg_eigaug.command.networks.edge_list import EdgeFlags
 from pyg_eigaug.command.networks.formats import read_network
+from pyg_eigaug.command.tables.hints import Hints
 
 Graph = namedtuple("Graph", "names edges")
 
@@ -31,8 +31,8 @@ def read(tmp_path, monkeypatch):
 def read_graph(read):
     """Read content as a network; return its names and its named edges, and the notes."""
 
-    def run(content, *, header=None, **options):
-        network, notes = read(read_network, content, EdgeFlags(header), **options)
+    def run(content, *, name="f.csv", **hints):
+        network, notes = read(read_network, content, Hints(**hints), name=name)
         edges = [(network.names[u], network.names[v]) for u, v in network.edges]
         return Graph(network.names, edges), notes
 

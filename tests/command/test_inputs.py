@@ -6,6 +6,9 @@ from pathlib import Path
 
 import pytest
 
+from pyg_eigaug.command.features.node_table import read_node_table
+from pyg_eigaug.command.tables.hints import Hints
+
 
 @pytest.fixture(autouse=True)
 def inputs(run):
@@ -36,6 +39,17 @@ def outcome(run, line):
         ("r_table.txt", 5, 2),
         ("lists.adjlist", 7, 2),
         ("pajek.net", 3, 2),
+        ("wrong_xy.csv", 7, 2),
+        ("wrong_start_end.csv", 8, 3),
+        ("asks_type.csv", 8, 3),
+        ("asks_year.csv", 7, 2),
+        ("nested.graphml", 5, 1),
+        ("yed_folder.graphml", 5, 3),
+        ("paired_tags.gexf", 3, 2),
+        ("gephi_ids.gml", 3, 2),
+        ("part_first.paj", 3, 2),
+        ("relnum.net", 4, 2),
+        ("ids.gexf --features ids_nodes.csv", 6, 2),
     ],
 )
 def test_read_with_no_flag_and_no_note(run, file, nodes, components):
@@ -45,7 +59,7 @@ def test_read_with_no_flag_and_no_note(run, file, nodes, components):
 @pytest.mark.parametrize(
     ("file", "cause", "nodes"),
     [
-        ("time_first.txt", "columns 2 and 3 share more names", 6),
+        ("time_first.txt", "column 1 holds times", 6),
         ("weighted_matrix.csv", "an adjacency matrix", 4),
         ("edge_index.csv", "an edge_index", 5),
     ],
@@ -60,8 +74,12 @@ def test_a_refusal_prints_a_flag_that_works(run, file, cause, nodes):
 @pytest.mark.parametrize(
     ("file", "nodes", "components", "doubt"),
     [
-        ("size_line.txt", 8, 2, "'7, 5' is read as an edge, but may count the nodes and edges"),
+        ("size_line.txt", 8, 2, "'7, 5' may count the nodes and edges, but is read as an edge"),
         ("pandas_float.csv", 8, 4, "'2' and '2.0' are two nodes"),
+        ("r_exponent.csv", 6, 3, "'200000' and '2e+05' are two nodes"),
+        ("asks_counts.csv", 8, 3, "took columns 'site' and 'species'"),
+        ("asks_smallest.txt", 7, 3, "took columns 1 and 2"),
+        ("asks_citations.csv", 6, 2, "--bipartite makes it two"),
         ("zero_weight.csv", 4, 1, "2 row(s) with 0 in column 'weight' count as edges"),
     ],
 )
@@ -74,9 +92,32 @@ def test_the_counts_can_be_skipped(run):
     assert outcome(run, "size_line.txt --header 1") == (7, 2, [])
 
 
-def test_names_with_spaces_and_no_quotes_are_refused(run):
-    status, _, [error] = run("nx_spaces.txt")
-    assert (status, "cannot tell where the first name ends" in error) == (1, True)
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("nx_spaces.txt", "cannot tell where the first name ends"),
+        ("empty_target.graphml", "edge 2, from 'b' to '', lacks an end"),
+        ("cytoscape_edges.csv", "export the network as SIF or GraphML"),
+        ("cytoscape_short.csv", "export the network as SIF or GraphML"),
+        ("edges.csv --features keyless_features.txt", "pass --first-node 0 or --first-node 1"),
+    ],
+)
+def test_a_refusal_names_the_cause(run, line, cause):
+    status, _, err = run(line)
+    assert (status, cause in err[-1]) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("file", "first_node", "x"),
+    [
+        ("geom_features.txt", None, [[1, 0, 0], [0, 1, 0], [0, 0, 1], [0, 1, 1], [1, 1, 0]]),
+        ("keyless_features.txt", 0, [[0.5, 7], [1.5, 2], [2.5, 9], [0.1, 4], [0.7, 4]]),
+    ],
+)
+def test_the_features_of_public_collections(read, file, first_node, x):
+    hints = Hints(first_node=first_node)
+    table, _ = read(read_node_table, Path(file).read_text(), list("01234"), [], hints)
+    assert table.x.tolist() == x
 
 
 def test_the_output_tells_two_sides_apart(run):

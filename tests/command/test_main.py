@@ -101,7 +101,7 @@ def test_a_metric_gets_the_numbers_as_they_are(run, monkeypatch, metric):
     seen = []
 
     def spy(edge_index, num_nodes, x, **options):
-        seen.append(x.toarray().tolist())
+        seen.append(x.tolist())
         return elevate(edge_index, num_nodes, x, **options)
 
     monkeypatch.setattr(cli, "elevate", spy)

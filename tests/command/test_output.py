@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from pyg_eigaug.command.output import spreadsheet_names, to_csv, write_files
-from pyg_eigaug.command.tables.decoding import FileError
+from pyg_eigaug.command.tables.messages import FileError
 
 
 def test_formulas_become_text_and_stay_distinct():

@@ -1,31 +1,29 @@
 """Which column of a feature table is the key, and which are features."""
 
 import numpy as np
-import pandas as pd
 
-from pyg_eigaug.command.tables import vocabulary as titles
-from pyg_eigaug.command.tables.decoding import listing, note
+from pyg_eigaug.command.features.vectors import are_vectors
+from pyg_eigaug.command.tables import vocabulary
+from pyg_eigaug.command.tables.hints import Hints
+from pyg_eigaug.command.tables.messages import listing, note
 from pyg_eigaug.command.tables.numbers import MISSING, UNITS, counts_up, is_number
 from pyg_eigaug.command.tables.table import TOP, Table
-from pyg_eigaug.command.tables.vocabulary import holds_row_numbers, is_titled
+from pyg_eigaug.command.tables.vocabulary import holds_row_numbers, says
 
 
-def nodes_found(table: Table, is_node: np.ndarray) -> list[int]:
-    """Count the graph's nodes in each column."""
-    return [int(is_node[pd.unique(codes)].sum()) for codes in table.codes.T]
-
-
-def find_key(table: Table, is_node: np.ndarray) -> int:
+def find_key(table: Table, is_node: np.ndarray, id_column: str | None) -> int:
     """Return the column that has most of the nodes; in a tie, the one with the best title."""
-    found = nodes_found(table, is_node)
+    if id_column:
+        return table.pick("--id-column", [id_column])[0]
+    found = table.count_in_columns(is_node)
     columns = [column for column, count in enumerate(found) if 2 * count > max(found)] or [0]
     # Row numbers have every numbered node, by chance.
     real = [column for column in columns if not holds_row_numbers(table, column)]
-    if any(is_titled(table, column, titles.NODE) for column in real):
+    if any(says(table.title(column), vocabulary.NODE) for column in real):
         columns = real
 
     def merit(column: int) -> tuple[int, bool, bool, bool]:
-        is_named = is_titled(table, column, titles.NODE)
+        is_named = says(table.title(column), vocabulary.NODE)
         return found[column], is_named, column in real, bool(table.title(column))
 
     key = max(columns, key=merit)
@@ -38,11 +36,11 @@ def find_key(table: Table, is_node: np.ndarray) -> int:
     return key
 
 
-def choose_features(table: Table, key: int, use: list[str], drop: list[str]) -> list[int]:
+def choose_features(table: Table, key: int | None, hints: Hints) -> list[int]:
     """Return the columns that the user chose, or else those that describe a node."""
-    dropped = {key, *table.pick("--drop", drop)}
-    if use:
-        return [column for column in table.pick("--use", use) if column not in dropped]
+    dropped = {key, *table.pick("--drop", hints.drop)}
+    if hints.use:
+        return [column for column in table.pick("--use", hints.use) if column not in dropped]
     if table.titles and not table.titles[0]:  # An unnamed first column holds row labels.
         dropped.add(0)
     reasons = {
@@ -56,7 +54,7 @@ def choose_features(table: Table, key: int, use: list[str], drop: list[str]) -> 
     return [column for column, why in reasons.items() if not why]
 
 
-def _reason_to_leave_out(table: Table, column: int, key: int) -> str | None:
+def _reason_to_leave_out(table: Table, column: int, key: int | None) -> str | None:
     """Return what a column holds, if that says nothing of which nodes are alike, or too much."""
     cells = table.distinct(column)
     values = [cell for cell in cells if cell.lower() not in MISSING]
@@ -65,14 +63,15 @@ def _reason_to_leave_out(table: Table, column: int, key: int) -> str | None:
     variety = len(cells) / np.count_nonzero(table.codes[:, column])
     sample = values[:100]
     is_text = 2 * sum(is_number(value.strip(UNITS + " ")) for value in sample) <= len(sample)
-    if is_text and variety > (0.5 if is_titled(table, column, titles.NAME) else 0.8):
+    is_text = is_text and not are_vectors(sample)
+    if is_text and variety > (0.5 if says(table.title(column), vocabulary.NAME) else 0.8):
         return "names"
     # An index with decimals is a measure, but pandas writes 7.0 in any column that has a gap.
     are_whole = all(value.removesuffix(".0").isdigit() for value in sample)
-    if variety > 0.8 and are_whole and is_titled(table, column, titles.IDENTIFIER):
+    if variety > 0.8 and are_whole and says(table.title(column), vocabulary.IDENTIFIER):
         return "ids"
     # Any one of these signs may be chance.
-    signs = (column < key, len(table) > TOP, holds_row_numbers(table, column))
+    signs = (column < (key or 0), len(table) > TOP, holds_row_numbers(table, column))
     if sum(signs) >= 2 and counts_up(table.cells(column)):
         return "row numbers"
     if _is_class(table, column, key, is_text):
@@ -80,10 +79,10 @@ def _reason_to_leave_out(table: Table, column: int, key: int) -> str | None:
     return None
 
 
-def _is_class(table: Table, column: int, key: int, is_text: bool) -> bool:
+def _is_class(table: Table, column: int, key: int | None, is_text: bool) -> bool:
     if table.titles:
         is_coordinate = table.title(column).lower() == "y" and "x" in map(str.lower, table.titles)
-        return is_titled(table, column, titles.CLASS) and not is_coordinate
+        return says(table.title(column), vocabulary.CLASS) and not is_coordinate
     # Cora and its kin have the name, a bag of words and the class.
     if not is_text or key or column != table.codes.shape[1] - 1 or column < 3:
         return False

@@ -3,31 +3,44 @@
 import re
 import unicodedata
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from pyg_eigaug.command.tables.decoding import FileError, excerpt, listing, note
+from pyg_eigaug.command.features.vectors import are_vectors, read_vectors
+from pyg_eigaug.command.tables.hints import Hints
+from pyg_eigaug.command.tables.messages import FileError, excerpt, listing, note
 from pyg_eigaug.command.tables.numbers import DECIMALS, MISSING, UNITS, parse_number
 from pyg_eigaug.command.tables.table import Table
 
 _UNIT = re.compile(rf"\s*[{UNITS}]\s*")
+#: More columns than this are held in single precision, which halves the memory of the whole run.
+_WIDE = 32
 _LARGEST = np.finfo(np.float32).max.item()
 
-# For each decimal mark, the value of each distinct cell that is not missing; None if it has none.
-Readings = dict[str, dict[str, float | None]]
+Matrix: TypeAlias = np.ndarray | sparse.csr_array
 
 
 class Column:
-    """One feature: its distinct ``cells``, and for each node an index into them in ``codes``."""
+    """One feature, and each node's row in ``table``, or -1 if it has none."""
 
-    def __init__(self, table: Table, index: int, numbers: np.ndarray, codes: np.ndarray) -> None:
-        """``numbers`` and ``codes`` give each node's row in the file, and its cell in ``table``."""
-        self.table, self.index, self.numbers = table, index, numbers
+    def __init__(self, table: Table, index: int, rows: np.ndarray) -> None:
+        self.table, self.index, self.rows = table, index, rows
         self.label = table.label(index)
-        self.codes, distinct = pd.factorize(codes)
-        self.cells: list[str] = table.texts[distinct].tolist()
+        self.cells = table.distinct(index)
+        self.readings = _readings([cell for cell in self.cells if cell.lower() not in MISSING])
+        point, comma = self.readings.values()
+        #: The cells that are no number, and the decimal marks that read every cell.
+        self.words = [cell for cell in point if point[cell] is comma[cell] is None]
+        self.marks = [mark for mark, values in self.readings.items() if None not in values.values()]
+
+    def places(self, cells: list[str]) -> np.ndarray:
+        """Return the place of each node's cell in ``cells``, or -1."""
+        codes, distinct = pd.factorize(self.table.codes[self.rows, self.index])
+        texts = pd.Index(self.table.texts[distinct], dtype=object)
+        return np.where(self.rows < 0, -1, pd.Index(cells, dtype=object).get_indexer(texts)[codes])
 
     def note(self, cell: str, doubt: str) -> None:
         note(*self._point_at(cell, doubt))
@@ -36,54 +49,56 @@ class Column:
         return FileError(*self._point_at(cell, cause))
 
     def _point_at(self, cell: str, text: str) -> tuple[Path, int, str]:
-        number = self.numbers[np.argmax(self.codes == self.cells.index(cell))]
+        number = self.table.numbers[self.table.cells(self.index).index(cell)]
         return self.table.path, number, f"{excerpt(cell)} in column {self.label} {text}"
 
 
-def read_columns(
-    columns: list[Column], decimal: str | None, *, as_is: bool
-) -> tuple[sparse.csr_array | None, str]:
+def read_columns(columns: list[Column], hints: Hints) -> tuple[Matrix | None, str]:
     """Return a matrix of the numbers and then the one-hot categories, and words for what it has.
 
-    Unless ``as_is``, numbers that never vary are left out, and the others may be standardised.
+    Unless the user names a metric, numbers that never vary are left out, and the others may be
+    standardised.
     """
-    readings = [_readings(column) for column in columns]
-    fits = [[mark for mark in each if None not in each[mark].values()] for each in readings]
+    as_is = hints.metric not in (None, "auto")
     # A column that reads only one way shows how to read the 1,234 of another.
-    shown = {DECIMALS[decimal]} if decimal else {marks[0] for marks in fits if len(marks) == 1}
-
-    numbers: dict[Column, np.ndarray] = {}
-    categories: dict[Column, sparse.csr_array] = {}
+    shown = {column.marks[0] for column in columns if len(column.marks) == 1}
+    dtype = np.float32 if len(columns) > _WIDE else np.float64
+    dense: list[np.ndarray] = []
+    one_hot: list[sparse.csr_array] = []
+    kinds: dict[str, list[str]] = {"numbers": [], "vectors": [], "categories": []}
     with_gaps = []
-    for column, reading, marks in zip(columns, readings, fits, strict=True):
-        words = [cell for cell in reading["."] if reading["."][cell] is reading[","][cell] is None]
-        if words:
-            _check_text(column, words, len(reading["."]) - len(words))
-            categories[column] = _one_hot(column)
-        elif reading["."]:
-            mark = DECIMALS[decimal] if decimal else _decimal(column, reading, marks, shown)
-            values = _values(column, reading[mark])
-            if np.isnan(values[column.numbers > 0]).any():
+    for column in columns:
+        if not column.words:
+            mark = DECIMALS[hints.decimal] if hints.decimal else _decimal(column, shown)
+            kind, block = "numbers", _numbers(column, column.readings[mark])
+        elif are_vectors(list(column.readings["."])):
+            kind, block = "vectors", _vectors(column)
+        else:
+            kind, block = "categories", _categories(column)
+        if not isinstance(block, np.ndarray):
+            one_hot.append(block)
+        elif np.isnan(block).all() or (not as_is and np.nanmin(block) == np.nanmax(block)):
+            continue
+        else:
+            if np.isnan(block[column.rows >= 0]).any():
                 with_gaps.append(column.label)
-            if as_is or np.nanmin(values) < np.nanmax(values):
-                numbers[column] = np.where(np.isnan(values), np.nanmean(values), values)
+            dense.append(np.where(np.isnan(block), np.nanmean(block, axis=0), block).astype(dtype))
+        kinds[kind].append(column.label)
     if with_gaps:
         guess = f"missing values set to the mean: column {listing(with_gaps)}"
         note(columns[0].table.path, None, guess)
 
-    quantities = list(numbers.values())
-    if categories and not as_is:
+    if one_hot and not as_is:
         # Beside many zeros and ones, a column of incomes would pass for counts and swamp them.
-        quantities = [(q - q.mean()) / q.std() if np.median(q) else q for q in quantities]
-    blocks = [sparse.csr_array(np.column_stack(quantities))] if quantities else []
-    blocks += categories.values()
-    kinds = {"numbers": list(numbers), "categories": list(categories)}
-    used = [f"{kind} in {listing([c.label for c in of])}" for kind, of in kinds.items() if of]
-    return sparse.csr_array(sparse.hstack(blocks)) if blocks else None, " and ".join(used)
+        dense = [(x - x.mean()) / x.std() if np.median(x) else x for x in dense]
+    used = " and ".join(f"{kind} in {listing(labels)}" for kind, labels in kinds.items() if labels)
+    if sum(x.shape[1] for x in one_hot) > sum(x.shape[1] for x in dense):
+        return sparse.csr_array(sparse.hstack([*map(sparse.csr_array, dense), *one_hot])), used
+    return np.hstack(dense + [x.toarray().astype(dtype) for x in one_hot]) if dense else None, used
 
 
-def _readings(column: Column) -> Readings:
-    cells = [cell for cell in column.cells if cell.lower() not in MISSING]
+def _readings(cells: list[str]) -> dict[str, dict[str, float | None]]:
+    """Return, for each decimal mark, the value of each cell, or ``None`` if it has none."""
     # A per cent or currency sign may go only if the whole column has the same one.
     unit = _UNIT.search(cells[0]) if cells else None
     same_unit = unit and all(unit[0].strip() in cell for cell in cells)
@@ -91,8 +106,9 @@ def _readings(column: Column) -> Readings:
     return {mark: {cell: parse_number(bare[cell], mark) for cell in cells} for mark in ".,"}
 
 
-def _decimal(column: Column, reading: Readings, marks: list[str], shown: set[str]) -> str:
-    """Choose between the decimal ``marks`` that can read the whole column."""
+def _decimal(column: Column, shown: set[str]) -> str:
+    """Choose between the decimal marks that can read the whole column."""
+    reading, marks = column.readings, column.marks
     if len(marks) < 2 or reading["."] == reading[","]:
         return marks[0] if marks else "."
     if len(shown) == 1:
@@ -106,19 +122,31 @@ def _decimal(column: Column, reading: Readings, marks: list[str], shown: set[str
     return "."
 
 
-def _values(column: Column, reading: dict[str, float | None]) -> np.ndarray:
+def _numbers(column: Column, reading: dict[str, float | None]) -> np.ndarray:
+    """Return each node's value, or NaN."""
     for cell, value in reading.items():
         if value is None or abs(value) > _LARGEST:
             cause = "is too large" if value else "has another decimal mark than expected"
             raise column.error(cell, f"{cause}; {_way_out(column)}")
-    return np.array([reading.get(cell, np.nan) for cell in column.cells])[column.codes]
+    if column.index in column.table.plain:
+        return np.append(column.table.comparable(column.index), np.nan)[column.rows, None]
+    return np.array([*reading.values(), np.nan])[column.places(list(reading)), None]
 
 
-def _check_text(column: Column, words: list[str], numbers: int) -> None:
-    """Refuse numbers with a stray word, and point out categories that may not be meant."""
+def _vectors(column: Column) -> Matrix:
+    cells = list(column.readings["."])
+    if (vectors := read_vectors(cells)) is None:
+        cause = f"is among vectors of other lengths; {_way_out(column)}"
+        raise column.error(min(cells, key=len), cause)
+    return vectors[column.places(cells)]
+
+
+def _categories(column: Column) -> sparse.csr_array:
+    """Return a column for each category, unless these are numbers with a stray word."""
+    words, numbers = column.words, len(column.readings["."]) - len(column.words)
     # A word that recurs is a category, like grade K among grades 1 to 12.
-    counts = dict(zip(column.cells, np.bincount(column.codes), strict=True))
-    if len(words) < numbers and all(counts[word] == 1 for word in words):
+    is_stray = len(words) < numbers and (column.places(words) >= 0).sum() == len(words)
+    if is_stray or column.index in column.table.plain:
         raise column.error(words[0], f"is not a number like the others; {_way_out(column)}")
     if numbers:
         column.note(words[0], "is not a number, so the whole column is text")
@@ -127,15 +155,11 @@ def _check_text(column: Column, words: list[str], numbers: int) -> None:
         plain = unicodedata.normalize("NFKC", word).casefold().rstrip(".")
         if (other := spellings.setdefault(plain, word)) != word:
             column.note(word, f"is another category than {excerpt(other)}")
-            return
+            break
+    # An empty cell gets the last row, which is in no category.
+    one_hot = sparse.csr_array(sparse.eye(len(column.cells) + 1, len(column.cells)))
+    return one_hot[column.places(column.cells)]
 
 
 def _way_out(column: Column) -> str:
     return f"correct or empty it, or pass --drop {column.table.flag_value(column.index)}"
-
-
-def _one_hot(column: Column) -> sparse.csr_array:
-    """Return a column for each category. An empty cell is in none of them."""
-    nodes = np.arange(len(column.codes))
-    block = sparse.csr_array((np.ones(len(nodes)), (nodes, column.codes)))
-    return block[:, np.flatnonzero([bool(cell) for cell in column.cells])]

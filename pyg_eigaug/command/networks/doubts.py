@@ -1,34 +1,35 @@
 """Signs that a well-formed edge list is not the graph that its user means."""
 
+import re
 from itertools import filterfalse
 
 import numpy as np
 import pandas as pd
 
 from pyg_eigaug.command.networks.end_columns import Ends
-from pyg_eigaug.command.tables import vocabulary as titles
-from pyg_eigaug.command.tables.decoding import FileError, excerpt, note
+from pyg_eigaug.command.tables.messages import excerpt, note
 from pyg_eigaug.command.tables.numbers import is_number, is_zero
-from pyg_eigaug.command.tables.table import EMPTY, TOP, Table
-from pyg_eigaug.command.tables.vocabulary import is_titled, named_ends
+from pyg_eigaug.command.tables.table import TOP, Table
+from pyg_eigaug.command.tables.vocabulary import ITEM, PERSON, WEIGHT, says
 
+_FLOAT = re.compile(r"-?\d+(\.0+|(\.\d+)?[eE]\+\d+)")
 _NO_NAME = ["NA", "N/A", "NaN", "nan", "NULL", "null", "None", r"\N", "-", "?"]
 
 
-def refuse_merged_sides(table: Table, ends: Ends) -> None:
-    """User 1 is not item 1."""
-    if is_titled(table, ends[0], titles.ITEM) == is_titled(table, ends[1], titles.ITEM):
-        return
-    first, second = (set(titles.plain(table.title(end)).split()) - {"id"} for end in ends)
-    shared = np.intersect1d(*(pd.unique(table.codes[:, end]) for end in ends))
-    if len(shared) and first.isdisjoint(second) and all(map(is_number, table.texts[shared])):
-        raise FileError(
-            table.path,
-            None,
-            f"{excerpt(table.texts[shared[0]])} is in both {table.label(ends[0])} and "
-            f"{table.label(ends[1])}; pass --bipartite if it is two nodes, "
-            f"or --columns {table.flag_value(*ends)} if it is one",
-        )
+def are_people_and_items(table: Table, ends: Ends) -> bool:
+    """Tell whether the header says that user 1 is not item 1, and note it if it matters."""
+    first, second = map(table.title, ends)
+    if says(first, ITEM) == says(second, ITEM):
+        return False
+    shared = table.texts[np.intersect1d(*table.codes[:, ends].T)]
+    if not len(shared) or not all(map(is_number, shared)):
+        return False
+    are_two = says(first, PERSON) or says(second, PERSON)
+    outcome = "one node; --bipartite makes it two"
+    if are_two:
+        outcome = f"two nodes; --columns {table.flag_value(*ends)} makes it one"
+    note(table.path, None, f"{excerpt(shared[0])} is in both {table.labels(*ends)}, as {outcome}")
+    return are_two
 
 
 def note_two_numberings(table: Table, ends: Ends) -> None:
@@ -47,22 +48,6 @@ def _has_no_gaps(names: list[str]) -> bool:
     return all(name.isdecimal() and len(name) < 10 and int(name) <= last for name in names)
 
 
-def note_more_names(table: Table, ends: Ends) -> None:
-    """Point out a third column of nodes, as in ``pupil,friend1,friend2``."""
-    column = max(ends) + 1
-    if named_ends(table.titles) or column >= min(table.width, table.codes.shape[1]):
-        return
-    cells = table.codes[:, column]
-    # Weights are easily among numbered nodes, but they have no gaps.
-    if all(map(is_number, table[:TOP].distinct(column))) and (cells.all() or table.titles):
-        return
-    others = cells[(cells != EMPTY) & (cells[:, None] != table.codes[:, ends]).all(axis=1)]
-    if 2 * np.isin(others, table.codes[:, ends]).sum() > max(np.count_nonzero(cells), 2):
-        doubt = f"column {table.label(column)} names nodes too, but adds no edges"
-        advice = "" if table.titles else "; --format adjlist reads a node and all its neighbours"
-        note(table.path, None, doubt + advice)
-
-
 def note_odd_names(table: Table, ends: Ends, names: list[str]) -> None:
     """Point out a name that may be no node, or a second spelling of one."""
 
@@ -71,8 +56,8 @@ def note_odd_names(table: Table, ends: Ends, names: list[str]) -> None:
 
     known = set(names)
     for name in names:
-        if name.endswith(".0") and name[:-2] in known:
-            doubt = f"{excerpt(name[:-2])} and {excerpt(name)} are two nodes, since names are text"
+        if _FLOAT.fullmatch(name) and (whole := f"{float(name):.17g}") in known and whole != name:
+            doubt = f"{excerpt(whole)} and {excerpt(name)} are two nodes, since names are text"
             return note(table.path, rows_with(name)[0], doubt)
     for end in ends:
         if is_number(table.texts[table.codes[len(table) // 2, end]]):
@@ -89,15 +74,14 @@ def note_odd_names(table: Table, ends: Ends, names: list[str]) -> None:
 
 
 def note_zero_weights(table: Table, ends: Ends) -> None:
-    weights = [c for c in range(len(table.titles)) if is_titled(table, c, titles.WEIGHT)]
-    untitled = not table.titles and table.width == 3 and ends == (0, 1)
-    for column in {2} if untitled else set(weights) - set(ends):
-        if column >= table.codes.shape[1]:
-            continue
-        values = pd.unique(table.codes[:, column])
-        zeros = [code for code in values if is_zero(table.texts[code])]
-        rows = table.numbers[np.isin(table.codes[:, column], zeros)]
-        # A column with no title may hold times, of which few are 0.
-        if len(rows) > untitled * len(table) / 10:
-            doubt = f"{len(rows):,} row(s) with 0 in column {table.label(column)} count as edges"
-            note(table.path, rows[0], f"{doubt}; delete them if they are none")
+    """Point out rows of weight 0. A column with no title may hold times, of which few are 0."""
+    is_untitled = not table.titles and table.width == 3
+    for column in set(range(table.codes.shape[1])) - set(ends):
+        if is_untitled or says(table.title(column), WEIGHT):
+            zeros = [c for c in pd.unique(table.codes[:, column]) if is_zero(table.texts[c])]
+            rows = table.numbers[np.isin(table.codes[:, column], zeros)]
+            if len(rows) > is_untitled * len(table) / 10:
+                doubt = (
+                    f"{len(rows):,} row(s) with 0 in column {table.label(column)} count as edges"
+                )
+                note(table.path, rows[0], f"{doubt}; delete them if they are none")

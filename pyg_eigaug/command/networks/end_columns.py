@@ -1,210 +1,184 @@
-"""Which two columns of an edge list are the ends: the guess, and the evidence against it."""
+"""Which two columns of an edge list are the ends.
+
+They are those that the header names, or else the first two after an index. What the cells hold
+never picks other columns; it only leads to a note, or to a question.
+"""
 
 import re
 from functools import cached_property
 from itertools import combinations
-from typing import NoReturn
 
 import numpy as np
-import pandas as pd
 
-from pyg_eigaug.command.tables import vocabulary as titles
-from pyg_eigaug.command.tables.decoding import FileError, note
+from pyg_eigaug.command.tables import vocabulary
+from pyg_eigaug.command.tables.messages import FileError, note
 from pyg_eigaug.command.tables.numbers import counts_up, is_number
-from pyg_eigaug.command.tables.table import EMPTY, TOP, Table
-from pyg_eigaug.command.tables.vocabulary import holds_row_numbers, is_titled, named_ends, paired
+from pyg_eigaug.command.tables.table import EMPTY, Table
+from pyg_eigaug.command.tables.vocabulary import holds_row_numbers, named_ends, paired, says
 
 Ends = tuple[int, int]
 
-#: The ends are looked for among this many columns.
-_COLUMNS = 30
-#: Numbers with fewer values than this are taken for ratings or codes, not for nodes.
-_SCALE = 12
-#: Two columns with this overlap share many names.
-_MANY = 0.2
-_DATE = re.compile(r"\d{4}[-/]\d\d?[-/]\d\d?\b.*|\d\d?[-/.]\d\d?[-/.]\d{4}\b.*|\d\d?:\d\d(:\d\d)?")
-_YEAR = re.compile(r"(19|20)\d\d")
+#: Two columns with this overlap share many names, and most names.
+_MANY, _MOST = 0.25, 0.5
+_DATE = r"\d{4}[-/]\d\d?[-/]\d\d?\b.*|\d\d?[-/.]\d\d?[-/.]\d{4}\b.*|\d\d?:\d\d(:\d\d)?"
+_YEAR = r"(19|20)\d\d"
 _FRACTION = re.compile(r"-?\d*[.,]\d*[1-9]\d*([eE][+-]?\d+)?")
 
 
-class _Evidence:
+class _Column:
     """What one column of an edge list holds."""
 
-    def __init__(self, table: Table, column: int) -> None:
-        self.table, self.column = table, column
-        self.codes = table.codes[:, column]
-        self.has_text = np.bincount(self.codes, minlength=len(table.texts)) > 0
-        self.has_text[EMPTY] = False
-        self.size = int(self.has_text.sum())
-        self.sample = table[:: 1 + len(table) // 500].distinct(column)
+    def __init__(self, table: Table, index: int) -> None:
+        self.table, self.index, self.title = table, index, table.title(index)
+        self.codes = table.codes[:, index]
+        self.sample = table[:: 1 + len(table) // 500].distinct(index)
+        self.is_numeric = all(map(is_number, self.sample))
 
     @cached_property
-    def is_numeric(self) -> bool:
-        return all(map(is_number, self.sample))
+    def names(self) -> np.ndarray:
+        return np.setdiff1d(self.codes, [EMPTY])
 
     @cached_property
     def counts_rows(self) -> bool:
-        return self.size == len(self.table) > 3 and counts_up(self.table.cells(self.column))
+        return len(self.table) > 3 and counts_up(self.table.cells(self.index))
 
     @cached_property
-    def role(self) -> str | None:
-        """What the column holds, if that is plainly not nodes."""
-        if self.size == 0 or np.mean(self.codes == EMPTY) > 0.5:
+    def content(self) -> str | None:
+        """What the column holds, if by its title or its looks that is not nodes."""
+        if np.mean(self.codes == EMPTY) > _MOST:
             return "gaps"
-        if self._all(_DATE) or (self._is_titled(titles.TIME) and self._all(re.compile(r"\d.*"))):
+        if self.is_all(_DATE) or (says(self.title, vocabulary.TIME) and self.is_all(r"\d.*")):
             return "times"
-        if self._is_titled(titles.RELATION):
+        if says(self.title, vocabulary.RELATION) or self.is_all("--?>?"):
             return "relations"
-        fractions = sum(bool(_FRACTION.fullmatch(cell)) for cell in self.sample)
-        are_fractions = 2 * fractions > len(self.sample)
-        if self.is_numeric and (are_fractions or self._is_titled(titles.MEASURE)):
+        are_fractions = np.mean([bool(_FRACTION.fullmatch(c)) for c in self.sample]) > _MOST
+        if self.is_numeric and (are_fractions or says(self.title, vocabulary.MEASURE)):
             return "weights"
         return None
 
-    @property
-    def may_be_times(self) -> bool:
-        return self.role == "times" or self._all(_YEAR)
+    def is_all(self, pattern: str) -> bool:
+        return all(re.fullmatch(pattern, cell) for cell in self.sample)
 
-    def shared(self, other: "_Evidence") -> int:
-        return int(np.count_nonzero(self.has_text & other.has_text))
-
-    def overlap(self, other: "_Evidence") -> float:
-        """The share of the more varied column's names that the other has too."""
-        return self.shared(other) / max(self.size, other.size, 1)
-
-    def describes(self, end: "_Evidence") -> bool:
-        """Tell whether the names of ``end`` recur, each always with the same cell here."""
-        both = end.codes * len(self.table.texts) + self.codes
-        return len(pd.unique(both)) == end.size < len(self.table)
-
-    def _all(self, pattern: re.Pattern[str]) -> bool:
-        return all(map(pattern.fullmatch, self.sample))
-
-    def _is_titled(self, kind: re.Pattern[str]) -> bool:
-        return is_titled(self.table, self.column, kind)
+    def overlap(self, other: "_Column") -> float:
+        """Return the share of the more varied column's names that the other has too."""
+        shared = np.isin(self.names, other.names).sum()
+        return shared / max(len(self.names), len(other.names), 1)
 
 
-def find_ends(table: Table) -> Ends:
-    """Return the columns that the header names, or else the first two, unless that looks wrong."""
+_Pair = tuple[_Column, _Column]
+
+
+def find_ends(table: Table) -> tuple[Ends, str]:
+    """Return the ends, and the reason if they are not simply the named ones or the first two."""
     named = named_ends(table.titles)
-    if table.width <= 2:
-        return named or (0, 1)
+    width = min(table.width, table.codes.shape[1], vocabulary.COLUMNS)
+    if width <= 2 or (named and (min(named) == 0 or max(named) >= width)):
+        return named or (0, 1), ""
+    columns = [_Column(table, index) for index in range(width)]
+    if _has_index(table, columns):
+        columns = columns[1:]
+    first, second = columns[:2]
     if named:
-        _check_named(table, named)
-        return named
-    if set(table.distinct(1)) <= {"-", "--", "->"}:
-        return 0, 2
+        return _named_ends(table, named, (first.index, second.index))
 
-    start = 1 if _has_row_labels(table) else 0
-    columns = [_Evidence(table, column) for column in range(start, min(table.width, _COLUMNS))]
-    return _weigh(table, columns) if len(columns) > 2 else (start, start + 1)
-
-
-def _has_row_labels(table: Table) -> bool:
-    """Tell whether the first column is the index that pandas and R write."""
-    if table.titles and not table.titles[0]:
-        first, second = _Evidence(table, 0), _Evidence(table, 1)
-        return first.is_numeric or not first.shared(second)  # An index may also hold nodes.
-    return holds_row_numbers(table, 0) and (0, 1) not in paired(table.titles[:2])
-
-
-def _check_named(table: Table, named: Ends) -> None:
-    """Mind that from and to can be dates, and that a source can be where a fact was found."""
-    if min(named) == 0 or max(named) >= table.codes.shape[1]:
-        return
-    source, target = (_Evidence(table, column) for column in named)
-    is_span = titles.plain(table.titles[named[0]]) == "from" and min(named) > 1
-    if is_span and source.may_be_times and target.may_be_times:
-        _ask(table, named, (0, 1), f"{both_columns(table, named)} look like times")
-    if named[0] > named[1] == 1 and table.titles[0] and not source.shared(target):
-        _doubt(table, named, (0, 1), "they share no names")
+    candidates = {column.index: column for column in columns if not column.content}
+    pairs = [
+        (candidates[a], candidates[b]) for a, b in paired(table.titles) if {a, b} <= {*candidates}
+    ]
+    if (first, second) in pairs or len(columns) == 2:
+        return (first.index, second.index), ""
+    for a, b in pairs:
+        if _are_ends(a, b, first, second):
+            return (a.index, b.index), "their titles are a pair"
+    others = [column for column in columns[2:] if not column.content]
+    if second.content == "relations" and others and (first.is_numeric or not others[0].is_numeric):
+        return (first.index, others[0].index), f"column {table.label(second.index)} holds relations"
+    if others:
+        likely = [(a, b) for a, b in pairs if a is second or says(a.title, vocabulary.PARTY)]
+        _weigh_doubts(first, second, others, likely)
+    return (first.index, second.index), ""
 
 
-def _weigh(table: Table, columns: list[_Evidence]) -> Ends:
-    """Return the first two of ``columns``, or the two that titles and cells both speak for."""
+def _has_index(table: Table, columns: list[_Column]) -> bool:
+    """Tell whether the first column labels the rows, as pandas and R have it."""
     first, second, third = columns[:3]
-    guess = (first.column, second.column)
-    # Two columns that share many names are nodes, whatever they look like.
-    share_many = first.overlap(second) >= _MANY
-    misfit = next((c for c in (first, second) if c.role and not share_many), None)
-    title_pairs = paired(table.titles[:_COLUMNS])
-    if guess in title_pairs and not misfit:
-        return guess
-
-    candidates = [column for column in columns if not column.role]
-    pairs = {(a.column, b.column): (a, b) for a, b in combinations(candidates, 2)}
-    rivals = [ends for ends, pair in pairs.items() if _is_rival(*pair, first, second)]
-    is_discredited = misfit is not None or first.counts_rows
-    titled = [ends for ends in title_pairs if ends in pairs]
-    titled = [ends for ends in titled if is_discredited or ends[0] in guess]
-    for ends in titled:
-        if misfit or ends in rivals:
-            return ends
-    for ends in rivals:
-        # Further right, two columns of counts or scores overlap just as nodes would.
-        if is_discredited or ends[0] in guess or not all(c.is_numeric for c in pairs[ends]):
-            reason = (
-                f"{both_columns(table, ends)} share more names than {both_columns(table, guess)}"
-            )
-            _ask(table, guess, ends, reason)
-    # Numbers are shared by chance, but words only as in pupil,friend1,friend2.
-    if titled and titled[0][0] in guess and (first.is_numeric or not share_many):
-        _ask(table, guess, titled[0], f"the titles of {both_columns(table, titled[0])} are a pair")
-
-    if misfit and misfit.role != "gaps":
-        reason = f"column {table.label(misfit.column)} holds {misfit.role}"
-        if pairs:
-            _ask(table, guess, next(iter(pairs)), reason)
-        note(table.path, None, f"took {both_columns(table, guess)} for the ends, but {reason}")
-    elif rivals and (rivals[0] in title_pairs or not table.titles):
-        _doubt(table, guess, rivals[0], f"{both_columns(table, rivals[0])} share more names")
-    elif not third.role and not share_many:
-        _doubt_two_sides(table, first, second, third)
-    return guess
+    if table.titles and not first.title:  # An index with no title may also hold nodes.
+        return first.is_numeric or not first.overlap(second)
+    is_an_end = (0, 1) in paired(table.titles[:2]) or (len(columns) == 3 and third.content)
+    return holds_row_numbers(table, 0) and not is_an_end
 
 
-def _is_rival(a: _Evidence, b: _Evidence, first: _Evidence, second: _Evidence) -> bool:
-    """Tell whether ``a`` and ``b`` share names as ends do, and far more than the first two."""
-    # Row numbers share names with any numbered nodes, which shows little.
-    by_chance = first.counts_rows and a is not first and first.shared(second) > 0
-    if a.overlap(b) <= (0.6 if by_chance else 4) * first.overlap(second):
+def _named_ends(table: Table, named: Ends, first_two: Ends) -> tuple[Ends, str]:
+    """Mind that from and to can be dates, and that a source can be where a fact was found."""
+    source, target = (_Column(table, index) for index in named)
+    are_times = all(end.is_all(f"{_DATE}|{_YEAR}") for end in (source, target))
+    if are_times and source.title.lower() == "from" and min(named) > first_two[1]:
+        _doubt(table, first_two, named, "the header has from and to")
+        return first_two, f"{table.labels(*named)} hold times"
+    if source.index > target.index == first_two[1] and not source.overlap(target):
+        _doubt(table, named, first_two, "they share no names")
+    return named, ""
+
+
+def _are_ends(a: _Column, b: _Column, first: _Column, second: _Column) -> bool:
+    """Tell whether two paired titles name the ends, and not two facts about each edge."""
+    is_party, are_one_kind = says(a.title, vocabulary.PARTY), first.overlap(second) >= _MANY
+    is_odd = bool(first.content or second.content)
+    if a in (first, second):  # As in id,u,v, but not in pupil,friend1,friend2.
+        is_likely = a is first or is_party or a.overlap(b) > 0
+        return is_odd or first.counts_rows or (is_likely and not are_one_kind)
+    # Further right, as in date,town,team1,team2, but not in id,parent,x,y or gene,type,start,end.
+    if is_party:
+        return is_odd or first.counts_rows or says(second.title, vocabulary.TYPE)
+    if a.is_numeric or not a.overlap(b):
+        return bool(first.content and second.content)
+    return is_odd or (first.counts_rows and not are_one_kind)
+
+
+def _weigh_doubts(
+    first: _Column, second: _Column, others: list[_Column], pairs: list[_Pair]
+) -> None:
+    """Ask if the first two columns are very likely not the ends, and note any lesser doubt."""
+    table, third = first.table, others[0]
+    is_clock = first.content == "times" or _is_clock(first)
+    keeps_second = is_clock or first.counts_rows or third.overlap(second) > third.overlap(first)
+    partner = second if first.content or keeps_second else first
+    share_most = third.overlap(partner) > _MOST
+    are_alike = third.is_numeric == partner.is_numeric and not partner.content
+    guess, rival = (first.index, second.index), (partner.index, third.index)
+
+    if first.overlap(second) < _MANY or first.counts_rows:
+        # A year may be one side of a two-sided list, which a date hardly is.
+        is_date = first.content == "times" and not first.is_all(_YEAR)
+        if (is_clock and share_most) or (is_date and are_alike):
+            _ask(table, guess, rival, f"column {table.label(first.index)} holds times")
+        if share_most and not (table.titles or third.is_numeric or first.counts_rows):
+            _ask(table, guess, rival, f"{table.labels(*rival)} share most names")
+        has_no_header = not table.titles and (is_clock or first.counts_rows or not third.is_numeric)
+        if share_most or (are_alike and (first.content or second.content or has_no_header)):
+            pairs = [*pairs, (partner, third)]
+    # Words are not shared by chance, as weights and numbered nodes are.
+    words = [column for column in (first, second, *others) if not column.is_numeric]
+    pairs = pairs + [
+        (a, b) for a, b in combinations(words, 2) if b in others and a.overlap(b) > _MANY
+    ]
+    if pairs:
+        _doubt(table, guess, (pairs[0][0].index, pairs[0][1].index), "others may hold nodes")
+
+
+def _is_clock(column: _Column) -> bool:
+    """Tell whether a column with no title has Unix times, or rises in steps of tens."""
+    if column.title or len(column.sample) < 3 or not column.is_all(r"\d{1,18}"):
         return False
-    mostly_loops = np.mean(a.codes == b.codes) > 0.3
-    if mostly_loops or max(a.size, b.size) < min(first.size, second.size, _SCALE):
-        return False
-    # These are facts about a two-sided edge: its years, or the country of each end.
-    are_facts = (a.may_be_times and b.may_be_times) or (a.describes(first) and b.describes(second))
-    if are_facts and a not in (first, second):
-        return False
-    if not (a.is_numeric or b.is_numeric):
-        return a.overlap(b) >= 0.05
-    # Small numbers coincide: a few weights are soon among a few nodes.
-    if a.shared(b) >= _SCALE:
-        return a.overlap(b) >= 0.4 and not a.counts_rows
-    return a.overlap(b) >= 0.75 and a.shared(b) >= 4
+    steps = np.diff([int(cell) for cell in column.sample])
+    return column.is_all(r"1\d{9}(\d{3})?") or all((steps > 0) & (steps % 10 == 0))
 
 
-def _doubt_two_sides(table: Table, first: _Evidence, second: _Evidence, third: _Evidence) -> None:
-    """Shared names cannot show the ends of a two-sided list, so its shape is all there is."""
-    guess = (first.column, second.column)
-    has_few_values = 3 * second.size <= min(first.size, third.size, 10 * _SCALE)
-    if first.counts_rows and len(table) > TOP and third.size > _SCALE:
-        _doubt(table, guess, (second.column, third.column), "the first counts the rows")
-    elif has_few_values and not (second.is_numeric or third.is_numeric):  # aspirin treats fever
-        _doubt(table, guess, (first.column, third.column), "the second has few values")
-
-
-def both_columns(table: Table, ends: Ends) -> str:
-    """Return what a message calls the two columns."""
-    return f"columns {table.label(ends[0])} and {table.label(ends[1])}"
-
-
-def _ask(table: Table, guess: Ends, other: Ends, reason: str) -> NoReturn:
+def _ask(table: Table, guess: Ends, other: Ends, reason: str) -> None:
     flags = f"--columns {table.flag_value(*other)}, or --columns {table.flag_value(*guess)}"
     raise FileError(table.path, None, f"cannot tell the ends, since {reason}; pass {flags}")
 
 
 def _doubt(table: Table, guess: Ends, other: Ends, reason: str) -> None:
-    flag = f"--columns {table.flag_value(*other)}"
-    guessed = f"took {both_columns(table, guess)} for the ends"
-    note(table.path, None, f"{guessed}, but {reason}; {flag} picks others")
+    flag = f"--columns {table.flag_value(*other)} picks others"
+    note(table.path, None, f"took {table.labels(*guess)} for the ends, but {reason}; {flag}")

@@ -4,13 +4,14 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from pyg_eigaug.command.networks import documents as graphs
-from pyg_eigaug.command.networks import matrices
-from pyg_eigaug.command.networks.edge_list import EdgeFlags, read_edge_list
+from pyg_eigaug.command.networks import matrices, text_graphs, xml_graphs
+from pyg_eigaug.command.networks.edge_list import read_edge_list
 from pyg_eigaug.command.networks.network import Network
-from pyg_eigaug.command.tables.decoding import FileError, decode, read_bytes
+from pyg_eigaug.command.tables.decoding import decode, read_bytes
+from pyg_eigaug.command.tables.hints import Hints
+from pyg_eigaug.command.tables.messages import FileError
 from pyg_eigaug.command.tables.splitting import split_table
-from pyg_eigaug.command.tables.vocabulary import RELATION, named_ends, plain
+from pyg_eigaug.command.tables.vocabulary import RELATION, TYPE, named_ends, says
 
 FORMATS = (
     *("edges", "konect", "matrix", "edge-index", "mtx"),
@@ -46,49 +47,45 @@ _OPENINGS_NOT_READ = {
 _SUFFIXES_NOT_READ = {".lgl": "LGL", ".mpx": "multinet MPX", ".tgf": "TGF", ".vna": "NetDraw VNA"}
 
 
-def read_network(
-    path: Path,
-    flags: EdgeFlags,
-    *,
-    format: str | None = None,
-    encoding: str | None = None,
-    delimiter: str | None = None,
-) -> Network:
+def read_network(path: Path, hints: Hints) -> Network:
     """Read a graph in one of ``FORMATS``, which by default the file's content or name tells."""
     data = read_bytes(path)
-    format = format or _find_format(path, data, flags)
-    if format not in ("edges", "konect") and replace(flags, header=None) != EdgeFlags():
+    format = hints.format or _find_format(path, data, hints)
+    if format not in ("edges", "konect") and (
+        hints.columns or hints.bipartite or hints.keep_columns
+    ):
         cause = f"--columns, --bipartite and --keep-columns are for edge lists, not for {format}"
         raise FileError(path, None, cause)
     if format in ("graphml", "gexf"):  # XML declares its own encoding.
-        return (graphs.read_gexf if format == "gexf" else graphs.read_graphml)(path, data)
+        return (xml_graphs.read_gexf if format == "gexf" else xml_graphs.read_graphml)(path, data)
 
-    text = decode(path, data, encoding)
-    if flags.header and format in ("adjlist", "sif", "edge-index"):
-        text = _without_first_rows(text, flags.header)
-    elif flags.header and format == "matrix":  # Its header names the columns.
-        text = _without_first_rows(text, flags.header - 1)
+    text = decode(path, data, hints.encoding)
+    if hints.header and format in ("adjlist", "sif", "edge-index"):
+        text = _without_first_rows(text, hints.header)
+    elif hints.header and format == "matrix":  # Its header names the columns.
+        text = _without_first_rows(text, hints.header - 1)
     match format:
         case "gml":
-            return graphs.read_gml(path, text)
+            return text_graphs.read_gml(path, text)
         case "pajek":
-            return graphs.read_pajek(path, text)
+            return text_graphs.read_pajek(path, text)
         case "adjlist":
-            return graphs.read_adjlist(path, text, delimiter)
+            return text_graphs.read_adjlist(path, text, hints.delimiter)
         case "sif":
-            return graphs.read_sif(path, text, delimiter)
+            return text_graphs.read_sif(path, text, hints.delimiter)
         case "mtx":
             return matrices.read_matrix_market(path, text)
         case "matrix":
-            return matrices.read_matrix(split_table(path, text, delimiter))
+            return matrices.read_matrix(split_table(path, text, hints))
         case "edge-index":
-            return matrices.read_edge_index(split_table(path, text, delimiter))
+            return matrices.read_edge_index(split_table(path, text, hints))
         case "konect":
-            is_bipartite = flags.bipartite or bool(re.match(r"% *bip\b", text))
-            flags = replace(flags, columns=flags.columns or ["1", "2"], bipartite=is_bipartite)
+            is_bipartite = hints.bipartite or bool(re.match(r"% *bip\b", text))
             # Its rows may mix spaces and tabs.
-            delimiter = delimiter or (None if "," in text[-200:] else "space")
-    return read_edge_list(split_table(path, text, delimiter), flags)
+            delimiter = hints.delimiter or (None if "," in text[-200:] else "space")
+            columns = hints.columns or ["1", "2"]
+            hints = replace(hints, columns=columns, bipartite=is_bipartite, delimiter=delimiter)
+    return read_edge_list(split_table(path, text, hints), hints)
 
 
 def _without_first_rows(text: str, count: int) -> str:
@@ -97,7 +94,7 @@ def _without_first_rows(text: str, count: int) -> str:
     return "\n" * len(skipped) + rest
 
 
-def _find_format(path: Path, data: bytes, flags: EdgeFlags) -> str:
+def _find_format(path: Path, data: bytes, hints: Hints) -> str:
     # Every opening is ASCII, which is what remains of any encoding here.
     head = data[:20_000].replace(b"\0", b"").decode("ascii", "ignore")
     head = re.sub("\r\n?", "\n", head)
@@ -114,7 +111,7 @@ def _find_format(path: Path, data: bytes, flags: EdgeFlags) -> str:
     if suffix in (".gml", ".graphml", ".gexf"):
         return suffix[1:]
     # Only the name tells lists of neighbours from edges, so a header outweighs it.
-    if suffix in (".sif", ".adjlist") and not (flags.columns or flags.header or _has_titles(head)):
+    if suffix in (".sif", ".adjlist") and not (hints.columns or hints.header or _has_titles(head)):
         return suffix[1:]
     return "edges"
 
@@ -123,5 +120,5 @@ def _has_titles(head: str) -> bool:
     """Tell whether a text begins like ``source,target`` or like ``gene1 interaction gene2``."""
     words = re.split(r"[\s,;]+", head)
     # A true relation recurs, whatever it is called.
-    titles_a_relation = any(RELATION.fullmatch(plain(w)) and w not in words[2:] for w in words[1:2])
+    titles_a_relation = any(says(w, RELATION, TYPE) and w not in words[2:] for w in words[1:2])
     return titles_a_relation or bool(named_ends(words[:5]))

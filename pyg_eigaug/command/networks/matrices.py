@@ -10,7 +10,7 @@ import scipy.io
 from scipy import sparse
 
 from pyg_eigaug.command.networks.network import Network, numbered, one_sided, two_sided
-from pyg_eigaug.command.tables.decoding import FileError, excerpt, note
+from pyg_eigaug.command.tables.messages import FileError, excerpt, note
 from pyg_eigaug.command.tables.numbers import MISSING, counts_up, is_number, is_zero
 from pyg_eigaug.command.tables.table import Table
 from pyg_eigaug.command.tables.vocabulary import named_ends

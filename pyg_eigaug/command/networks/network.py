@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from pyg_eigaug.command.tables.decoding import FileError
+from pyg_eigaug.command.tables.messages import FileError, excerpt, note
+
+Pairs = list[tuple[str, str]]
 
 
 @dataclass(frozen=True)
@@ -18,12 +21,14 @@ class Network:
         names: The nodes, in order of first appearance.
         edges: Indices into ``names``, shape ``[E, 2]``.
         origin: Where in the file the edges were found, for the summary.
+        ids: What the file itself calls each node, if the names are its labels.
         other_columns: The title and cells of each other column of an edge list, if asked for.
     """
 
     names: list[str]
     edges: np.ndarray
     origin: str
+    ids: list[str] = field(default_factory=list)
     other_columns: list[tuple[str, list[str]]] = field(default_factory=list)
 
     def __str__(self) -> str:
@@ -45,6 +50,27 @@ def two_sided(
         names = [f"left:{name}" for name in left] + [f"right:{name}" for name in right]
     edges = np.column_stack([ends[0], ends[1] + len(left)])
     return Network(names, edges, f"{origin}, as two sides")
+
+
+def from_document(
+    path: Path, nodes: Pairs, edges: Pairs, origin: str, *, by_label: bool = False
+) -> Network:
+    """Return a network of ``nodes``, each an id and a label, and of ``edges`` between ids."""
+    labels = dict(nodes)
+    if "" in labels:
+        raise FileError(path, None, "a node has no id")
+    for number, (source, target) in enumerate(edges, 1):
+        if not source or not target:
+            cause = f"edge {number}, from {excerpt(source)} to {excerpt(target)}, lacks an end"
+            raise FileError(path, None, cause)
+    codes, found = pd.factorize(np.array([*labels, *chain.from_iterable(edges)], object))
+    ids, ends = found.tolist(), codes[len(labels) :].reshape(-1, 2)
+    names = [labels.get(key, "").strip() for key in ids]
+    if by_label and len(set(names) - {""}) == len(ids):
+        return Network(names, ends, origin, ids)
+    if by_label and any(names):
+        note(path, None, "some labels are missing or repeated, so nodes are named by their ids")
+    return Network(ids, ends, origin)
 
 
 def numbered(path: Path, count: int, file_size: int) -> list[str]:

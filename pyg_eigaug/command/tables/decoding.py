@@ -1,4 +1,4 @@
-"""Files to bytes to text, and messages that point into a file."""
+"""Files to bytes, and bytes to text."""
 
 import bz2
 import codecs
@@ -8,13 +8,12 @@ import lzma
 import re
 import sys
 import unicodedata
-import warnings
 import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-STDIN = Path("-")
+from pyg_eigaug.command.tables.messages import STDIN, FileError, excerpt, note
 
 _MIB = 2**20
 # These are told by their first bytes.
@@ -22,17 +21,6 @@ _PACKERS: dict[bytes, Callable[..., Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh\d1AY&SY": bz2.open,
     rb"\xfd7zXZ": lzma.open,
-}
-_BINARY_FORMATS = {
-    rb"PK\x03\x04": "a zip archive, an .npz file or a workbook",
-    rb"(?s).{257}ustar[\0 ]": "a tar archive",
-    rb"\x28\xb5\x2f\xfd": "a Zstandard file",
-    rb"\xd0\xcf\x11\xe0": "an Excel workbook",
-    rb"PAR1\x15|ARROW1\0": "a Parquet or Arrow file",
-    rb"\x93NUMPY": "a NumPy array",
-    rb"\x80[\x02-\x05]": "a pickle",
-    rb"MATLAB \d.*MAT-file|\x89HDF": "a MATLAB or HDF5 file",
-    rb"RDX\d\n|X\n\0": "R data",
 }
 # UTF-32 comes first because its mark begins with that of UTF-16.
 _MARKS = {
@@ -42,43 +30,12 @@ _MARKS = {
 }
 
 
-class FileError(ValueError):
-    """A file cannot be used. The message names the file, the row if there is one, and the cause."""
-
-    def __init__(self, path: Path, row: int | None, cause: str) -> None:
-        super().__init__(_message(path, row, cause))
-
-
-def note(path: Path, row: int | None, guess: str) -> None:
-    """Tell the user of a guess about a file."""
-    warnings.warn(_message(path, row, guess), stacklevel=2)
-
-
-def file_name(path: Path) -> str:
-    """Return what messages call a file."""
-    return "standard input" if path == STDIN else str(path)
-
-
-def excerpt(text: str) -> str:
-    """Quote a piece of a file, short and on one line."""
-    return repr(text if len(text) <= 50 else text[:47] + "...")
-
-
-def listing(words: list[str]) -> str:
-    """Join the first few of ``words``, and count the rest."""
-    return ", ".join(words[:6]) + (f" and {len(words) - 6:,} more" if len(words) > 6 else "")
-
-
 def read_bytes(path: Path) -> bytes:
     """Return the content of a file or of standard input, unpacked."""
     data = sys.stdin.buffer.read() if path == STDIN else path.read_bytes()
     for magic, opener in _PACKERS.items():
         if re.match(magic, data):
-            data = _unpack(path, data, opener)
-            break
-    for magic, name in _BINARY_FORMATS.items():
-        if re.match(magic, data):
-            raise FileError(path, None, f"this is {name}; unpack it, or save it as CSV")
+            return _unpack(path, data, opener)
     return data
 
 
@@ -140,8 +97,5 @@ def _unicode_encoding(data: bytes) -> str | None:
 
 def _refuse_binary(path: Path, text: str) -> None:
     if any(chr(control) in text for control in range(9)):
-        raise FileError(path, None, "this is not a text file; unpack it, or save it as CSV")
-
-
-def _message(path: Path, row: int | None, text: str) -> str:
-    return f"{file_name(path)}{f', row {row}' if row else ''}: {text}"
+        cause = "this is not a text file; unpack an archive, or save a workbook or an array as CSV"
+        raise FileError(path, None, cause)

@@ -4,7 +4,7 @@ import re
 from itertools import islice
 from pathlib import Path
 
-from pyg_eigaug.command.tables.decoding import FileError, excerpt, note
+from pyg_eigaug.command.tables.messages import FileError, excerpt, note
 from pyg_eigaug.command.tables.numbers import is_number
 from pyg_eigaug.command.tables.table import TOP
 

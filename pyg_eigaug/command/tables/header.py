@@ -1,14 +1,20 @@
-"""Where the edges of an edge list begin: below a title, a line of counts, or a header."""
+"""Where the data of a table begin: below a title, a line of counts, or a header.
+
+A row that holds a node is data. In a feature table that is a node of the graph, and in an edge
+list a name that another row has too.
+"""
 
 import re
-from typing import Literal
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from pyg_eigaug.command.tables.decoding import FileError, note
+from pyg_eigaug.command.tables import vocabulary
+from pyg_eigaug.command.tables.messages import FileError, note
 from pyg_eigaug.command.tables.numbers import MISSING, counts_up, is_number
-from pyg_eigaug.command.tables.table import TOP, Row, Table
-from pyg_eigaug.command.tables.vocabulary import are_known_titles, named_ends, paired
+from pyg_eigaug.command.tables.table import EMPTY, TOP, Row, Table
+from pyg_eigaug.command.tables.vocabulary import named_ends, paired, says
 
 #: Fewer rows than this are weak evidence of what a column is like.
 _FEW = 5
@@ -16,158 +22,206 @@ _FEW = 5
 _SAMPLE = 10_000
 
 
-def cut_at(table: Table, number: int) -> Table:
-    """Return the edges below the header that the user named by its row, or by 0 for none."""
-    if not number:
-        return table
-    if table.last_comment and table.last_comment.number == number:
-        return table.below(table.last_comment)
-    if number not in table.numbers:
-        raise FileError(table.path, number, "--header names a row that is blank or a comment")
-    return table.below(table.row(int(np.searchsorted(table.numbers, number))))
-
-
-def cut_header(table: Table, columns: list[str]) -> Table:
-    """Return the edges, with the header's titles if there is one. ``columns`` may name two."""
-    if header := table.row_with(columns):
-        return table.below(header)
-    if length := _title_length(table):
-        first = table.row(0)
-        guess = f"skipped {length} row(s) as a title: {first}; --header 0 reads every row"
-        note(table.path, first.number, guess)
-        table = table[length:]
+def edge_rows(table: Table, header: int | None, columns: Sequence[str]) -> Table:
+    """Return an edge list's edges. The user may give the ``header`` row, or titles in it."""
+    if header is not None:
+        return _below(table, _row_at(table, header)) if header else table
+    if row := _row_with(table, columns):
+        return _below(table, row)
+    ends = table.codes[(table.codes != table.codes[0]).any(axis=1), :2]  # Headers repeat too.
+    is_node = (
+        np.bincount(np.append(ends, np.unique(table.codes[0, :2])), None, len(table.texts)) > 1
+    )
+    is_node[EMPTY] = False
+    table = _without_title(table, is_node, of_edges=True)
     if _starts_with_counts(table):
         return table[1:]
-    if _starts_with_header(table):
-        return table.below(table.row(0))
-    comment = table.last_comment
-    if comment and _comment_is_header(comment, table.width):
-        return table.below(comment)
-    return table
+    if _heads_edges(table, is_node):
+        return _below(table, table.row(0))
+    titles = _comment_titles(table)
+    first, second = named_ends(titles) or next(iter(paired(titles)), (0, 0))
+    return _below(table, table.last_comment) if len(titles) > 2 and first < second else table
 
 
-def _title_length(table: Table) -> int:
-    """Count the rows at the top that can be neither a header nor an edge."""
-    rows = table.top()
-    for index, row in enumerate(rows):
-        if named_ends(row.cells):
-            return index
-        if _recurs(table, index, 0):  # Below an edge, even "from,to" is an edge or a repeat.
-            break
-    for index in range(len(rows) - 1):
-        if not _is_title(table, index):
-            return index
-    return len(rows) - 1 if len(table) <= TOP and table.width > 1 else 0
+def node_rows(table: Table, is_node: np.ndarray, columns: Sequence[str]) -> Table:
+    """Return a feature table's nodes. ``is_node`` marks the texts that show a row to be one."""
+    header = _row_with(table, columns)
+    if not header:
+        table = _without_title(table, is_node, of_edges=False)
+        titles = _comment_titles(table)
+        if _heads_nodes(table, is_node):
+            header = table.row(0)
+        elif titles and (table.delimiter != " " or _names_key(titles)):  # Spaces part any comment.
+            header = table.last_comment
+    return _below(table, header, may_be_from_r=table.delimiter in " \t")
 
 
-def _is_title(table: Table, index: int) -> bool:
-    cells, next_cells = table.row(index).cells, table.row(index + 1).cells
-    if len(cells) == 1 and cells[0].isdecimal():  # A count of the nodes or the edges
-        return index < 2 and table.width > 1
-    if is_number(cells[0]) or _recurs(table, index, 0):
-        return False
-    if sum(map(bool, cells)) < 2:
-        return True
-    # Spaces split a sentence into any number of cells. R quotes a header and leaves it one short.
-    if table.delimiter == " " and table.width - len(cells) not in (0, table.has_quotes):
-        return True
-    numbered = table[len(table) // 2 :][:_SAMPLE].is_numeric(slice(2))
-    return numbered and not any(map(is_number, next_cells[:2]))  # The header comes next.
+def _below(table: Table, header: Row | None, *, may_be_from_r: bool = False) -> Table:
+    """Return the rows below ``header``, with its cells for titles."""
+    if not header:
+        return table
+    titles, rows = header.cells, table[int(np.searchsorted(table.numbers, header.number + 1)) :]
+    if len(rows) and all(re.fullmatch(r"(:?-{2,}:?)?", cell) for cell in rows.row(0).cells):
+        rows = rows[1:]  # The rule under a Markdown header
+    if not is_number(titles[0]):  # Files that were joined end to end repeat their header.
+        starts_alike = np.flatnonzero((rows.texts == titles[0])[rows.codes[:, 0]]).tolist()
+        if repeats := [i for i in starts_alike if rows.row(i).cells[: len(titles)] == titles]:
+            rows = rows[np.delete(np.arange(len(rows)), repeats)]
+    # R starts each row with a name of its own, which has no title.
+    is_one_short = (rows.widths == len(titles) + 1).all() and rows.codes[:, len(titles) :].any()
+    if is_one_short and (table.has_quotes or may_be_from_r) and rows.is_unique(0):
+        titles = ["", *titles]
+    return replace(rows, titles=titles)
+
+
+def _row_at(table: Table, number: int) -> Row:
+    if table.last_comment and table.last_comment.number == number:
+        return table.last_comment
+    if number not in table.numbers:
+        raise FileError(table.path, number, "--header names a row that is blank or a comment")
+    return table.row(int(np.searchsorted(table.numbers, number)))
+
+
+def _row_with(table: Table, columns: Sequence[str]) -> Row | None:
+    """Return the header that a flag points to by giving titles rather than numbers."""
+    titles = {word for word in columns if not re.fullmatch(r"\d+(-\d+)?", word)}
+    rows = [*table.top(), *filter(None, [table.last_comment])]
+    return next((row for row in rows if titles and titles <= set(row.cells)), None)
+
+
+def _comment_titles(table: Table) -> list[str]:
+    """Return the words of the comment above the rows, if it has one for each column."""
+    words = table.last_comment.cells if table.last_comment else []
+    return words if len(words) == table.width > 1 and not any(map(is_number, words)) else []
+
+
+def _without_title(table: Table, is_node: np.ndarray, *, of_edges: bool) -> Table:
+    """Skip what stands above a header known by its titles, or else the rows unlike the table's."""
+    rows, width = [row.cells for row in table.top()], table.width
+    is_data = is_node[table.codes[:TOP, 0]].tolist()
+    is_numbered = table[len(table) // 2 :][:_SAMPLE].is_numeric(slice(2))
+
+    def is_title(index: int) -> bool:
+        cells, next_cells = rows[index], rows[index + 1]
+        if is_number(cells[0]) or is_data[index]:
+            # One number counts the nodes or the edges. word2vec counts rows and dimensions.
+            is_count = len(cells) == 1 and index < 2 and cells[0].isdecimal()
+            return is_count or (
+                not of_edges and cells == [str(len(table) - 1), str(width - 1)] and width > 2
+            )
+        if is_numbered and not any(map(is_number, next_cells[:2])) and not is_data[index + 1]:
+            return True  # The header comes next.
+        is_from_r = table.has_quotes or (table.delimiter == "\t" and width > 2)
+        if is_from_r and len(cells) == width - 1 and (is_data[index + 1] or len(cells) > 1):
+            return False
+        # Spaces split a sentence into any number of cells. An edge need not fill its row.
+        is_misfit = (
+            len(cells) != width if table.delimiter == " " else len(cells) < width and not of_edges
+        )
+        return is_misfit or sum(map(bool, cells)) < 2
+
+    above_data = rows[: is_data.index(True) + 1] if any(is_data) else rows
+    is_known = named_ends if of_edges else _names_key
+    starts = [index for index, cells in enumerate(above_data) if is_known(cells)]
+    starts += [index for index in range(len(rows) - 1) if width == 1 or not is_title(index)]
+    start = starts[0] if starts else len(rows) - 1 if len(table) <= TOP else 0
+    if start:
+        advice = "; --header 0 reads every row" if of_edges else ""
+        first = table.row(0)
+        note(table.path, first.number, f"skipped {start} row(s) as a title: {first}{advice}")
+    return table[start:]
 
 
 def _starts_with_counts(table: Table) -> bool:
     """Tell whether the first row gives the numbers of nodes and edges, and is surely no edge."""
-    first, rest = table.row(0), table[1:]
-    if len(first.cells) not in (2, 3) or not all(re.fullmatch(r"\d{1,18}", c) for c in first.cells):
+    cells, rest = table.row(0).cells, table[1:]
+    if len(cells) not in (2, 3) or not all(re.fullmatch(r"\d{1,18}", cell) for cell in cells):
         return False
-    *sides, edges = map(int, first.cells)
+    *sides, edges = map(int, cells)
     if edges < 3 or len(rest) not in (edges, 2 * edges):
         return False
-    nodes = len(rest.distinct(slice(2)))
-    if sum(sides) < nodes or (len(sides) == 2 and len(rest) < _FEW and sides[0] != sides[1]):
+    if sum(sides) < len(rest.distinct(slice(2))):
         return False
     # In a short or a sparse list, a true edge can have these numbers by chance.
-    sure = len(first.cells) != rest.width or (len(rest) > TOP and edges > max(sides) + 1)
-    if sure:
-        note(table.path, first.number, f"skipped {first} as counts of the nodes and edges")
-    else:
-        doubt = f"{first} is read as an edge, but may count the nodes and edges"
-        note(table.path, first.number, f"{doubt}; --header {first.number} skips it")
-    return sure
+    is_sure = len(cells) != rest.width or (len(rest) > TOP and edges > max(sides) + 1)
+    _note_first_row(table, is_sure, "may count the nodes and edges")
+    return is_sure
 
 
-def _starts_with_header(table: Table) -> bool:
-    """Weigh the signs that the first row is a header against those that it is an edge."""
-    first, rest = table.row(0), table[1:]
-    cells = first.cells
-    # pandas and R leave the column of row labels unnamed.
-    if named_ends(cells) or (not cells[0] and len(cells) > 2):
+def _heads_edges(table: Table, is_node: np.ndarray) -> bool:
+    """Tell whether the first row of an edge list is a header."""
+    cells, rest = table.row(0).cells, table[1:]
+    if named_ends(cells) or (not cells[0] and len(cells) > 2):  # An index has no title.
         return True
     if len(cells) < 2:
         return False
-    has_known_titles = are_known_titles(cells)
-    over_numbers = not any(map(is_number, cells)) and _has_word_over_numbers(first, rest)
+    is_all_words, is_known = not any(map(is_number, cells)), vocabulary.are_known_titles(cells)
+    is_over_numbers = is_all_words and bool(_words_over_numbers(table))
+    recurs = is_node[table.codes[0, :2]].any()
+    if is_over_numbers and (is_known or not recurs):
+        is_header, is_sure = True, is_known or len(rest) >= _FEW
+    elif recurs:
+        is_header, is_sure = False, not is_over_numbers and not cells[0].startswith(("#", "%"))
+    elif cells[0] == "0" and counts_up(cells):  # The titles that pandas gives to unnamed columns
+        is_header = len(rest) > 0 and not all(any(map(is_number, rest.distinct(c))) for c in (0, 1))
+        is_sure = is_header or any(len(name) < 3 for name in rest.distinct(slice(2)))
+    elif _is_like_the_names(cells[:2], rest):
+        is_header, is_sure = False, True
+    else:
+        is_header = is_known or (is_all_words and _stands_out(table))
+        is_sure = is_known and (len(cells) > 2 or len(rest) >= _FEW)
+    if not is_sure:
+        _note_first_row(table, is_header, "may be a header")
+    return is_header
 
-    if (_recurs(table, 0, 0) or _recurs(table, 0, 1)) and not (has_known_titles and over_numbers):
-        if over_numbers or (cells[0].startswith(("#", "%")) and not table.has_quotes):
-            _note_first_row(table, "an edge")
+
+def _note_first_row(table: Table, is_skipped: bool, doubt: str) -> None:
+    first = table.row(0)
+    outcome = "so it is skipped; --header 0 reads it as an edge"
+    if not is_skipped:
+        outcome = f"but is read as an edge; --header {first.number} skips it"
+    note(table.path, first.number, f"{first} {doubt}, {outcome}")
+
+
+def _heads_nodes(table: Table, is_node: np.ndarray) -> bool:
+    """Tell whether the first row of a feature table is a header, and not an isolated node."""
+    first, rest = table.row(0), table[1:]
+    cells = first.cells
+    if cells[0] == "0" and len(cells) > 2 and counts_up(cells):  # pandas' titles, unless node 0's
+        return not is_node[table.codes[0, 0]] or "0" in rest.distinct(0)
+    if is_node[table.codes[0, 0]]:
         return False
-    if cells[0] == "0" and counts_up(cells):  # The titles that pandas gives to unnamed columns
-        if _is_all_words(rest, 0) or _is_all_words(rest, 1):
-            return True
-        if len(rest) and all(len(name) > 2 for name in rest.distinct(slice(2))):
-            _note_first_row(table, "an edge")
-    if not over_numbers and _is_like_the_names(cells[:2], rest):
+    if not cells[0] or _names_key(cells) or len(cells) == rest.width - 1:
+        return True
+    if is_node[table.codes[0, np.argmax(table.count_in_columns(is_node))]]:
         return False
 
-    if not (has_known_titles or over_numbers or _is_written_differently(cells[:2], rest)):
-        raise FileError(
-            table.path,
-            first.number,
-            f"cannot tell whether {first} is a header or an edge; "
-            f"pass --header {first.number} for a header, or --header 0 for an edge",
-        )
-    # Any two of these signs leave no doubt.
-    signs = (has_known_titles, over_numbers, len(rest) >= _FEW)
-    if sum(signs) < 2 and not (has_known_titles and len(cells) > 2):
-        _note_first_row(table, "a header")
+    over_numbers = _words_over_numbers(table[:TOP])
+    # Years and column numbers are titles too.
+    has_titles = not is_number(cells[0]) and (0 in over_numbers or counts_up(cells[1:]))
+    shares_a_value = ((rest.codes == table.codes[0]) & (rest.codes != EMPTY)).any()
+    if not has_titles and (shares_a_value or any(map(is_number, cells))):
+        guess = f"took {first} for a node; if it is a header, call its first column 'id'"
+        note(table.path, first.number, guess)
+        return False
+    if not over_numbers or len(rest) < _FEW:
+        note(table.path, first.number, f"took {first} for a header; if it is a node, add a header")
     return True
 
 
-def _note_first_row(table: Table, taken_for: Literal["a header", "an edge"]) -> None:
-    first = table.row(0)
-    other = f"{first.number} skips it" if taken_for == "an edge" else "0 reads it as an edge"
-    note(table.path, first.number, f"took {first} for {taken_for}; --header {other}")
+def _names_key(titles: list[str]) -> bool:
+    return any(says(title, vocabulary.NODE) for title in titles)
 
 
-def _comment_is_header(comment: Row, width: int) -> bool:
-    """Tell whether a comment like ``# time source target`` has a title for each column."""
-    titles = comment.cells
-    fits = len(titles) == width > 2 and not any(map(is_number, titles))
-    ends = named_ends(titles) or next(iter(paired(titles[:TOP])), None)
-    return fits and ends is not None and ends[0] < ends[1]
-
-
-def _recurs(table: Table, index: int, column: int) -> bool:
-    """Tell whether a cell is also an end in some row that is not a copy of its own."""
-    row = table.codes[index]
-    has_it = (table.codes[:, :2] == row[column]).any(axis=1)
-    return bool(row[column] and (table.codes[has_it] != row).any())
-
-
-def _has_word_over_numbers(first: Row, rest: Table) -> bool:
-    """Tell whether some column holds only numbers or dates, but for a word at its top."""
-    for column, title in enumerate(first.cells):
-        if re.search(r"[^\W\d]", title) and title.lower() not in MISSING and not title[0].isdigit():
-            cells = [cell for cell in rest[:_SAMPLE].distinct(column) if cell != title]
+def _words_over_numbers(table: Table) -> list[int]:
+    """Return the columns that hold only numbers or dates, but for a word at the top."""
+    columns = []
+    for column, title in enumerate(table.row(0).cells):
+        if re.match(r"(?!\d).*[^\W\d]", title) and title.lower() not in MISSING:
+            cells = [cell for cell in table[1:_SAMPLE].distinct(column) if cell != title]
             if cells and all(is_number(c) or re.fullmatch(r"\d[\d/:. TZ+-]+", c) for c in cells):
-                return True
-    return False
-
-
-def _is_all_words(table: Table, column: int) -> bool:
-    cells = table[:_SAMPLE].distinct(column)
-    return bool(cells) and not any(map(is_number, cells))
+                columns.append(column)
+    return columns
 
 
 def _is_like_the_names(ends: list[str], rest: Table) -> bool:
@@ -178,12 +232,15 @@ def _is_like_the_names(ends: list[str], rest: Table) -> bool:
     return not set(forms[:2]).isdisjoint(forms[2:])
 
 
-def _is_written_differently(ends: list[str], rest: Table) -> bool:
-    """Tell whether a long column has nothing like its top cell, as with ``hero`` over ``THOR``."""
+def _stands_out(table: Table) -> bool:
+    """Tell whether the first row is written unlike the rest, as ``hero`` is above ``THOR``."""
 
     def style(text: str) -> tuple[bool, ...]:
         return text.islower(), text.isupper(), text.replace("_", "").isalpha()
 
-    return len(rest) > TOP and any(
-        style(end) not in set(map(style, rest.distinct(column))) for column, end in enumerate(ends)
-    )
+    cells, rest = table.row(0).cells, table[1:]
+    if len(rest) and any(style(cells[c]) not in map(style, rest.distinct(c)) for c in (0, 1)):
+        return True
+    # Or it would be the only edge of a long list that touches no other.
+    ends = rest.codes[:, :2]
+    return len(rest) > TOP and (np.bincount(ends.ravel())[ends] > 1).any(axis=1).all()

@@ -1,29 +1,31 @@
 """Text to a table: comments go, quotes are checked, and pandas splits the rest."""
 
-import io
 import re
-from collections.abc import Iterator
+from collections.abc import Sequence
 from itertools import repeat
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
-from pyg_eigaug.command.tables.decoding import FileError, excerpt, note
+from pyg_eigaug.command.tables.cells import INNER_BREAK, read_cells
 from pyg_eigaug.command.tables.delimiter import COMMENT, find_delimiter, single_spaced
+from pyg_eigaug.command.tables.hints import Hints
+from pyg_eigaug.command.tables.messages import FileError, excerpt, note
 from pyg_eigaug.command.tables.numbers import is_number
 from pyg_eigaug.command.tables.table import Row, Table, usual_width
 
-# Stands for a line break inside a quoted cell, so that a line is a row. No decoded text has it.
-_INNER_BREAK = "\r"
 
+def split_table(path: Path, text: str, hints: Hints, nodes: Sequence[str] = ()) -> Table:
+    """Split a file's text into a table of at least one row, titles and header included.
 
-def split_table(path: Path, text: str, delimiter: str | None = None) -> Table:
-    """Split a file's text into a table of at least one row, titles and header included."""
+    In a table about ``nodes``, columns of numbers that cannot be their names may come as ``plain``.
+    """
+    if re.match(r"\d+(::[\d.]+)+\n", text):  # MovieLens
+        text = text.replace("::", "\t")
     if declared := re.match(r"sep=([\t;,|])[ \t]*(?=\n)", text):  # Excel's own hint
         text, mark = text[declared.end() :], declared[1]
     else:
-        mark = find_delimiter(path, text, delimiter)
+        mark = find_delimiter(path, text, hints.delimiter)
     if mark == " ":
         text = single_spaced(path, text)
 
@@ -34,19 +36,20 @@ def split_table(path: Path, text: str, delimiter: str | None = None) -> Table:
     outlines = lines if outline is text else outline.split("\n")
     widths = np.fromiter(map(str.count, outlines, repeat(mark)), int, len(lines)) + 1
 
-    comments = _comments(path, text, lines, widths, mark)
+    comments = _comments(path, lines, widths, mark) if "#" in text or "%" in text else {}
     for index in comments:
         lines[index], widths[index] = "", 1
-    if '"' in outline:
-        for index in _lines_with(rf'[\n{mark}] *"', outline):
-            if index not in comments:
-                raise FileError(path, index + 1, "a quotation mark is not closed properly")
+    for index, line in enumerate(outlines if '"' in outline else []):
+        if index not in comments and re.search(rf'(^|[{mark}]) *"', line):
+            raise FileError(path, index + 1, "a quotation mark is not closed properly")
     if len(lines) * widths.max() > max(10 * len(text), 10**7):
         cause = "this row is far longer than the others; for adjacency lists pass --format adjlist"
         raise FileError(path, int(widths.argmax()) + 1, cause)
 
-    texts, codes = _parse(lines, widths, mark)
-    filled = np.flatnonzero(codes.any(axis=1))
+    has_quotes = outline != text
+    del text, outline, outlines  # The lines hold as much again.
+    texts, codes, plain = read_cells(lines, widths, mark, hints.decimal, nodes)
+    filled = np.flatnonzero(codes.any(axis=1) | ~np.all([np.isnan(v) for v in plain.values()], 0))
     if not len(filled):
         raise FileError(path, None, "the file has no rows")
     margin = next(column for column in range(codes.shape[1]) if codes[:, column].any())
@@ -59,8 +62,9 @@ def split_table(path: Path, text: str, delimiter: str | None = None) -> Table:
         numbers=filled + 1,
         widths=widths[filled] - margin,
         first_column=margin + 1,
-        has_quotes=outline != text,
+        has_quotes=has_quotes,
         last_comment=above[-1] if above else None,
+        plain={column - margin: values for column, values in plain.items()},
     )
 
 
@@ -74,24 +78,15 @@ def _outline(text: str, mark: str) -> tuple[str, str]:
     quoted = re.compile(rf'{opening}[^"]*(?:""[^"]*)*{closing}')
     outline = quoted.sub("q", text)
     if outline.count("\n") < text.count("\n"):
-        text = quoted.sub(lambda cell: cell[0].replace("\n", _INNER_BREAK), text)
+        text = quoted.sub(lambda cell: cell[0].replace("\n", INNER_BREAK), text)
     return text, outline
 
 
-def _lines_with(pattern: str, text: str) -> Iterator[int]:
-    """Yield the index of the line on which each match ends. A line starts with its ``\\n``."""
-    text, index, position = "\n" + text, -1, 0
-    for match in re.finditer(pattern, text):
-        index += text.count("\n", position, match.end())
-        position = match.end()
-        yield index
-
-
-def _comments(
-    path: Path, text: str, lines: list[str], widths: np.ndarray, mark: str
-) -> dict[int, Row]:
+def _comments(path: Path, lines: list[str], widths: np.ndarray, mark: str) -> dict[int, Row]:
     """Return the comments by line. ``# note`` is one, but ``#python`` may be a hashtag."""
-    marked = list(_lines_with(r"\n[ \t]*[#%]", text))
+    marked = [
+        index for index, line in enumerate(lines) if line.lstrip(" \t").startswith(("#", "%"))
+    ]
     cells = {index: [cell.strip() for cell in lines[index].split(mark)] for index in marked}
     if unclear := [index for index in marked if not COMMENT.match(lines[index])]:
         plain = [index for index, line in enumerate(lines) if line and index not in cells]
@@ -121,26 +116,3 @@ def _fits(cells: list[str], count: int, width: int, numbered: bool) -> bool:
     # Among numbered nodes it is a comment, unless it is a column's title or an error like #N/A.
     may_be_name = not numbered or bool(re.fullmatch(r"#|#N/A|#\S+[!?]", cells[0]))
     return has_the_shape and any(cells[1:]) and may_be_name
-
-
-def _parse(lines: list[str], widths: np.ndarray, mark: str) -> tuple[np.ndarray, np.ndarray]:
-    """Return the distinct cells, the empty one first, and each line's codes into them."""
-    width = max(widths.max(), 2)
-    for index in np.flatnonzero(widths < width):
-        lines[index] += mark * (width - widths[index])
-    frame = pd.read_csv(
-        io.BytesIO("\n".join(lines).encode()),
-        sep=mark,
-        header=None,
-        dtype=object,
-        na_filter=False,
-        skip_blank_lines=False,
-        skipinitialspace=mark != " ",
-        lineterminator="\n",
-    )
-    codes, texts = pd.factorize(np.append(np.array([""], object), frame.to_numpy()))
-    trimmed = [text.strip().replace(_INNER_BREAK, "\n") for text in texts]
-    if trimmed != texts.tolist():
-        merged, texts = pd.factorize(np.array(trimmed, object))
-        codes = merged[codes]
-    return texts, codes[1:].reshape(frame.shape)

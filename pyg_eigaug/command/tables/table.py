@@ -2,6 +2,7 @@
 
 import re
 import shlex
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
@@ -9,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyg_eigaug.command.tables.decoding import FileError, excerpt, listing
+from pyg_eigaug.command.tables.messages import FileError, excerpt, listing
 from pyg_eigaug.command.tables.numbers import is_number
 
 #: A title or a header lies within this many rows of the top.
@@ -40,8 +41,9 @@ class Table:
         first_column: The number of column 0 in the file, since a sheet need not start at A.
         has_quotes: Whether any cell was quoted.
         last_comment: The comment just above the first row, which may be a header.
+        plain: For some columns of nothing but numbers, the value in each line of the file.
+            Their cells are empty below the first rows, since text would take too much memory.
         titles: The header's cells, once it is cut off; none if there is no header.
-        header_number: The header's number in the file.
     """
 
     path: Path
@@ -53,8 +55,8 @@ class Table:
     first_column: int
     has_quotes: bool
     last_comment: Row | None
+    plain: dict[int, np.ndarray]
     titles: list[str] = field(default_factory=list)
-    header_number: int = 0
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -74,6 +76,12 @@ class Table:
     def cells(self, column: int) -> list[str]:
         return self.texts[self.codes[:, column]].tolist()
 
+    def comparable(self, column: int) -> np.ndarray:
+        """Return the values of a plain column, or the codes of any other."""
+        return (
+            self.plain[column][self.numbers - 1] if column in self.plain else self.codes[:, column]
+        )
+
     def distinct(self, columns: int | slice | list[int]) -> list[str]:
         """Return each cell of ``columns`` once, but for the empty one."""
         codes = pd.unique(self.codes[:, columns].ravel())
@@ -88,25 +96,14 @@ class Table:
         """Tell whether every row has a cell of its own in ``column``."""
         return len(self.distinct(column)) == len(self)
 
+    def count_in_columns(self, is_wanted: np.ndarray) -> list[int]:
+        """Count, for each column, its distinct cells among the ``texts`` that are wanted."""
+        return [int(is_wanted[pd.unique(codes)].sum()) for codes in self.codes.T]
+
     @property
     def width(self) -> int:
         """The number of titles, or else the usual number of cells."""
         return len(self.titles) or usual_width(self.widths)
-
-    def below(self, header: Row) -> "Table":
-        """Return the rows below ``header``, with its cells for titles."""
-        rows = self[self.numbers > header.number]
-        return replace(rows, titles=header.cells, header_number=header.number)
-
-    def lacks_first_title(self) -> bool:
-        """Tell whether the rows may start with a name of their own that has no title, as in R."""
-        width = len(self.titles) + 1
-        if not self.titles or not len(self) or (self.widths != width).any():
-            return False
-        return bool(self.codes[:, width - 1].any()) and self.is_unique(0)
-
-    def with_first_title(self) -> "Table":
-        return replace(self, titles=["", *self.titles])
 
     def check_widths(self, least: int, most: int, advice: str = "") -> None:
         """Refuse ragged rows, whose cells may have slipped into the wrong columns."""
@@ -126,6 +123,9 @@ class Table:
         title = self.title(column)
         return excerpt(title) if title else str(column + self.first_column)
 
+    def labels(self, first: int, second: int) -> str:
+        return f"columns {self.label(first)} and {self.label(second)}"
+
     def flag_value(self, *columns: int) -> str:
         """Return what the user can type for ``columns``; :meth:`pick` reads it back."""
         titles = [self.title(column) for column in columns]
@@ -133,7 +133,7 @@ class Table:
             return shlex.quote(",".join(titles))
         return ",".join(str(column + self.first_column) for column in columns)
 
-    def pick(self, flag: str, words: list[str]) -> list[int]:
+    def pick(self, flag: str, words: Sequence[str]) -> list[int]:
         """Return the columns that a flag names, by title, by number or by a range like ``3-7``."""
         # Where titles are numbers too, as pandas writes them, the words are read all one way.
         all_titles = set(words) <= set(self.titles)
@@ -154,12 +154,6 @@ class Table:
                     self.path, None, f"{flag}: {excerpt(word)} names {cause}; there are {known}"
                 )
         return list(dict.fromkeys(columns))
-
-    def row_with(self, titles: list[str]) -> Row | None:
-        """Return the header that a flag points to by giving ``titles`` rather than numbers."""
-        words = {title for title in titles if not re.fullmatch(r"\d+(-\d+)?", title)}
-        rows = [*self.top(), *filter(None, [self.last_comment])]
-        return next((row for row in rows if words and words <= set(row.cells)), None)
 
 
 def usual_width(widths: np.ndarray) -> int:

@@ -6,6 +6,8 @@ from itertools import combinations
 from pyg_eigaug.command.tables.numbers import counts_up
 from pyg_eigaug.command.tables.table import Table
 
+#: Titles are compared among this many columns.
+COLUMNS = 30
 # These mark the ends of an edge wherever they stand.
 _END_TITLES = [
     ("source", "target"),
@@ -25,14 +27,22 @@ _COUNTERPARTS = {
     *[("home", "away"), ("left", "right"), ("first", "second"), ("pre", "post")],
 }
 
-# These match a title as `plain` writes it.
+# These match a title as `plain_title` writes it.
 TIME = re.compile(r"(.+ )?(t|ts|time|timestamp|date|datetime|year|month|day)( \d)?")
-RELATION = re.compile(r"(edge |link )?(relation(ship)?|rel|predicate|interaction|type)( type| id)?")
+RELATION = re.compile(r"(edge |link )?(relation(ship)?|rel|predicate|interaction)( type| id)?")
+TYPE = re.compile(r"(edge |link )?type( id)?")
 WEIGHT = re.compile(r"(edge )?(w|weights?|value|count|freq(uency)?|strength)")
 MEASURE = re.compile(rf"{WEIGHT.pattern}|(.+ )?(score|rating|grade|amount|quantity|count|total)s?")
+_PERSON = r"user|person|customer|member|author|actor|student|pupil|player|reader|viewer|reviewer"
+PERSON = re.compile(rf"({_PERSON})( ?id)?")
 ITEM = re.compile(
     r"(item|movie|film|product|book|artist|song|track|anime|game|business|venue|group|event|paper)"
     r"( ?id)?"
+)
+#: One of a pair of such titles stands above nodes, and not above coordinates or scores.
+PARTY = re.compile(
+    rf"(.+ )?({_PERSON}|node|vertex|id|name|team|station|airport|country|gene|protein)( \w)?|"
+    r"(source|src|from|origin|sender|head|subject|parent|child|citing|cited|follower|winner)"
 )
 NODE = re.compile(r"(node|vertex)? ?(id|name)|node|vertex")
 NAME = re.compile(r"(.+ )?(name|label|title)")
@@ -43,19 +53,19 @@ _ROW_NUMBER = re.compile(
 )
 
 
-def plain(title: str) -> str:
+def plain_title(title: str) -> str:
     """Return a title as lower-case words.
 
-    >>> plain("startStation_ID"), plain("#node1")
+    >>> plain_title("startStation_ID"), plain_title("#node1")
     ('start station id', 'node 1')
     """
     title = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title)
     return " ".join(re.findall(r"\d+|[^\W\d_]+", title.lower()))
 
 
-def is_titled(table: Table, column: int, kind: re.Pattern[str]) -> bool:
-    """Tell whether the title of ``column`` is of one of the kinds above."""
-    return bool(kind.fullmatch(plain(table.title(column))))
+def says(title: str, *kinds: re.Pattern[str]) -> bool:
+    """Tell whether a title is of one of the kinds above."""
+    return any(kind.fullmatch(plain_title(title)) for kind in kinds)
 
 
 def named_ends(titles: list[str]) -> tuple[int, int] | None:
@@ -73,9 +83,9 @@ def paired(titles: list[str]) -> list[tuple[int, int]]:
     >>> paired(["id", "geneA", "geneB", "start_lat", "end_lon"])
     [(1, 2)]
     """
-    words = [plain(title).split() for title in titles]
+    words = [plain_title(title).split() for title in titles[:COLUMNS]]
     pairs = []
-    for i, j in combinations(range(len(titles)), 2):
+    for i, j in combinations(range(len(words)), 2):
         if len(words[i]) == len(words[j]):
             differences = {(a, b) for a, b in zip(words[i], words[j], strict=True) if a != b}
             if len(differences) == 1 and differences <= _COUNTERPARTS:
@@ -85,13 +95,17 @@ def paired(titles: list[str]) -> list[tuple[int, int]]:
 
 def are_known_titles(cells: list[str]) -> bool:
     """Tell whether a row has titles that edge lists often have. Single letters may be nodes."""
-    words = [cell for cell in cells[:30] if len(cell) > 1]
-    kinds = (TIME, RELATION, WEIGHT)
-    is_known = len(cells) > 2 and any(kind.fullmatch(w.lower()) for w in words for kind in kinds)
-    return is_known or bool(paired(words))
+    words = [cell for cell in cells[:COLUMNS] if len(cell) > 1]
+    kinds = [TIME, RELATION, TYPE, WEIGHT] if len(cells) > 2 else []
+    has_sides = all(says(cell, PERSON, ITEM) for cell in cells[:2])
+    return (
+        has_sides
+        or bool(paired(words))
+        or any(k.fullmatch(w.lower()) for w in words for k in kinds)
+    )
 
 
 def holds_row_numbers(table: Table, column: int) -> bool:
     """Tell whether a column counts the rows, under a title that pandas, R or a person gives it."""
-    titled = bool(table.titles) and is_titled(table, column, _ROW_NUMBER)
-    return titled and counts_up(table.cells(column))
+    is_titled = bool(table.titles) and says(table.title(column), _ROW_NUMBER)
+    return is_titled and counts_up(table.cells(column))

@@ -1,15 +1,18 @@
+import numpy as np
+import pandas as pd
 import pytest
+from scipy import sparse
 
-from pyg_eigaug.command.features.node_table import FeatureFlags, read_feature_table
-from pyg_eigaug.command.tables.decoding import FileError
-from pyg_eigaug.command.tables.splitting import split_table
+from pyg_eigaug.command.features.node_table import read_node_table
+from pyg_eigaug.command.tables.hints import Hints
+from pyg_eigaug.command.tables.messages import FileError
 
 NODES = ["a", "b", "c"]
 
 
 def read_features(path, nodes, **flags):
-    table = split_table(path, path.read_text("utf-8"))
-    return read_feature_table(table, nodes, FeatureFlags(**flags))
+    table = read_node_table(path, nodes, [], Hints(**flags))
+    return table._replace(x=table.x.toarray() if sparse.issparse(table.x) else table.x)
 
 
 def column(*cells, delimiter=";"):
@@ -31,7 +34,7 @@ def column(*cells, delimiter=";"):
 )
 def test_rows_follow_the_nodes(read, text):
     (names, x, _), notes = read(read_features, text, NODES)
-    assert (names, x.toarray().tolist(), notes) == (NODES, [[1, 2], [3, 4], [5, 6.5]], [])
+    assert (names, x.tolist(), notes) == (NODES, [[1, 2], [3, 4], [5, 6.5]], [])
 
 
 @pytest.mark.parametrize(
@@ -56,7 +59,7 @@ def test_rows_follow_the_nodes(read, text):
 def test_a_guess_is_stated(read, text, names, guess):
     features, notes = read(read_features, text, NODES)
     assert features.names == names
-    assert features.x.toarray().tolist() == [[1], [2], [3], [4]][: len(names)]
+    assert features.x.tolist() == [[1], [2], [3], [4]][: len(names)]
     assert guess in "\n".join([*notes, features.summary])
 
 
@@ -75,13 +78,13 @@ def test_a_guess_is_stated(read, text, names, guess):
 )
 def test_numbers(read, text, decimal, values):
     features, notes = read(read_features, text, NODES, decimal=decimal)
-    assert (features.x.toarray()[:, 0].tolist(), notes) == (values, [])
+    assert (features.x[:, 0].tolist(), notes) == (values, [])
 
 
 def test_categories_are_not_swamped_by_large_numbers(read):
     text = "id,land,income\na,NA,1000\nb,NA,1000\nc,ZA,3000\nd,,3000"
     features, notes = read(read_features, text, [*NODES, "d"])
-    assert features.x.toarray().tolist() == [[-1, 1, 0], [-1, 1, 0], [1, 0, 1], [1, 0, 0]]
+    assert features.x.tolist() == [[-1, 1, 0], [-1, 1, 0], [1, 0, 1], [1, 0, 0]]
     assert features.summary.endswith("numbers in 'income' and categories in 'land'")
     assert notes == []
 
@@ -89,7 +92,7 @@ def test_categories_are_not_swamped_by_large_numbers(read):
 def test_doubtful_categories_are_pointed_out(read):
     text = "id,grade,side\na,K,North\nb,K,north\nc,1,North\nd,2,North"
     features, notes = read(read_features, text, [*NODES, "d"])
-    assert features.x.toarray().argmax(axis=1).tolist() == [0, 0, 1, 2]
+    assert features.x.argmax(axis=1).tolist() == [0, 0, 1, 2]
     assert notes[:2] == [
         "f.csv, row 2: 'K' in column 'grade' is not a number, so the whole column is text",
         "f.csv, row 3: 'north' in column 'side' is another category than 'North'",
@@ -114,9 +117,106 @@ def test_a_list_of_names_only_adds_isolated_nodes(read):
         (column("1", "2", "3") + "\na;4", "row 5: 'a' has other values in row 2"),
         ("id,p\na,1\ny,2\nz,3", "no row for 2 of the graph's 3 nodes, such as 'b'"),
         ("id,p\na,1\nB,2\nc,3", "no row for 1 of the graph's 3 nodes, such as 'b'"),
-        ("id,p\n", "row 1: the table has a header but no nodes"),
+        ("id,p\n", "the table has a header but no nodes"),
     ],
 )
 def test_refusals(read, text, message):
     with pytest.raises(FileError, match=rf"^f\.csv.*{message}"):
         read(read_features, text, NODES)
+
+
+@pytest.mark.parametrize(
+    ("cells", "x"),
+    [
+        (("1,0,0", "0,1,0", "0,0,2"), [[1, 0, 0], [0, 1, 0], [0, 0, 2]]),
+        (("[0.5, -1]", "[2, 1e1]", "[0, 3]"), [[0.5, -1], [2, 10], [0, 3]]),
+        (("[ 0.5 -1. ]", "", "[1.5 3. ]"), [[0.5, -1], [1, 1], [1.5, 3]]),
+        (("7,21,30", "21", "4,7,7,30"), [[0, 1, 1, 1], [0, 0, 1, 0], [1, 1, 0, 1]]),
+    ],
+)
+def test_a_vector_in_one_cell(read, cells, x):
+    features, _ = read(read_features, column(*cells, delimiter="\t"), NODES)
+    assert (features.x.tolist(), features.summary.endswith("vectors in 'v'")) == (x, True)
+
+
+@pytest.mark.parametrize("cells", [("1,0,0", "0,1,0", "0,1"), (".5 .1 .2", ".5 .1 .3", ".5 .1")])
+def test_a_short_vector_is_refused(read, cells):
+    with pytest.raises(FileError, match=r"row 4: .* is among vectors of other lengths"):
+        read(read_features, column(*cells, delimiter="\t"), NODES)
+
+
+@pytest.mark.parametrize(
+    "cells", [("555 0101", "555 0102", "44 20 79"), ("1.2.3", "1.3.0", "2.0.1")]
+)
+def test_phone_numbers_and_versions_are_no_vectors(read, cells):
+    assert read(read_features, column(*cells), NODES)[0].x is None
+
+
+@pytest.mark.parametrize("top", ["", "p,q,r\n", "0,1,2\n", "# made by savetxt\n"])
+@pytest.mark.parametrize("first", [0, 1])
+def test_rows_with_no_names_go_by_their_place(read, top, first):
+    nodes = [str(first + 2), str(first)]
+    features, _ = read(read_features, top + "1.5,5,3\n2,4,3.5\n7,0,9\n", nodes, first_node=first)
+    assert features.names == [*nodes, str(first + 1)]
+    assert features.x.tolist() == [[7, 0, 9], [1.5, 5, 3], [2, 4, 3.5]]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("5\n6\n", "the nodes 0 to 1, but the graph has '2'"), ("5\n\n6\n7\n", "row 2: --first-node")],
+)
+def test_rows_that_may_have_shifted_are_refused(read, text, message):
+    with pytest.raises(FileError, match=message):
+        read(read_features, text, ["0", "1", "2"], first_node=0)
+
+
+def test_a_table_goes_by_ids_only_if_it_has_more_of_them(read):
+    def values(text, labels):
+        table, _ = read(read_node_table, text, labels, ["0", "1", "2"], Hints())
+        assert table.names == labels
+        return table.x.ravel().tolist()
+
+    assert values("id,v\n0,10\n1,11\n2,12", ["1", "2", "3"]) == [10, 11, 12]
+    assert values("id,v\n0,10\n1,11\n2,12", ["2", "0", "1"]) == [12, 10, 11]
+    with pytest.raises(FileError, match="'3' is only a label"):
+        values("id,v\n0,10\n1,11\n2,12\n3,13", ["3", "x", "y"])
+
+
+@pytest.fixture
+def long_table():
+    """Far more rows than are read as text, with the names in a middle column."""
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(rng.normal(size=(2500, 3)).round(5), columns=["p", "q", "r"])
+    frame.insert(2, "id", [f"{number:04}" for number in rng.permutation(2500)])
+    return frame.assign(n=rng.integers(9, size=2500))
+
+
+@pytest.mark.parametrize(
+    "style", [{}, {"sep": ";", "decimal": ","}, {"sep": " ", "na_rep": "NA"}, {"quoting": 1}]
+)
+def test_a_long_table_has_the_values_that_were_written(read, long_table, style):
+    long_table.loc[[5, 2000], "q"] = np.nan
+    nodes = sorted(long_table["id"])
+    text = pd.concat([long_table, long_table[:9]]).to_csv(index=False, **style)
+    features, notes = read(read_features, text, nodes)
+    expected = long_table.set_index("id").loc[nodes]
+    np.testing.assert_allclose(features.x, expected.fillna(expected.mean()), rtol=1e-12)
+    assert notes == ["f.csv: missing values set to the mean: column 'q'"]
+
+
+@pytest.mark.parametrize("row", [0, 7, 2400])
+@pytest.mark.parametrize("cell", ["oops", "inf", "1e999", "2,5", "True"])
+def test_a_bad_cell_is_found_anywhere_in_a_long_table(read, long_table, row, cell):
+    long_table = long_table.astype(object)
+    long_table.loc[row, "r"] = cell
+    with pytest.raises(FileError, match=f"'{cell}' in column 'r'|has another decimal mark"):
+        read(read_features, long_table.to_csv(index=False), list(long_table["id"]))
+
+
+def test_a_long_table_hides_no_conflict_and_no_doubtful_mark(read, long_table):
+    nodes = list(long_table["id"])
+    twice = pd.concat([long_table, long_table[2000:2001].assign(p=9)]).to_csv(index=False)
+    with pytest.raises(FileError, match=r"row 2502: .* has other values in row 2002"):
+        read(read_features, twice, nodes)
+    with pytest.raises(FileError, match=r"row 2502: '1\.000' .* may have decimals or thousands"):
+        read(read_features, long_table[["id", "n"]].to_csv(sep=";", index=False) + "z;1.000", nodes)

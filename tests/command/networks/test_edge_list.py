@@ -1,6 +1,6 @@
 import pytest
 
-from pyg_eigaug.command.tables.decoding import FileError
+from pyg_eigaug.command.tables.messages import FileError
 
 NUMBERED = [("1", "2"), ("2", "3"), ("4", "5")]
 NAMED = [("Ann Lee", "Bob"), ("Bob", "Cy"), ("Di", "Ed Fox")]
@@ -13,6 +13,8 @@ NAMED = [("Ann Lee", "Bob"), ("Bob", "Cy"), ("Di", "Ed Fox")]
         "1, 2\n2, 3\n4, 5",
         "1,2,9\n2,3,9\n4,5,9",
         "1 -> 2\n2 -> 3\n4 -> 5",
+        "1::2::5\n2::3::4\n4::5::1",
+        "| from | to |\n|:---|---:|\n| 1 | 2 |\n| 2 | 3 |\n| 4 | 5 |",
         "1|2\n2|3\n4|5",
         "  1   2\n2\t3\n\n4 5 # a remark\n",
         "% sym unweighted\n# Nodes: 5, Edges: 3\n1\t2\n2\t3\n4\t5\n",
@@ -48,14 +50,15 @@ def test_names_with_spaces(read_graph, text):
 @pytest.mark.parametrize(
     ("text", "edges", "guess"),
     [
-        ("pupil,friend\n1,2\n2,3\n4,5", NUMBERED, "row 1: took 'pupil, friend' for a header"),
+        ("pupil,friend\n1,2\n2,3\n4,5", NUMBERED, "row 1: 'pupil, friend' may be a header"),
         ("Friends of 2020\n\n1 2\n2 3\n4 5", NUMBERED, "row 1: skipped 1 row(s) as a title"),
         ("Friends, 2020\nv1,v2\n1,2\n2,3\n4,5", NUMBERED, "skipped 1 row(s) as a title"),
         ("Ties;\nfrom;to\nAnn Lee;Bob\nBob;Cy\nDi;Ed Fox", NAMED, "skipped 1 row(s) as a title"),
-        ("name1,name2\nAnn Lee,Bob\nBob,Cy\nDi,Ed Fox", NAMED, "for a header"),
-        ("who,whom,n\nAnn Lee,Bob,1\nBob,Cy,2\nDi,Ed Fox,1", NAMED, "for a header"),
+        ("name1,name2\nAnn Lee,Bob\nBob,Cy\nDi,Ed Fox", NAMED, "a header, so it is skipped"),
+        ("who,whom,n\nAnn Lee,Bob,1\nBob,Cy,2\nDi,Ed Fox,1", NAMED, "a header, so it is skipped"),
         ("Ann Lee  Bob\nBob      Cy\nDi       Ed Fox", NAMED, "'Ann Lee' is one cell"),
-        ("a,n,w\n1,2.5,1\n3,4.5,1", [("1", "2.5"), ("3", "4.5")], "column 'n' holds weights"),
+        ("pupil,friend\nAnn Lee,Bob\nBob,Cy\nDi,Ed Fox", NAMED, "--header 0 reads it as an edge"),
+        ("Di,Ed\nAl,Bo\nBo,Cy", [("Di", "Ed"), ("Al", "Bo"), ("Bo", "Cy")], "--header 1 skips it"),
         ("1 2 0,5\n2 3 1,5\n4 5 2,5", NUMBERED, "split at spaces, not at commas"),
         ("1,2\n#7,8\n2,3\n4,5", NUMBERED, "row 2: skipped 1 row(s) like '#7, 8' as comments"),
         ("from,to\n#py,C#\nC#,#go", [("#py", "C#"), ("C#", "#go")], "row 2: '#py' is not taken"),
@@ -97,8 +100,6 @@ def test_flags_settle_what_is_ambiguous(read_graph):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("# ties\npupil,friend\nAnn,Bob\nBob,Cy", "row 2: cannot tell.*--header 2.*--header 0"),
-        ("Ties, 2020\nAnn,Bob\nBob,Cy", "row 1: cannot tell"),
         ("source,target\nAnn,Bob\n\nCy,\n", "row 4: an edge needs two names"),
         ("Ann,\nAnn,Bob\nBob,Cy", "row 1: an edge needs two names"),
         ("1\t2\n2\t\t3", "row 2: an edge needs two names.*--delimiter space"),
@@ -110,7 +111,7 @@ def test_flags_settle_what_is_ambiguous(read_graph):
         (",a,b,c\na,0,1,0\nb,1,0,0\nc,0,0,0", "adjacency matrix"),
         ("0 1 0\n1 0 0\n0 0 0", "adjacency matrix"),
         (",a,b,c\na,FALSE,TRUE,FALSE\nb,TRUE,FALSE,FALSE\nc,FALSE,FALSE,FALSE", "adjacency matrix"),
-        ("1::2::5\n2::3::4", "row 1: .*part the names with a comma"),
+        ("1:2\n2:3", "row 1: .*part the names with a comma"),
         ("(1, 2)\n(2, 3)", "row 1: brackets would become part of the names"),
         ("\n# nothing\n", "no rows"),
     ],

@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from tests.command.networks.ordinary_lists import ordinary_list
+
 PAIRS = np.random.default_rng(0).integers(1, 60, size=(150, 2)).tolist()
 
 
@@ -58,7 +60,10 @@ def edges_read(out):
         ("0,1,2", "n{u},n{v},{k}"),
         ("student,course,final score", "{u},c{v},{v}"),
         ("director,firm,start,end", "p{u},f{v},19{u:02},19{v:02}"),
-        ("buyer,seller,buyer town,seller town,n", "b{u},s{v},town{u},town{v},{k}"),
+        ("drug,relation,disease", "d{u},treats,x{v}"),
+        (":START_ID,role,:END_ID", "p{u},as{i},m{v}"),
+        ("id,type,node1,node2", "e{i},t{k},{u},{v}"),
+        ("date,time,u,v", "2020-01-{d},{d}:00,{u},{v}"),
     ],
 )
 def test_an_ordinary_layout_needs_no_flag_and_no_note(run, top, row):
@@ -72,24 +77,16 @@ def test_an_ordinary_layout_needs_no_flag_and_no_note(run, top, row):
     ("top", "row"),
     [
         ("", "{t}\t{u}\t{v}\t3B\t{k}A"),
-        ("", "{k} {u} {v} 1"),
-        ("", "{i} {u} {v} 0.{k}"),
         ("", "/m/{u}\t/rel/{k}\t/m/{v}"),
         ("", "2020-01-{d},u{u},i{v}"),
         ("date,buyer,the good", "2020-01-{d},u{u},i{v}"),
-        ("drug,relation,disease", "d{u},treats,x{v}"),
-        ("person,company,from,to", "p{u},c{v},19{d},20{d}"),
-        ("userId,movieId,rating", "{u},{v},{k}"),
-        (":START_ID,role,:END_ID", "p{u},as{i},m{v}"),
-        ("wave,node1,node2", "{v},{u},{v}"),
-        ("cup,ground,winner_id,winner,loser_id,loser", "c{d},g{k},{u},P{u},{v},P{v}"),
-        ("from\tto", "r{i}\t{u}\t{v}"),
+        ("year,exporter,importer", "20{d},c{u},c{v}"),
     ],
 )
 def test_the_first_flag_of_a_refusal_is_right_and_the_second_works(run, top, row):
     write(top, row)
     status, _, [error] = run("f.txt")
-    right, other = re.findall(r"--bipartite|--columns (?:'.*?'|\S*\w)", error)
+    right, other = re.findall(r"--columns (?:'.*?'|\S*\w)", error)
     assert status == 1
     assert edges_read(run(f"f.txt --whole-graph {right}")[1]) == PAIRS
     assert run(shlex.join(["f.txt", *shlex.split(other)]))[0] == 0
@@ -98,14 +95,18 @@ def test_the_first_flag_of_a_refusal_is_right_and_the_second_works(run, top, row
 @pytest.mark.parametrize(
     ("top", "row", "doubt"),
     [
-        ("59 150", "{u} {v}", "skipped '59, 150' as counts"),
-        ("59 59 150", "{u} {v}", "skipped '59, 59, 150' as counts"),
+        ("59 150", "{u} {v}", "'59, 150' may count the nodes and edges, so it is skipped"),
+        ("59 59 150", "{u} {v}", "'59, 59, 150' may count the nodes and edges, so it is skipped"),
         ("59\n150", "{u} {v}", "skipped 2 row(s) as a title"),
-        ("hero,comic", "HERO {u},COMIC {v}", "took 'hero, comic' for a header"),
-        ("drug,target,source", "d{u},t{v},db{k}", "--columns drug,target picks others"),
-        ("", "d{u} treats x{v}", "the second has few values; --columns 1,3"),
-        ("", "{i},u{u},i{v}", "the first counts the rows; --columns 2,3"),
-        ("pupil,friend1,friend2", "p{u},p{v},p{d}", "column 'friend2' names nodes too"),
+        ("hero,comic", "HERO {u},COMIC {v}", "'hero, comic' may be a header, so it is skipped"),
+        ("person,company,from,to", "p{u},c{v},19{d},20{d}", "--columns from,to picks others"),
+        ("pupil,friend1,friend2", "p{u},p{v},p{d}", "--columns friend1,friend2 picks others"),
+        (
+            "userId,movieId,rating",
+            "{u},{v},{k}",
+            "two nodes; --columns userId,movieId makes it one",
+        ),
+        ("paper,reference", "{u},{v}", "one node; --bipartite makes it two"),
         ("from,to\nAnn,NA\nBob,NA", "n{u},n{v}", "'NA' is read as one node of 2 edges"),
     ],
 )
@@ -113,6 +114,45 @@ def test_doubt_gets_one_note(run, top, row, doubt):
     write(top, row)
     status, _, (note, _, _) = run("f.txt")
     assert (status, doubt in note) == (0, True), note
+
+
+@pytest.mark.parametrize(
+    ("top", "row"),
+    [
+        ("", "{k} {u} {v} 1"),
+        ("", "{i} {u} {v} 0.{k}"),
+        ("", "{i},u{u},i{v}"),
+        ("", "d{u} treats x{v}"),
+        ("", "{u} {k} {v}"),
+        ("drug,target,source", "d{u},t{v},db{k}"),
+        ("wave,node1,node2", "{v},{u},{v}"),
+        ("cup,ground,winner_id,winner,loser_id,loser", "c{d},g{k},{u},P{u},{v},P{v}"),
+        ("cup,ground,host,guest", "c{d},g{k},P{u},P{v}"),
+    ],
+)
+def test_a_wrong_guess_has_a_note_with_the_right_flag(run, top, row):
+    write(top, row)
+    status, _, err = run("f.txt")
+    flag = re.search(r"(--columns \S+) picks others", err[-3])[1]
+    assert (status, edges_read(run(f"f.txt --whole-graph {flag}")[1])) == (0, PAIRS)
+
+
+@pytest.mark.parametrize(
+    ("top", "reason"),
+    [
+        ("a,relation,c", "column 'relation' holds relations"),
+        ("head,verb,tail", "titles are a pair"),
+    ],
+)
+def test_the_summary_says_why_other_columns_are_taken(run, top, reason):
+    write(top, "n{u},knows,n{v}")
+    assert run("f.txt --header 1")[2][0].endswith(f"{reason})")
+
+
+def test_ordinary_lists_are_read_right_with_no_question(read_graph):
+    for seed in range(500):
+        text, edges = ordinary_list(seed)
+        assert read_graph(text)[0].edges == edges, seed
 
 
 def test_users_and_items_that_are_each_numbered_from_one_get_a_note(run):
@@ -123,7 +163,8 @@ def test_users_and_items_that_are_each_numbered_from_one_get_a_note(run):
 
 def test_the_advice_on_a_header_with_too_few_titles_works(run):
     write("user,item,features\n", "u{u},i{v},0.{k},0.{d},0.5")
-    assert run("f.txt")[2][0].endswith("or pass --header 1")
+    assert run("f.txt")[2][0].endswith("--columns 1,2")
+    assert edges_read(run("f.txt --whole-graph --columns 1,2")[1]) == PAIRS
     assert edges_read(run("f.txt --whole-graph --header 1")[1]) == PAIRS
 
 

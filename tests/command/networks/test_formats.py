@@ -5,7 +5,7 @@ import lzma
 import networkx as nx
 import pytest
 
-from pyg_eigaug.command.tables.decoding import FileError
+from pyg_eigaug.command.tables.messages import FileError
 
 
 @pytest.mark.parametrize("kind", ["gml", "graphml", "gexf"])
@@ -65,6 +65,10 @@ def test_graphml_from_igraph_is_named_by_its_attribute(read_graph):
     ("name", "text", "message"),
     [
         ("f.gml", "graph [ node [ id 1 ]", "not valid GML"),
+        ("f.gml", 'graph [ node [ id 1 label "a ] ]', "not valid GML"),
+        ("f.gml", "graph [ node [ id 1 ] edge [ source 1 ] ]", "edge 1, from '1' to '', lacks"),
+        ("f.gexf", "<gexf><graph><nodes><node/></nodes></graph></gexf>", "a node has no id"),
+        ("f.graphml", "<graphml><graph><hyperedge/></graph></graphml>", "hyperedges are not read"),
         ("f.graphml", "<graphml", "not valid GraphML"),
         ("f.graphml", "<graphml><graph/><graph/></graphml>", "expected one graph but found 2"),
     ],
@@ -72,6 +76,39 @@ def test_graphml_from_igraph_is_named_by_its_attribute(read_graph):
 def test_bad_markup(read_graph, name, text, message):
     with pytest.raises(FileError, match=message):
         read_graph(text, name=name)
+
+
+def test_graphml_from_yed_is_named_by_what_it_draws(read_graph):
+    shape = "<y:ShapeNode><y:NodeLabel>{}</y:NodeLabel></y:ShapeNode>"
+    node = '<node id="n{}"><data key="d">' + shape + "</data></node>"
+    nodes = node.format(0, "Ann") + node.format(1, "Bob")
+    text = f'<graphml><graph>{nodes}<edge source="n1" target="n0"/></graph></graphml>'
+    assert read_graph(text)[0].edges == [("Bob", "Ann")]
+
+
+@pytest.mark.parametrize(
+    ("top", "group", "end"),
+    [
+        ("<graphml><graph>", '<node id="g{}"><graph>', ("</graph></node>", "</graph></graphml>")),
+        (
+            "<gexf><graph><nodes>",
+            '<node id="g{}"><nodes>',
+            ("</nodes></node>", "</nodes></graph></gexf>"),
+        ),
+    ],
+)
+def test_nodes_are_found_at_any_depth(read_graph, top, group, end):
+    text = top + "".join(map(group.format, range(3000))) + end[0] * 3000 + end[1]
+    assert read_graph(text)[0].names == [f"g{depth}" for depth in range(3000)]
+
+
+@pytest.mark.parametrize("kind", ["gml", "graphml", "gexf", "pajek"])
+def test_a_document_has_the_graph_that_networkx_wrote(read_graph, kind):
+    graph = nx.relabel_nodes(nx.gnm_random_graph(40, 50, seed=0), "R&D [é] #{}".format)
+    nx.set_edge_attributes(graph, 0.5, "weight")
+    found, _ = read_graph("\n".join(getattr(nx, f"generate_{kind}")(graph)))
+    assert found.names == list(graph)
+    assert sorted(map(sorted, found.edges)) == sorted(map(sorted, graph.edges))
 
 
 GEXF = """<?xml version="1.0"?><gexf xmlns="http://gexf.net/1.3" version="1.3"><graph>

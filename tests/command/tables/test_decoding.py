@@ -2,7 +2,8 @@ import gzip
 
 import pytest
 
-from pyg_eigaug.command.tables.decoding import FileError, decode, read_bytes
+from pyg_eigaug.command.tables.decoding import decode, read_bytes
+from pyg_eigaug.command.tables.messages import FileError
 
 TEXT = "José,Zoë\nAnn,Bob\n"
 
@@ -40,7 +41,7 @@ def test_names_that_look_the_same_are_the_same(read):
         (TEXT.encode() + "José,Al".encode("cp1252"), "row 3: the text is only partly UTF-8"),
         (b"a,b\n\x81,c", "row 2: the text is not valid cp1252.*--encoding"),
         (b"a,b\n\x01\x02", "not a text file"),
-        (b"PK\x03\x04", "this is a zip archive"),
+        (b"PK\x03\x04", "not a text file; unpack an archive"),
         (gzip.compress(TEXT.encode(), mtime=0)[:-9], "cannot unpack it"),
     ],
 )

@@ -1,0 +1,128 @@
+"""GML, Pajek, SIF and adjacency lists, read for their nodes and edges alone.
+
+NetworkX refuses GML over attributes and over ids that are bare words, and silently misreads
+Pajek's lists, a second section of edges and repeated labels.
+"""
+
+import csv
+import html
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from pyg_eigaug.command.networks.network import Network, from_document, numbered
+from pyg_eigaug.command.tables.delimiter import COMMENT, find_delimiter
+from pyg_eigaug.command.tables.messages import FileError, excerpt
+from pyg_eigaug.command.tables.numbers import is_number, is_zero
+
+_GML_TOKEN = re.compile(r'#.*|("[^"]*"|[\[\]"]|[^\s\[\]"]+)')
+
+
+def read_gml(path: Path, text: str) -> Network:
+    """Read GML. Its ids are serial numbers, so nodes go by their labels."""
+    blocks: dict[str, list[dict[str, str]]] = {"/graph": [], "/graph/node": [], "/graph/edge": []}
+    opened: list[tuple[str, dict[str, str]]] = [("", {})]
+    tokens = filter(None, _GML_TOKEN.findall(text))
+    for key in tokens:
+        place, values = opened[-1]
+        if key == "]" and place:
+            blocks.get(place, []).append(opened.pop()[1])
+        elif key[0] in '[]"' or (value := next(tokens, "]")) in ("]", '"'):
+            raise FileError(path, None, f"not valid GML: expected a key and a value at {key!r:.50}")
+        elif value == "[":
+            opened.append((f"{place}/{key}" if len(opened) < 3 else "deeper", {}))
+        else:
+            values[key] = re.sub(r"&#?\w+;", lambda code: html.unescape(code[0]), value.strip('"'))
+    if len(opened) > 1 or len(blocks["/graph"]) != 1:
+        raise FileError(path, None, "not valid GML: expected one graph, with every bracket closed")
+    nodes = [(n.get("id", ""), n.get("label", n.get("name", ""))) for n in blocks["/graph/node"]]
+    edges = [(edge.get("source", ""), edge.get("target", "")) for edge in blocks["/graph/edge"]]
+    return from_document(path, nodes, edges, "GML", by_label=True)
+
+
+def read_pajek(path: Path, text: str) -> Network:
+    """Read the network of a Pajek file or project, with any number of sections of edges."""
+    text = re.sub(r"(?m)^[ \t]*[%#].*", "", text)
+    labels: dict[str, str] = {}
+    edges: list[tuple[str, str]] = []
+    is_vertex_data, left = False, 0
+    for keyword, heading, body in re.findall(
+        r"(?m)^[ \t]*\*(\w+)(.*)((?:\n(?![ \t]*\*).*)*)", text
+    ):
+        keyword = keyword.lower()
+        if keyword in ("partition", "vector", "permutation", "cluster", "network"):
+            is_vertex_data = keyword != "network"
+            if is_vertex_data and labels:
+                break
+        elif is_vertex_data:
+            continue
+        elif keyword == "vertices" and not labels and (sizes := re.findall(r"\d+", heading)):
+            labels = dict.fromkeys(numbered(path, int(sizes[0]), len(text)), "")
+            count, left = len(labels), int(sizes[1]) if sizes[1:] else 0
+            vertices = re.findall(r'(?m)^[ \t]*(\d+)[ \t]+(?:"(.*?)"(?!\S)|(\S+))', body)
+            labels.update((vertex, quoted or bare) for vertex, quoted, bare in vertices)
+        elif keyword in ("edges", "arcs", "links", "edgeslist", "arcslist", "matrix") and labels:
+            edges += _pajek_edges(path, keyword, body, left)
+        else:
+            raise FileError(path, None, f"expected one network, but found *{keyword}{heading}")
+    vertices = list(dict.fromkeys([*labels, *(end for edge in edges for end in edge)]))
+    if labels and len(vertices) > count:
+        cause = f"{excerpt(vertices[count])} is not one of the {count:,} vertices"
+        raise FileError(path, None, cause)
+    return from_document(path, list(labels.items()), edges, "Pajek", by_label=True)
+
+
+def _pajek_edges(path: Path, keyword: str, body: str, left: int) -> Iterator[tuple[str, str]]:
+    """Yield the edges of a section. A two-mode matrix has the first ``left`` vertices as rows."""
+    body = re.sub(r"(?m)^[ \t]*\d+:", "", body)  # The number of a relation
+    for number, row in enumerate(filter(None, map(str.split, body.split("\n"))), 1):
+        if keyword != "matrix":
+            yield from ((row[0], end) for end in (row[1:] if "list" in keyword else row[1:2]))
+        elif all(map(is_number, row)):
+            yield from (
+                (str(number), str(i)) for i, n in enumerate(row, left + 1) if not is_zero(n)
+            )
+        else:
+            raise FileError(path, None, f"row {number} of the matrix holds more than numbers")
+
+
+def read_adjlist(path: Path, text: str, delimiter: str | None) -> Network:
+    """Read rows of a node and its neighbours."""
+    rows = []
+    for number, cells in _rows(path, text, delimiter):
+        if any(cell.startswith("{") for cell in cells):
+            cause = "edge attributes are not read in adjacency lists; list one edge on each row"
+            raise FileError(path, number, cause)
+        rows.append([cells[0].removesuffix(":"), *(cell for cell in cells[1:] if cell != ":")])
+    return _from_lists(path, rows, "adjacency lists")
+
+
+def read_sif(path: Path, text: str, delimiter: str | None) -> Network:
+    """Read rows of a node, a relation and any number of neighbours, or of a node alone."""
+    rows = []
+    for number, cells in _rows(path, text, delimiter or ("tab" if "\t" in text else "space")):
+        if len(cells) == 2:
+            cause = "SIF has a relation between two names; for an edge list pass --format edges"
+            raise FileError(path, number, cause)
+        rows.append([cells[0], *cells[2:]])
+    return _from_lists(path, rows, "SIF")
+
+
+def _rows(path: Path, text: str, delimiter: str | None) -> Iterator[tuple[int, list[str]]]:
+    """Yield the number and the filled cells of each row. They are too ragged for a table."""
+    # Many rows may be a node alone, and would outvote the delimiter of the others.
+    mark = find_delimiter(path, re.sub(r"(?m)^[^\s,;|]*$", "", text), delimiter)
+    for number, line in enumerate(text.split("\n"), 1):
+        if not COMMENT.match(line) and not line.startswith("#"):
+            line = line.replace("\t", " ") if mark == " " else line
+            try:
+                [cells] = csv.reader([line], delimiter=mark, skipinitialspace=True, strict=True)
+            except csv.Error as error:
+                raise FileError(path, number, f"cannot split the row: {error}") from None
+            if cells := list(filter(None, map(str.strip, cells))):
+                yield number, cells
+
+
+def _from_lists(path: Path, rows: list[list[str]], origin: str) -> Network:
+    nodes = [(name, "") for row in rows for name in row]
+    return from_document(path, nodes, [(row[0], end) for row in rows for end in row[1:]], origin)
