@@ -23,7 +23,7 @@ from experiments.studies.benchmark.graphs import clustered, isolated_nodes, synt
 from experiments.studies.benchmark.learning import new_node_cases, tuning_cases
 from experiments.studies.benchmark.measure import Case
 from experiments.studies.benchmark.molecules import disconnected_cases, molecule_cases
-from experiments.studies.benchmark.reading import reading_cases
+from experiments.studies.benchmark.reading import feature_table_cases, reading_cases
 from pyg_eigaug import EigenElevation, tune
 
 Group = Literal[
@@ -40,6 +40,7 @@ Group = Literal[
     "eigenpairs",
     "refusals",
     "reading",
+    "feature_table",
 ]
 
 _SCIPY = "SciPy CSR and components"
@@ -171,4 +172,5 @@ CASES: dict[str, Callable[[int, int], Iterator[Case]]] = {
     "eigenpairs": _eigenpairs,
     "refusals": _refusals,
     "reading": reading_cases,
+    "feature_table": feature_table_cases,
 }

@@ -1,4 +1,4 @@
-"""The command on a long edge list, against the least that pandas needs to number its nodes."""
+"""The command on a long edge list and on a wide feature table, against pandas."""
 
 import contextlib
 import io
@@ -12,10 +12,11 @@ import pandas as pd
 
 from experiments.studies.benchmark.measure import Case
 from pyg_eigaug.command.main import main
-from pyg_eigaug.command.networks.edge_list import EdgeFlags
 from pyg_eigaug.command.networks.formats import read_network
+from pyg_eigaug.command.tables.hints import Hints
 
 _PANDAS = "`pandas.read_csv(dtype=str)` and `factorize`"
+_FEATURES = 100
 
 
 def reading_cases(rows: int, *_: int) -> Iterator[Case]:
@@ -23,9 +24,27 @@ def reading_cases(rows: int, *_: int) -> Iterator[Case]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "edges.csv")
         _write_edges(path, rows)
-        read, yardstick = partial(read_network, path, EdgeFlags()), partial(_pandas, path)
+        read, yardstick = partial(read_network, path, Hints()), partial(_pandas, path)
         yield Case(f"reading {rows:,} rows of CSV", read, _PANDAS, yardstick)
         yield Case(f"the command on {rows:,} rows", partial(_command, path), _PANDAS, yardstick)
+
+
+def feature_table_cases(nodes: int, *_: int) -> Iterator[Case]:
+    """Join a sparse graph of a fiftieth of ``nodes`` by a table of numbers with four decimals."""
+    rows = nodes // 50
+    with tempfile.TemporaryDirectory() as folder:
+        edges, table = Path(folder, "edges.csv"), Path(folder, "nodes.csv")
+        _write_edges(edges, 2 * rows)
+        values = np.random.default_rng(0).normal(size=(rows, _FEATURES))
+        frame = pd.DataFrame(values, index=[f"n{node}" for node in range(rows)]).add_prefix("x")
+        frame.to_csv(table, index_label="id", float_format="%.4f")
+        yield Case(
+            f"the command on {rows:,} rows of {_FEATURES} features",
+            partial(_command, edges, "--features", str(table)),
+            "`pandas.read_csv`",
+            partial(pd.read_csv, table),
+            table.stat().st_size,
+        )
 
 
 def _write_edges(path: Path, rows: int) -> None:
@@ -37,8 +56,8 @@ def _pandas(path: Path) -> object:
     return pd.factorize(pd.read_csv(path, dtype=str).to_numpy().ravel())
 
 
-def _command(path: Path) -> None:
+def _command(path: Path, *flags: str) -> None:
     with contextlib.redirect_stderr(io.StringIO()) as messages:
-        status = main([str(path), "-o", str(path.with_name("added.csv"))])
+        status = main([str(path), "-o", str(path.with_name("added.csv")), *flags])
     if status:
         raise RuntimeError(messages.getvalue())
