@@ -64,6 +64,8 @@ def _names_or_ids(table: Table, names: list[str], ids: list[str]) -> list[str]:
         return names
     texts = pd.Index(table.texts, dtype=object)
     by_name, by_id = (max(table.count_in_columns(texts.isin(nodes))) for nodes in (names, ids))
+    if set(ids) == set(names):
+        note(table.path, None, "the rows are matched to the graph's labels, though its ids fit too")
     return ids if by_id > by_name else names
 
 
@@ -95,10 +97,8 @@ def _one_row_for_each_name(table: Table, key: int, chosen: list[int], is_node: n
     for column in chosen:
         codes, _ = pd.factorize(table.comparable(column))
         if (differs := codes != codes[firsts[groups]]).any():
-            row, other = (
-                table.row(differs.argmax()),
-                table.numbers[firsts[groups[differs.argmax()]]],
-            )
+            index = int(differs.argmax())
+            row, other = table.row(index), table.numbers[firsts[groups[index]]]
             cause = f"{excerpt(row.cells[key])} has other values in row {other}; keep one row"
             raise FileError(table.path, row.number, cause + _advice(row.cells[key]))
     return table[np.sort(firsts)]

@@ -29,7 +29,8 @@ class Column:
     def __init__(self, table: Table, index: int, rows: np.ndarray) -> None:
         self.table, self.index, self.rows = table, index, rows
         self.label = table.label(index)
-        self.cells = table.distinct(index)
+        codes = pd.unique(table.codes[rows[rows >= 0], index])
+        self.cells: list[str] = list(filter(None, table.texts[codes]))
         self.readings = _readings([cell for cell in self.cells if cell.lower() not in MISSING])
         point, comma = self.readings.values()
         #: The cells that are no number, and the decimal marks that read every cell.
@@ -42,15 +43,14 @@ class Column:
         texts = pd.Index(self.table.texts[distinct], dtype=object)
         return np.where(self.rows < 0, -1, pd.Index(cells, dtype=object).get_indexer(texts)[codes])
 
-    def note(self, cell: str, doubt: str) -> None:
-        note(*self._point_at(cell, doubt))
-
-    def error(self, cell: str, cause: str) -> FileError:
-        return FileError(*self._point_at(cell, cause))
-
-    def _point_at(self, cell: str, text: str) -> tuple[Path, int, str]:
+    def about(self, cell: str, text: str) -> tuple[Path, int, str]:
+        """Return the arguments of a note or an error about ``cell``."""
         number = self.table.numbers[self.table.cells(self.index).index(cell)]
         return self.table.path, number, f"{excerpt(cell)} in column {self.label} {text}"
+
+    def bad_cell(self, cell: str, cause: str) -> FileError:
+        advice = f"correct or empty it, or pass --drop {self.table.flag_value(self.index)}"
+        return FileError(*self.about(cell, f"{cause}; {advice}"))
 
 
 def read_columns(columns: list[Column], hints: Hints) -> tuple[Matrix | None, str]:
@@ -116,9 +116,9 @@ def _decimal(column: Column, shown: set[str]) -> str:
     unclear = next(cell for cell in reading["."] if reading["."][cell] != reading[","][cell])
     if column.table.delimiter == ";" or any("," in text for text in reading["."]):
         cause = "may have decimals or thousands; pass --decimal point or --decimal comma"
-        raise column.error(unclear, cause)
+        raise FileError(*column.about(unclear, cause))
     if column.table.delimiter != ",":
-        column.note(unclear, "is read with a decimal point; --decimal sets another")
+        note(*column.about(unclear, "is read with a decimal point; --decimal sets another"))
     return "."
 
 
@@ -127,7 +127,7 @@ def _numbers(column: Column, reading: dict[str, float | None]) -> np.ndarray:
     for cell, value in reading.items():
         if value is None or abs(value) > _LARGEST:
             cause = "is too large" if value else "has another decimal mark than expected"
-            raise column.error(cell, f"{cause}; {_way_out(column)}")
+            raise column.bad_cell(cell, cause)
     if column.index in column.table.plain:
         return np.append(column.table.comparable(column.index), np.nan)[column.rows, None]
     return np.array([*reading.values(), np.nan])[column.places(list(reading)), None]
@@ -136,8 +136,7 @@ def _numbers(column: Column, reading: dict[str, float | None]) -> np.ndarray:
 def _vectors(column: Column) -> Matrix:
     cells = list(column.readings["."])
     if (vectors := read_vectors(cells)) is None:
-        cause = f"is among vectors of other lengths; {_way_out(column)}"
-        raise column.error(min(cells, key=len), cause)
+        raise column.bad_cell(min(cells, key=len), "is among vectors of other lengths")
     return vectors[column.places(cells)]
 
 
@@ -147,19 +146,15 @@ def _categories(column: Column) -> sparse.csr_array:
     # A word that recurs is a category, like grade K among grades 1 to 12.
     is_stray = len(words) < numbers and (column.places(words) >= 0).sum() == len(words)
     if is_stray or column.index in column.table.plain:
-        raise column.error(words[0], f"is not a number like the others; {_way_out(column)}")
+        raise column.bad_cell(words[0], "is not a number like the others")
     if numbers:
-        column.note(words[0], "is not a number, so the whole column is text")
+        note(*column.about(words[0], "is not a number, so the whole column is text"))
     spellings: dict[str, str] = {}
     for word in words:
-        plain = unicodedata.normalize("NFKC", word).casefold().rstrip(".")
-        if (other := spellings.setdefault(plain, word)) != word:
-            column.note(word, f"is another category than {excerpt(other)}")
+        folded = unicodedata.normalize("NFKC", word).casefold().rstrip(".")
+        if (other := spellings.setdefault(folded, word)) != word:
+            note(*column.about(word, f"is another category than {excerpt(other)}"))
             break
     # An empty cell gets the last row, which is in no category.
     one_hot = sparse.csr_array(sparse.eye(len(column.cells) + 1, len(column.cells)))
     return one_hot[column.places(column.cells)]
-
-
-def _way_out(column: Column) -> str:
-    return f"correct or empty it, or pass --drop {column.table.flag_value(column.index)}"

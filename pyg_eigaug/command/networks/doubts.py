@@ -4,7 +4,6 @@ import re
 from itertools import filterfalse
 
 import numpy as np
-import pandas as pd
 
 from pyg_eigaug.command.networks.end_columns import Ends
 from pyg_eigaug.command.tables.messages import excerpt, note
@@ -73,15 +72,9 @@ def note_odd_names(table: Table, ends: Ends, names: list[str]) -> None:
     return None
 
 
-def note_zero_weights(table: Table, ends: Ends) -> None:
-    """Point out rows of weight 0. A column with no title may hold times, of which few are 0."""
-    is_untitled = not table.titles and table.width == 3
-    for column in set(range(table.codes.shape[1])) - set(ends):
-        if is_untitled or says(table.title(column), WEIGHT):
-            zeros = [c for c in pd.unique(table.codes[:, column]) if is_zero(table.texts[c])]
-            rows = table.numbers[np.isin(table.codes[:, column], zeros)]
-            if len(rows) > is_untitled * len(table) / 10:
-                doubt = (
-                    f"{len(rows):,} row(s) with 0 in column {table.label(column)} count as edges"
-                )
-                note(table.path, rows[0], f"{doubt}; delete them if they are none")
+def note_zero_weights(table: Table) -> None:
+    for column, title in enumerate(table.titles[: table.codes.shape[1]]):
+        if says(title, WEIGHT) and (zeros := list(filter(is_zero, table.distinct(column)))):
+            rows = table.numbers[np.isin(table.cells(column), zeros)]
+            doubt = f"{len(rows):,} row(s) with 0 in column {excerpt(title)} count as edges"
+            note(table.path, rows[0], f"{doubt}; delete them if they are none")

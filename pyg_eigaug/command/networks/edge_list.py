@@ -44,7 +44,7 @@ def read_edge_list(table: Table, hints: Hints) -> Network:
     if is_guessed and not is_bipartite:
         doubts.note_two_numberings(table, ends)
     doubts.note_odd_names(table, ends, network.names)
-    doubts.note_zero_weights(table, ends)
+    doubts.note_zero_weights(table)
     if hints.keep_columns:
         network = replace(network, other_columns=_other_columns(table, ends))
     return network

@@ -51,7 +51,7 @@ def _plain_columns(
     samples = {}
     for column, cells in enumerate(head.T):
         below_title = [cell.strip() for cell in cells if cell.strip().lower() not in MISSING][1:]
-        if all(map(is_number, below_title)) and not counts_up(below_title):
+        if below_title and all(map(is_number, below_title)) and not counts_up(below_title):
             samples[column] = below_title
     decimal = DECIMALS[decimal] if decimal else _decimal(set().union(*samples.values()), mark)
 

@@ -103,22 +103,20 @@ def _without_title(table: Table, is_node: np.ndarray, *, of_edges: bool) -> Tabl
 
     def is_title(index: int) -> bool:
         cells, next_cells = rows[index], rows[index + 1]
-        if is_number(cells[0]) or is_data[index]:
-            # One number counts the nodes or the edges. word2vec counts rows and dimensions.
-            is_count = len(cells) == 1 and index < 2 and cells[0].isdecimal()
-            return is_count or (
-                not of_edges and cells == [str(len(table) - 1), str(width - 1)] and width > 2
-            )
+        if not of_edges and width > 2 and cells == [str(len(table) - 1), str(width - 1)]:
+            return True  # word2vec counts its rows and dimensions.
+        if is_data[index] or (of_edges and is_number(cells[0])):
+            return len(cells) == 1 and index < 2 and cells[0].isdecimal()  # A count
         if is_numbered and not any(map(is_number, next_cells[:2])) and not is_data[index + 1]:
             return True  # The header comes next.
         is_from_r = table.has_quotes or (table.delimiter == "\t" and width > 2)
         if is_from_r and len(cells) == width - 1 and (is_data[index + 1] or len(cells) > 1):
             return False
-        # Spaces split a sentence into any number of cells. An edge need not fill its row.
-        is_misfit = (
-            len(cells) != width if table.delimiter == " " else len(cells) < width and not of_edges
-        )
-        return is_misfit or sum(map(bool, cells)) < 2
+        if table.delimiter == " ":  # Spaces split a sentence into any number of cells.
+            return len(cells) != width
+        if of_edges:  # An edge need not fill its row.
+            return sum(map(bool, cells)) < 2
+        return len(cells) < width or not any(cells[1:])
 
     above_data = rows[: is_data.index(True) + 1] if any(is_data) else rows
     is_known = named_ends if of_edges else _names_key
@@ -156,7 +154,8 @@ def _heads_edges(table: Table, is_node: np.ndarray) -> bool:
     if len(cells) < 2:
         return False
     is_all_words, is_known = not any(map(is_number, cells)), vocabulary.are_known_titles(cells)
-    is_over_numbers = is_all_words and bool(_words_over_numbers(table))
+    over_numbers = _words_over_numbers(table)
+    is_over_numbers = over_numbers[:2] == [0, 1] or (is_all_words and bool(over_numbers))
     recurs = is_node[table.codes[0, :2]].any()
     if is_over_numbers and (is_known or not recurs):
         is_header, is_sure = True, is_known or len(rest) >= _FEW

@@ -39,11 +39,12 @@ ITEM = re.compile(
     r"(item|movie|film|product|book|artist|song|track|anime|game|business|venue|group|event|paper)"
     r"( ?id)?"
 )
-#: One of a pair of such titles stands above nodes, and not above coordinates or scores.
+#: The first of two paired titles stands above nodes if it is a party, and not if it is a quantity.
 PARTY = re.compile(
     rf"(.+ )?({_PERSON}|node|vertex|id|name|team|station|airport|country|gene|protein)( \w)?|"
-    r"(source|src|from|origin|sender|head|subject|parent|child|citing|cited|follower|winner)"
+    r"(source|src|from|origin|sender|head|subject|parent|child|citing|cited|follower|winner|u)"
 )
+QUANTITY = re.compile(r"(start|left|pre|first)|.*\b(x|lat\w*|lon\w*|pos\w*|score|rating|goals)\b.*")
 NODE = re.compile(r"(node|vertex)? ?(id|name)|node|vertex")
 NAME = re.compile(r"(.+ )?(name|label|title)")
 IDENTIFIER = re.compile(r"(.+ )?(u*id|identifier)|id .+|(user|node|record)id|key|index|idx")

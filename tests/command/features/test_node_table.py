@@ -43,6 +43,7 @@ def test_rows_follow_the_nodes(read, text):
         ("Pupils\nid,p\na,1\nb,2\nc,3", NODES, "row 1: skipped 1 row(s) as a title"),
         ("pupil,p\na,1\nb,2\nc,3", NODES, "row 1: took 'pupil, p' for a header"),
         ("pupil,2020,2021\na,1,0\nb,2,0\nc,3,0", NODES, "for a header"),
+        (",p\na,1\nb,2\nc,3", NODES, "with numbers in 'p'"),
         ("p,pupil\n1,a\n2,b\n3,c", NODES, "3 nodes by column 'pupil'"),
         ("z,4\na,1\nb,2\nc,3", [*NODES, "z"], "row 1: took 'z, 4' for a node"),
         ("id,p\nz,4\na,1\nb,2\nc,3", [*NODES, "z"], "row 2: added 1 node(s) with no edge"),
@@ -211,6 +212,12 @@ def test_a_bad_cell_is_found_anywhere_in_a_long_table(read, long_table, row, cel
     long_table.loc[row, "r"] = cell
     with pytest.raises(FileError, match=f"'{cell}' in column 'r'|has another decimal mark"):
         read(read_features, long_table.to_csv(index=False), list(long_table["id"]))
+
+
+def test_a_cell_too_many_is_found_far_down(read, long_table):
+    text = long_table.to_csv(index=False) + "1,2,z,3,4,5\n"
+    with pytest.raises(FileError, match="row 2502: expected 5 cells but found 6"):
+        read(read_features, text, list(long_table["id"]))
 
 
 def test_a_long_table_hides_no_conflict_and_no_doubtful_mark(read, long_table):

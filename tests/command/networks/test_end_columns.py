@@ -63,6 +63,8 @@ def edges_read(out):
         ("drug,relation,disease", "d{u},treats,x{v}"),
         (":START_ID,role,:END_ID", "p{u},as{i},m{v}"),
         ("id,type,node1,node2", "e{i},t{k},{u},{v}"),
+        ("date,league,club1,club2", "2020-01-{d},L{k},{u},{v}"),
+        ("id,parent,lat1,lat2", "n{u},n{v},{k},{d}"),
         ("date,time,u,v", "2020-01-{d},{d}:00,{u},{v}"),
     ],
 )
