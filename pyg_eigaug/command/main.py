@@ -69,7 +69,9 @@ def _run(args: argparse.Namespace) -> None:
         raise FileError(args.edges, None, "the file has no edges")
     edge_index = torch.as_tensor(network.edges.T, dtype=torch.long)
 
-    result = elevate(edge_index, len(names), x, **options)
+    # A file's edges have no direction, and `level` warns of edges that run one way.
+    both_ways = torch.cat([edge_index, edge_index.flip(0)], 1) if args.level else edge_index
+    result = elevate(both_ways, len(names), x, **options)
 
     whole_graph = args.whole_graph or args.keep_columns
     table = edge_table(network, names, result.added.numpy().T, whole_graph)

@@ -88,6 +88,19 @@ def test_flags_reach_the_method(run, monkeypatch):
     ]
 
 
+def test_a_level_reads_the_edges_as_undirected(run):
+    Path("edges.csv").write_text("from,to\n0,1\n1,2\n2,3\n4,5\n5,6\n")
+    Path("nodes.csv").write_text("id,v\n" + "".join(f"{i},{i * i % 11}.5\n" for i in range(7)))
+    status, out, err = run("edges.csv --features nodes.csv --level 3")
+    assert (status, [line for line in err if ": note: " in line]) == (0, [])
+
+    one_way = torch.tensor([[0, 1, 2, 4, 5], [1, 2, 3, 5, 6]])
+    x = torch.tensor([[i * i % 11 + 0.5] for i in range(7)], dtype=torch.float64)
+    with pytest.warns(UserWarning, match="ToUndirected"):
+        added = elevate(one_way, x=x, level=3).added
+    assert out.splitlines()[1:] == [f"{u},{v}" for u, v in added.T.tolist()]
+
+
 def test_flags_reach_the_readers(run):
     Path("edges.csv").write_bytes("Юля;Ж,Ян;Ф\n".encode("cp1251"))
     Path("nodes.csv").write_text('id,n\nЮля;Ж,"1,234"\nЯн;Ф,2\nZ,3\n', "utf-8")
