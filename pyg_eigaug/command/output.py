@@ -9,8 +9,8 @@ import shutil
 import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
-from itertools import filterfalse
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -27,29 +27,21 @@ def edge_table(network: Network, names: list[str], added: np.ndarray, whole_grap
     """Return the ``added`` edges, shape ``[K, 2]``, as CSV; ``whole_graph`` puts the old first."""
     edges = np.vstack([network.edges, added]) if whole_graph else added
     codes, nodes = pd.factorize(edges.ravel())
-    safe = np.array(spreadsheet_names([names[node] for node in nodes]), dtype=object)
+    safe = np.array(for_spreadsheets([names[node] for node in nodes], "name"), dtype=object)
     columns = {"source": safe[codes[0::2]].tolist(), "target": safe[codes[1::2]].tolist()}
     if whole_graph:
         columns["added"] = ["0"] * len(network.edges) + ["1"] * len(added)
         for title, cells in network.other_columns:
-            title, *cells = _spreadsheet_cells([title, *cells])
+            title, *cells = for_spreadsheets([title, *cells], "cell")
             while title in columns:
                 title += "_"
             columns[title] = cells + [""] * len(added)
     return to_csv([[title, *cells] for title, cells in columns.items()])
 
 
-def spreadsheet_names(names: list[str]) -> list[str]:
-    """Put an apostrophe before each name that a spreadsheet would take for a formula."""
-    return _escape(names, set(filter(_FORMULA.match, names)), "name")
-
-
-def _spreadsheet_cells(cells: list[str]) -> list[str]:
-    """Do the same for a kept column, where a weight like -1e-5 must stay a number."""
-    return _escape(cells, set(filterfalse(is_number, filter(_FORMULA.match, set(cells)))), "cell")
-
-
-def _escape(texts: list[str], formulas: set[str], kind: str) -> list[str]:
+def for_spreadsheets(texts: list[str], kind: Literal["name", "cell"]) -> list[str]:
+    """Put an apostrophe before each formula. In a kept cell, a weight like -1e-5 stays a number."""
+    formulas = {t for t in filter(_FORMULA.match, set(texts)) if kind == "name" or not is_number(t)}
     if not formulas:
         return texts
     first = next(text for text in texts if text in formulas)
@@ -88,10 +80,8 @@ def check_outputs(outputs: list[Path], inputs: list[Path]) -> None:
             raise FileError(path, None, "the edges and the picture need different files")
         if path.is_dir():
             raise FileError(path, None, "this is a folder; name a file")
-        if not path.exists() and not real.parent.is_dir():
-            raise FileError(path, None, "its folder does not exist")
         if not os.access(path if path.exists() else real.parent, os.W_OK):
-            raise FileError(path, None, "no permission to write")
+            raise FileError(path, None, "its folder does not exist, or it may not be written")
 
 
 def write_files(contents: dict[Path, bytes]) -> None:

@@ -4,19 +4,19 @@ from pathlib import Path
 
 import pytest
 
-from pyg_eigaug.command.output import spreadsheet_names, to_csv, write_files
+from pyg_eigaug.command.output import for_spreadsheets, to_csv, write_files
 from pyg_eigaug.command.tables.messages import FileError
 
 
 def test_formulas_become_text_and_stay_distinct():
     with pytest.warns(UserWarning, match=r"6 name\(s\) like '=A1'"):
-        safe = spreadsheet_names(["=A1", "'=A1", "@bob", "+A1", "-1+2", " =A1"])
+        safe = for_spreadsheets(["=A1", "'=A1", "@bob", "+A1", "-1+2", " =A1"], "name")
     assert safe == ["'=A1", "''=A1", "'@bob", "'+A1", "'-1+2", "' =A1"]
 
 
 def test_other_names_are_unchanged():
     names = ["-5", "'-5", "-0.5", "+44", "007", "a=b", "'t Hart"]
-    assert spreadsheet_names(names) == names
+    assert for_spreadsheets(names, "name") == names
 
 
 def test_awkward_names_are_read_back(read_graph):

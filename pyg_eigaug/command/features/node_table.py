@@ -11,10 +11,10 @@ import pandas as pd
 from pyg_eigaug.command.features.selection import choose_features, find_key
 from pyg_eigaug.command.features.values import Column, Matrix, read_columns
 from pyg_eigaug.command.tables.decoding import decode, read_bytes
-from pyg_eigaug.command.tables.header import node_rows
+from pyg_eigaug.command.tables.header import nameless_rows, node_rows
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import FileError, excerpt, note
-from pyg_eigaug.command.tables.numbers import MISSING, is_number
+from pyg_eigaug.command.tables.numbers import MISSING
 from pyg_eigaug.command.tables.splitting import split_table
 from pyg_eigaug.command.tables.table import Table
 
@@ -41,10 +41,7 @@ def read_node_table(path: Path, names: list[str], ids: list[str], hints: Hints) 
         table = _one_row_for_each_name(table, key, chosen, is_node)
         keys, source = table.cells(key), f"column {table.label(key)}"
     else:
-        is_value = np.array([is_number(text.split(",")[0]) for text in table.texts])
-        if table.row(0).cells[:3] == ["0", "1", "2"]:  # The titles that pandas gives
-            is_value[table.codes[0, 0]] = False
-        table = _full_rows(node_rows(table, is_value, titles))
+        table = _full_rows(nameless_rows(table, titles))
         keys, source = [str(hints.first_node + row) for row in range(len(table))], "their rows"
         nodes = ids if ids and not set(names) <= set(keys) else names
         _check_places(table, keys, nodes)

@@ -19,20 +19,13 @@ def find_key(table: Table, is_node: np.ndarray, id_column: str | None) -> int:
     columns = [column for column, count in enumerate(found) if 2 * count > max(found)] or [0]
     # Row numbers have every numbered node, by chance.
     real = [column for column in columns if not holds_row_numbers(table, column)]
-    if any(says(table.title(column), vocabulary.NODE) for column in real):
-        columns = real
-
-    def merit(column: int) -> tuple[int, bool, bool, bool]:
-        is_named = says(table.title(column), vocabulary.NODE)
-        return found[column], is_named, column in real, bool(table.title(column))
-
-    key = max(columns, key=merit)
-    for other in real:
-        differs = (table.codes[:, other] != table.codes[:, key]).any()
-        if found[other] == found[key] > 0 and differs and table.is_unique(other):
-            doubt = f"took the names from column {table.label(key)}, but {table.label(other)} fits"
-            note(table.path, None, f"{doubt} too; --id-column {table.flag_value(other)} picks it")
-            break
+    named = [column for column in real if says(table.title(column), vocabulary.NODE)]
+    columns = real if named else columns
+    key = max(columns, key=lambda c: (found[c], c in named, c in real, bool(table.title(c))))
+    rivals = (c for c in real if found[c] == found[key] > 0 and table.cells(c) != table.cells(key))
+    if (other := next(filter(table.is_unique, rivals), None)) is not None:
+        doubt = f"took the names from column {table.label(key)}, but {table.label(other)} fits"
+        note(table.path, None, f"{doubt} too; --id-column {table.flag_value(other)} picks it")
     return key
 
 

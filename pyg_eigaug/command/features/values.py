@@ -71,8 +71,10 @@ def read_columns(columns: list[Column], hints: Hints) -> tuple[Matrix | None, st
         if not column.words:
             mark = DECIMALS[hints.decimal] if hints.decimal else _decimal(column, shown)
             kind, block = "numbers", _numbers(column, column.readings[mark])
-        elif are_vectors(list(column.readings["."])):
-            kind, block = "vectors", _vectors(column)
+        elif are_vectors(cells := list(column.readings["."])):
+            if (vectors := read_vectors(cells)) is None:
+                raise column.bad_cell(min(cells, key=len), "is among vectors of other lengths")
+            kind, block = "vectors", vectors[column.places(cells)]
         else:
             kind, block = "categories", _categories(column)
         if not isinstance(block, np.ndarray):
@@ -131,13 +133,6 @@ def _numbers(column: Column, reading: dict[str, float | None]) -> np.ndarray:
     if column.index in column.table.plain:
         return np.append(column.table.comparable(column.index), np.nan)[column.rows, None]
     return np.array([*reading.values(), np.nan])[column.places(list(reading)), None]
-
-
-def _vectors(column: Column) -> Matrix:
-    cells = list(column.readings["."])
-    if (vectors := read_vectors(cells)) is None:
-        raise column.bad_cell(min(cells, key=len), "is among vectors of other lengths")
-    return vectors[column.places(cells)]
 
 
 def _categories(column: Column) -> sparse.csr_array:

@@ -15,10 +15,11 @@ _FLOAT = re.compile(r"-?\d+(\.0+|(\.\d+)?[eE]\+\d+)")
 _NO_NAME = ["NA", "N/A", "NaN", "nan", "NULL", "null", "None", r"\N", "-", "?"]
 
 
-def are_people_and_items(table: Table, ends: Ends) -> bool:
-    """Tell whether the header says that user 1 is not item 1, and note it if it matters."""
+def are_two_sides(table: Table, ends: Ends) -> bool:
+    """Tell whether the header says that user 1 is not item 1, and note any sign of it."""
     first, second = map(table.title, ends)
-    if says(first, ITEM) == says(second, ITEM):
+    are_ratings = not table.titles and table.width > 2 and _are_numbered_apart(table, ends)
+    if says(first, ITEM) == says(second, ITEM) and not are_ratings:
         return False
     shared = table.texts[np.intersect1d(*table.codes[:, ends].T)]
     if not len(shared) or not all(map(is_number, shared)):
@@ -31,20 +32,11 @@ def are_people_and_items(table: Table, ends: Ends) -> bool:
     return are_two
 
 
-def note_two_numberings(table: Table, ends: Ends) -> None:
-    """Point out ratings with no header, where users and items are each numbered from 1."""
-    if table.titles or table.width < 3:
-        return
-    few, many = sorted((table.distinct(end) for end in ends), key=len)
-    if TOP < len(few) < 0.9 * len(many) and all(map(_has_no_gaps, (few, many))):
-        doubt = f"one end numbers {len(few):,} nodes without a gap, and the other {len(many):,}"
-        note(table.path, None, f"{doubt}; pass --bipartite if they are two kinds of node")
-
-
-def _has_no_gaps(names: list[str]) -> bool:
-    """Tell whether distinct ``names`` are all the whole numbers from 0 or 1 up to some last."""
-    last = len(names) - ("0" in names)
-    return all(name.isdecimal() and len(name) < 10 and int(name) <= last for name in names)
+def _are_numbered_apart(table: Table, ends: Ends) -> bool:
+    """Tell whether each end counts from 0 or 1 with no gap, as users and the items they rate do."""
+    few, many = sides = sorted((set(table.distinct(end)) - {"0"} for end in ends), key=len)
+    has_no_gaps = (str(n + 1) in side for side in sides for n in range(len(side)))
+    return TOP < len(few) < 0.9 * len(many) and all(has_no_gaps)
 
 
 def note_odd_names(table: Table, ends: Ends, names: list[str]) -> None:

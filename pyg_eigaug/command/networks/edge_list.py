@@ -29,35 +29,32 @@ def read_edge_list(table: Table, hints: Hints) -> Network:
         untitled = [""] * (table.widths.min() - len(table.titles))
         table = replace(table, titles=table.titles + untitled)
 
-    ends, reason = (_pick_ends(table, hints.columns), "") if hints.columns else _guess_ends(table)
+    ends, reason = _choose_ends(table, hints.columns)
     _check_rows(table, ends)
     origin = table.labels(*ends) + (f" (since {reason})" if reason else "")
     codes = table.codes[:, ends]
-    is_guessed = not hints.columns and not hints.bipartite
-    is_bipartite = hints.bipartite or (is_guessed and doubts.are_people_and_items(table, ends))
+    is_bipartite = hints.bipartite or (not hints.columns and doubts.are_two_sides(table, ends))
     if is_bipartite and np.isin(codes[:, 0], codes[:, 1]).any():
         (sources, left), (targets, right) = map(pd.factorize, codes.T)
         network = two_sided(table.texts[left], table.texts[right], (sources, targets), origin)
     else:
         network = one_sided(table.texts, codes, origin)
 
-    if is_guessed and not is_bipartite:
-        doubts.note_two_numberings(table, ends)
     doubts.note_odd_names(table, ends, network.names)
     doubts.note_zero_weights(table)
-    if hints.keep_columns:
-        network = replace(network, other_columns=_other_columns(table, ends))
-    return network
+    others = [
+        (table.title(column) or f"column{column + table.first_column}", table.cells(column))
+        for column in range(table.codes.shape[1] if hints.keep_columns else 0)
+        if column not in ends and (table.title(column) or table.codes[:, column].any())
+    ]
+    return replace(network, other_columns=others)
 
 
-def _pick_ends(table: Table, columns: Sequence[str]) -> Ends:
-    picked = table.pick("--columns", columns)
-    if len(picked) != 2:
-        raise FileError(table.path, None, "--columns needs two different columns, as in 2,3")
-    return picked[0], picked[1]
-
-
-def _guess_ends(table: Table) -> tuple[Ends, str]:
+def _choose_ends(table: Table, columns: Sequence[str]) -> tuple[Ends, str]:
+    if picked := table.pick("--columns", columns):
+        if len(picked) != 2:
+            raise FileError(table.path, None, "--columns needs two different columns, as in 2,3")
+        return (picked[0], picked[1]), ""
     row = dict(zip(table.titles, table.row(0).cells, strict=False))
     names = row.get("name", "") + row.get("shared name", "")
     if f" ({row.get('interaction')}) " in names and not named_ends(table.titles):
@@ -68,7 +65,13 @@ def _guess_ends(table: Table) -> tuple[Ends, str]:
 
 def _check_rows(table: Table, ends: Ends) -> None:
     """Refuse a row that lacks an end or whose cells may have slipped, and ends in brackets."""
-    advice = _advice_on_rows(table)
+    advice = ""
+    if not table.codes[:, 1:].any():
+        advice = "part the names with a comma, a semicolon, a tab, a pipe or a space"
+    elif table.widths.min() > table.width:
+        advice = "quote names that hold the delimiter, or give the ends by number, as --columns 1,2"
+    elif not table.titles and np.mean(table.widths == table.width) < 0.9:
+        advice = "if a row is a node and its neighbours, pass --format adjlist; METIS is not read"
     too_narrow = max(ends) >= table.codes.shape[1]
     lacks_end = np.array([True]) if too_narrow else (table.codes[:, ends] == EMPTY).any(axis=1)
     if lacks_end.any():
@@ -86,22 +89,3 @@ def _check_rows(table: Table, ends: Ends) -> None:
     if all(re.match(r"[(\[][^)\]]*\0.*[)\]]", pair) for pair in pairs):
         cause = f"brackets would become part of the names in {table.row(0)}; remove them"
         raise FileError(table.path, table.row(0).number, cause)
-
-
-def _advice_on_rows(table: Table) -> str:
-    """Return what to do if the fault is in the whole file rather than in one row."""
-    if not table.codes[:, 1:].any():
-        return "part the names with a comma, a semicolon, a tab, a pipe or a space"
-    if table.widths.min() > table.width:
-        return "quote names that hold the delimiter, or give the ends by number, as --columns 1,2"
-    if not table.titles and np.mean(table.widths == table.width) < 0.9:
-        return "if a row is a node and its neighbours, pass --format adjlist; METIS is not read"
-    return ""
-
-
-def _other_columns(table: Table, ends: Ends) -> list[tuple[str, list[str]]]:
-    return [
-        (table.title(column) or f"column{column + table.first_column}", table.cells(column))
-        for column in range(table.codes.shape[1])
-        if column not in ends and (table.title(column) or table.codes[:, column].any())
-    ]

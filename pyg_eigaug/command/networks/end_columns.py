@@ -30,12 +30,12 @@ class _Column:
         self.names = np.setdiff1d(table.codes[:, index], [EMPTY])
         self.sample = table[:: 1 + len(table) // 500].distinct(index)
         self.is_numeric = all(map(is_number, self.sample))
-        self.counts_rows = len(self.names) == len(table) > 3 and counts_up(table.cells(index))
-        self.content = (
-            "gaps" if np.mean(table.codes[:, index] == EMPTY) > _MOST else self._content()
-        )
+        self.is_unique = len(self.names) == len(table) > 3
+        self.counts_rows = self.is_unique and counts_up(table.cells(index))
+        is_filled = np.mean(table.codes[:, index] != EMPTY) >= _MOST
+        self.content = self._content() if is_filled else "gaps"
         # A year may be one side of a two-sided list, which a date hardly is.
-        self.is_years = self.is_all(r"(19|20)\d\d")
+        self.is_unfit = bool(self.content) and not self.is_all(r"(19|20)\d\d")
 
     def _content(self) -> str | None:
         if self.is_all(_DATE) or (says(self.title, vocabulary.TIME) and self.is_all(r"\d.*")):
@@ -66,7 +66,7 @@ def find_ends(table: Table) -> tuple[Ends, str]:
     if named:
         source, target = columns[named[0]], columns[named[1]]
         is_span = source.title.lower() == "from" and source in others
-        if is_span and all(end.is_years or end.content == "times" for end in (source, target)):
+        if is_span and all(end.is_all(rf"{_DATE}|(19|20)\d\d") for end in (source, target)):
             _doubt(table, guess, named)
             return guess, f"{table.labels(*named)} hold times"
         if target is second and source in others and not source.overlap(target):
@@ -105,18 +105,20 @@ def _has_index(table: Table, first: _Column, second: _Column, third: _Column) ->
 
 def _titles_name_ends(a: _Column, b: _Column, first: _Column, second: _Column) -> bool:
     """Tell whether two paired titles name the ends, and not two facts about each edge."""
-    is_party, are_one_kind = says(a.title, vocabulary.PARTY), first.overlap(second) >= _MANY
-    # One of the first two cannot hold nodes.
-    if first.content or (second.content and (first.counts_rows or not second.is_years)):
-        return a in (first, second) or not says(a.title, vocabulary.QUANTITY)
+    is_party, is_shared = says(a.title, vocabulary.PARTY), a.overlap(b) > 0
+    if first.is_unfit or second.is_unfit:
+        return a in (first, second) or is_party or is_shared
+    are_two_kinds = first.overlap(second) < _MANY
     if a in (first, second):  # As in id,u,v and name1,type1,name2, but not pupil,friend1,friend2.
-        is_likely = a is first or is_party or a.overlap(b) > 0
-        return first.counts_rows or (is_likely and not are_one_kind)
+        return is_party or first.counts_rows or (are_two_kinds and (a is first or is_shared))
     # As in id,type,node1,node2, but not in id,parent,x,y or gene,type,start,end.
-    is_odd = first.counts_rows or bool(second.content)
+    is_odd = are_two_kinds and (first.counts_rows or bool(first.content or second.content))
     if is_party:
         return is_odd or says(second.title, vocabulary.TYPE)
-    return is_odd and not are_one_kind and not a.is_numeric and a.overlap(b) > 0
+    if a.is_numeric:  # Scores and coordinates share their numbers too.
+        is_bare = a.title.lower() in ("a", "i", "start", "home")
+        is_shared = is_bare and a.overlap(b) > _MOST and (first.is_unique or bool(first.content))
+    return is_odd and is_shared
 
 
 def _rival_with_third(
@@ -128,9 +130,8 @@ def _rival_with_third(
     partner = second if is_no_end or third.overlap(second) > third.overlap(first) else first
     share_most = third.overlap(partner) > _MOST
     are_alike = third.is_numeric == partner.is_numeric and not partner.content
-    is_dated = first.content == "times" and not first.is_years and are_alike
-    are_triples = share_most and not (table.titles or third.is_numeric or first.counts_rows)
-    if is_dated or (are_times and share_most) or are_triples:
+    are_triples = not (table.titles or third.is_numeric or first.counts_rows)
+    if (share_most and (are_times or are_triples)) or (are_times and first.is_unfit and are_alike):
         rival = partner.index, third.index
         cause = f"{table.labels(*rival)} share most names"
         if are_times:
@@ -138,10 +139,9 @@ def _rival_with_third(
         flags = [table.flag_value(*ends) for ends in (rival, (first.index, second.index))]
         advice = "pass --columns {}, or --columns {}".format(*flags)
         raise FileError(table.path, None, f"cannot tell the ends, since {cause}; {advice}")
-    is_odd = any(column.content and not column.is_years for column in (first, second))
     lacks_title = not table.titles and (is_no_end or not third.is_numeric)
-    is_rival = share_most or is_odd or (are_alike and (first.content or lacks_title))
-    return [(partner, third)] if is_rival else []
+    is_rival = share_most or first.is_unfit or second.is_unfit
+    return [(partner, third)] if is_rival or (are_alike and (first.content or lacks_title)) else []
 
 
 def _is_clock(column: _Column) -> bool:

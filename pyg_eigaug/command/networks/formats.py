@@ -8,10 +8,10 @@ from pyg_eigaug.command.networks import matrices, text_graphs, xml_graphs
 from pyg_eigaug.command.networks.edge_list import read_edge_list
 from pyg_eigaug.command.networks.network import Network
 from pyg_eigaug.command.tables.decoding import decode, read_bytes
+from pyg_eigaug.command.tables.header import starts_with_titles
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import FileError
 from pyg_eigaug.command.tables.splitting import split_table
-from pyg_eigaug.command.tables.vocabulary import RELATION, TYPE, named_ends, says
 
 FORMATS = (
     *("edges", "konect", "matrix", "edge-index", "mtx"),
@@ -51,28 +51,25 @@ def read_network(path: Path, hints: Hints) -> Network:
     """Read a graph in one of ``FORMATS``, which by default the file's content or name tells."""
     data = read_bytes(path)
     format = hints.format or _find_format(path, data, hints)
-    if format not in ("edges", "konect") and (
-        hints.columns or hints.bipartite or hints.keep_columns
-    ):
+    has_list_flags = hints.columns or hints.bipartite or hints.keep_columns
+    if has_list_flags and format not in ("edges", "konect"):
         cause = f"--columns, --bipartite and --keep-columns are for edge lists, not for {format}"
         raise FileError(path, None, cause)
     if format in ("graphml", "gexf"):  # XML declares its own encoding.
         return (xml_graphs.read_gexf if format == "gexf" else xml_graphs.read_graphml)(path, data)
 
     text = decode(path, data, hints.encoding)
-    if hints.header and format in ("adjlist", "sif", "edge-index"):
-        text = _without_first_rows(text, hints.header)
-    elif hints.header and format == "matrix":  # Its header names the columns.
-        text = _without_first_rows(text, hints.header - 1)
+    if hints.header and format in ("adjlist", "sif", "edge-index", "matrix"):
+        # A matrix needs its header. Blank rows replace the others, so that the rest keep numbers.
+        *above, text = text.split("\n", min(hints.header - (format == "matrix"), len(text)))
+        text = "\n" * len(above) + text
     match format:
         case "gml":
             return text_graphs.read_gml(path, text)
         case "pajek":
             return text_graphs.read_pajek(path, text)
-        case "adjlist":
-            return text_graphs.read_adjlist(path, text, hints.delimiter)
-        case "sif":
-            return text_graphs.read_sif(path, text, hints.delimiter)
+        case "adjlist" | "sif":
+            return text_graphs.read_lists(path, text, hints.delimiter, is_sif=format == "sif")
         case "mtx":
             return matrices.read_matrix_market(path, text)
         case "matrix":
@@ -88,12 +85,6 @@ def read_network(path: Path, hints: Hints) -> Network:
     return read_edge_list(split_table(path, text, hints), hints)
 
 
-def _without_first_rows(text: str, count: int) -> str:
-    """Blank the first rows, so that the others keep their numbers."""
-    *skipped, rest = text.split("\n", min(count, len(text)))
-    return "\n" * len(skipped) + rest
-
-
 def _find_format(path: Path, data: bytes, hints: Hints) -> str:
     # Every opening is ASCII, which is what remains of any encoding here.
     head = data[:20_000].replace(b"\0", b"").decode("ascii", "ignore")
@@ -102,23 +93,12 @@ def _find_format(path: Path, data: bytes, hints: Hints) -> str:
         if re.match(opening, head, re.IGNORECASE):
             return format
     suffix = Path(re.sub(r"\.(gz|bz2|xz)$", "", path.name.lower())).suffix
-    if suffix in (".graphml", ".gexf") and head.startswith("<?xml"):  # A licence may come first.
+    if suffix in (".gml", ".graphml", ".gexf"):  # A long licence may hide the opening.
         return suffix[1:]
     others = (name for name, start in _OPENINGS_NOT_READ.items() if re.match(start, head, re.I))
     if name := next(others, _SUFFIXES_NOT_READ.get(suffix)):
         cause = f"this is {name}, which is not read; save it as GraphML or as an edge list"
         raise FileError(path, None, cause)
-    if suffix in (".gml", ".graphml", ".gexf"):
-        return suffix[1:]
     # Only the name tells lists of neighbours from edges, so a header outweighs it.
-    if suffix in (".sif", ".adjlist") and not (hints.columns or hints.header or _has_titles(head)):
-        return suffix[1:]
-    return "edges"
-
-
-def _has_titles(head: str) -> bool:
-    """Tell whether a text begins like ``source,target`` or like ``gene1 interaction gene2``."""
-    words = re.split(r"[\s,;]+", head)
-    # A true relation recurs, whatever it is called.
-    titles_a_relation = any(says(w, RELATION, TYPE) and w not in words[2:] for w in words[1:2])
-    return titles_a_relation or bool(named_ends(words[:5]))
+    has_header = hints.columns or hints.header or starts_with_titles(head)
+    return suffix[1:] if suffix in (".sif", ".adjlist") and not has_header else "edges"

@@ -2,6 +2,7 @@
 
 import io
 import re
+from itertools import filterfalse
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,7 @@ import scipy.io
 from scipy import sparse
 
 from pyg_eigaug.command.networks.network import Network, numbered, one_sided, two_sided
+from pyg_eigaug.command.tables.header import matrix_rows
 from pyg_eigaug.command.tables.messages import FileError, excerpt, note
 from pyg_eigaug.command.tables.numbers import MISSING, counts_up, is_number, is_zero
 from pyg_eigaug.command.tables.table import Table
@@ -37,18 +39,14 @@ def refuse_matrices(table: Table) -> None:
 def read_matrix(table: Table) -> Network:
     """Read an adjacency matrix. If rows and columns are different nodes, they are two sides."""
     rows, columns, codes = _without_labels(table)
-    is_edge = np.zeros(len(table.texts), bool)
-    for code in pd.unique(codes.ravel()):
-        text = table.texts[code]
-        if not _is_entry(text):
-            raise FileError(table.path, None, f"{excerpt(text)} in the matrix is not a number")
-        is_edge[code] = _is_edge(text)
+    if words := list(filterfalse(_is_entry, table.texts[np.unique(codes)])):
+        raise FileError(table.path, None, f"{excerpt(words[0])} in the matrix is not a number")
     if len(set(rows)) < len(rows) or len(set(columns)) < len(columns) or "" in rows + columns:
         raise FileError(table.path, None, "each row and column of a matrix needs its own name")
 
     # R writes the column of Ann Lee as Ann.Lee, and that of 7 as X7 or V7.
     spelt_by_r = [[re.sub(r"^[XV](?=\d)|\W", "", n) for n in side] for side in (rows, columns)]
-    sources, targets = is_edge[codes].nonzero()
+    sources, targets = _are_edges(table, codes).nonzero()
     if set(rows) == set(columns):
         targets = pd.Index(rows).get_indexer(columns)[targets]
     elif spelt_by_r[0] != spelt_by_r[1]:
@@ -71,11 +69,9 @@ def read_matrix_market(path: Path, text: str) -> Network:
     banner = text.partition("\n")[0].lower()
     sizes = re.search(r"^[ \t]*(\d+)[ \t]+(\d+)(?:[ \t]+(\d+))?", text, re.MULTILINE)
     # SciPy takes memory for as many entries as the file declares.
-    if not sizes or int(sizes[3] or 0) > len(text):
+    if not sizes or int(sizes[3] or int(sizes[1]) * int(sizes[2]) // 2) > len(text):
         raise FileError(path, None, "its line of sizes is missing, or does not fit the file")
     rows, columns = (numbered(path, int(sizes[side]), len(text)) for side in (1, 2))
-    if "coordinate" not in banner and len(rows) * len(columns) > 2 * len(text):
-        raise FileError(path, None, "its line of sizes does not fit the file")
     try:
         matrix = sparse.coo_array(scipy.io.mmread(io.BytesIO(text.encode() + b"\n")))
     except (ValueError, OverflowError) as error:
@@ -92,20 +88,15 @@ def read_matrix_market(path: Path, text: str) -> Network:
 
 def _without_labels(table: Table) -> tuple[list[str], list[str], np.ndarray]:
     """Return the names of a matrix's rows and columns, and the codes of its entries."""
-    first = table.row(0).cells
-    is_numbered = len(first) > 2 and counts_up(first)
-    has_header = not first[0] or not all(map(is_number, filter(None, first[1:]))) or is_numbered
-    # A symmetric matrix repeats its first row in its first column too, but has no word before it.
-    has_header |= first[1:] == table[1:].cells(0) and not is_number(first[0])
-    body = table[1:] if has_header else table
+    first, body = matrix_rows(table)
     width = body.width
     has_labels = not all(map(is_number, body.distinct(0))) or (
-        has_header and (not first[0] or width == len(body) + 1) and body.is_unique(0)
+        bool(first) and (not first[0] or width == len(body) + 1) and body.is_unique(0)
     )
     body.check_widths(width, width)
     codes = body.codes[:, int(has_labels) : width]
-    rows = body.cells(0) if has_labels else None
-    columns = first[max(len(first) - codes.shape[1], 0) :] if has_header else None
+    rows = body.cells(0) if has_labels else []
+    columns = first[max(len(first) - codes.shape[1], 0) :]
     if columns and len(columns) != codes.shape[1]:
         raise FileError(table.path, table.row(0).number, "the header is shorter than the rows")
     if len(codes) == codes.shape[1]:
@@ -128,7 +119,7 @@ def _is_matrix(table: Table) -> bool:
         return True
 
     entries = body.codes[:, 1:width]
-    is_blank = np.isin(entries, [c for c in np.unique(entries) if not _is_edge(table.texts[c])])
+    is_blank = ~_are_edges(table, entries)
     # A header alone, or row labels alone, shift the diagonal by one.
     if abs(shift := width - len(table)) <= 1 and is_blank.diagonal(shift).all():
         return True
@@ -144,8 +135,9 @@ def _is_entry(text: str) -> bool:
     return is_number(text) or text.lower() in _YES or text.lower() in _NO
 
 
-def _is_edge(entry: str) -> bool:
-    return not is_zero(entry) and entry.lower() not in _NO
+def _are_edges(table: Table, codes: np.ndarray) -> np.ndarray:
+    texts = ((code, table.texts[code]) for code in pd.unique(codes.ravel()))
+    return ~np.isin(codes, [code for code, text in texts if is_zero(text) or text.lower() in _NO])
 
 
 def _edge_index_rows(table: Table) -> np.ndarray | None:

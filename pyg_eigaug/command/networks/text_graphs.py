@@ -86,43 +86,26 @@ def _pajek_edges(path: Path, keyword: str, body: str, left: int) -> Iterator[tup
             raise FileError(path, None, f"row {number} of the matrix holds more than numbers")
 
 
-def read_adjlist(path: Path, text: str, delimiter: str | None) -> Network:
-    """Read rows of a node and its neighbours."""
-    rows = []
-    for number, cells in _rows(path, text, delimiter):
-        if any(cell.startswith("{") for cell in cells):
-            cause = "edge attributes are not read in adjacency lists; list one edge on each row"
-            raise FileError(path, number, cause)
-        rows.append([cells[0].removesuffix(":"), *(cell for cell in cells[1:] if cell != ":")])
-    return _from_lists(path, rows, "adjacency lists")
-
-
-def read_sif(path: Path, text: str, delimiter: str | None) -> Network:
-    """Read rows of a node, a relation and any number of neighbours, or of a node alone."""
-    rows = []
-    for number, cells in _rows(path, text, delimiter or ("tab" if "\t" in text else "space")):
-        if len(cells) == 2:
-            cause = "SIF has a relation between two names; for an edge list pass --format edges"
-            raise FileError(path, number, cause)
-        rows.append([cells[0], *cells[2:]])
-    return _from_lists(path, rows, "SIF")
-
-
-def _rows(path: Path, text: str, delimiter: str | None) -> Iterator[tuple[int, list[str]]]:
-    """Yield the number and the filled cells of each row. They are too ragged for a table."""
+def read_lists(path: Path, text: str, delimiter: str | None, *, is_sif: bool) -> Network:
+    """Read rows of a node and its neighbours. SIF has a relation between them."""
+    delimiter = delimiter or (("tab" if "\t" in text else "space") if is_sif else None)
     # Many rows may be a node alone, and would outvote the delimiter of the others.
     mark = find_delimiter(path, re.sub(r"(?m)^[^\s,;|]*$", "", text), delimiter)
+    rows = []
     for number, line in enumerate(text.split("\n"), 1):
-        if not COMMENT.match(line) and not line.startswith("#"):
-            line = line.replace("\t", " ") if mark == " " else line
-            try:
-                [cells] = csv.reader([line], delimiter=mark, skipinitialspace=True, strict=True)
-            except csv.Error as error:
-                raise FileError(path, number, f"cannot split the row: {error}") from None
-            if cells := list(filter(None, map(str.strip, cells))):
-                yield number, cells
-
-
-def _from_lists(path: Path, rows: list[list[str]], origin: str) -> Network:
+        if COMMENT.match(line) or line.startswith("#"):
+            continue
+        line = line.replace("\t", " ") if mark == " " else line
+        try:
+            [cells] = csv.reader([line], delimiter=mark, skipinitialspace=True, strict=True)
+        except csv.Error as error:
+            raise FileError(path, number, f"cannot split the row: {error}") from None
+        cells = [cell for cell in map(str.strip, cells) if cell not in ("", ":")]
+        if len(cells) == 2 if is_sif else any(cell.startswith("{") for cell in cells):
+            fault = "SIF has a relation between names" if is_sif else "attributes are not read here"
+            raise FileError(path, number, f"{fault}; for an edge list pass --format edges")
+        if cells:
+            rows.append([cells[0].removesuffix(":"), *cells[2 if is_sif else 1 :]])
     nodes = [(name, "") for row in rows for name in row]
-    return from_document(path, nodes, [(row[0], end) for row in rows for end in row[1:]], origin)
+    edges = [(row[0], end) for row in rows for end in row[1:]]
+    return from_document(path, nodes, edges, "SIF" if is_sif else "adjacency lists")

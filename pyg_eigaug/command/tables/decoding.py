@@ -33,17 +33,13 @@ _MARKS = {
 def read_bytes(path: Path) -> bytes:
     """Return the content of a file or of standard input, unpacked."""
     data = sys.stdin.buffer.read() if path == STDIN else path.read_bytes()
-    for magic, opener in _PACKERS.items():
-        if re.match(magic, data):
-            return _unpack(path, data, opener)
-    return data
-
-
-def _unpack(path: Path, packed: bytes, opener: Callable[..., Any]) -> bytes:
+    opener = next((opener for magic, opener in _PACKERS.items() if re.match(magic, data)), None)
+    if not opener:
+        return data
     # Real networks shrink far less than 100 times; a file made to fill the memory shrinks more.
-    limit = min(max(100 * len(packed), 32 * _MIB), 1024 * _MIB)
+    limit = min(max(100 * len(data), 32 * _MIB), 1024 * _MIB)
     try:
-        with opener(io.BytesIO(packed)) as file:
+        with opener(io.BytesIO(data)) as file:
             data = file.read(limit + 1)
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         raise FileError(path, None, f"cannot unpack it: {error}") from None
@@ -55,22 +51,15 @@ def _unpack(path: Path, packed: bytes, opener: Callable[..., Any]) -> bytes:
 
 def decode(path: Path, data: bytes, code_page: str | None = None) -> str:
     """Return a file's text with ``\\n`` line ends; ``code_page`` is for what is not Unicode."""
-    encoding = _unicode_encoding(data) or code_page or "cp1252"
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError as error:
-        _refuse_binary(path, data.decode(encoding, "replace"))
-        row = data[: error.start].decode(encoding, "replace").count("\n") + 1
+    encoding = _find_encoding(data, code_page)
+    text = data.decode(encoding, "replace").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    if any(chr(control) in text for control in range(9)):
+        cause = "this is not a text file; unpack an archive, or save a workbook or an array as CSV"
+        raise FileError(path, None, cause)
+    if "\ufffd" in text and text.count("\ufffd") > data.decode(encoding, "ignore").count("\ufffd"):
         cause = f"the text is not valid {encoding}; save it as UTF-8, or pass --encoding"
-        raise FileError(path, row, cause) from None
-    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    _refuse_binary(path, text)
-
+        raise FileError(path, text.partition("\ufffd")[0].count("\n") + 1, cause)
     if encoding == "cp1252" and not code_page:
-        if not data.decode("utf-8", "ignore").isascii():
-            valid = data.decode("utf-8", "replace").partition("\ufffd")[0]
-            cause = "the text is only partly UTF-8; save it as UTF-8, or pass --encoding"
-            raise FileError(path, valid.count("\n") + 1, cause)
         row, line = next((i, s) for i, s in enumerate(text.split("\n"), 1) if not s.isascii())
         note(path, row, f"not UTF-8, so read as cp1252: {excerpt(line)}; --encoding sets another")
     if text.isascii():
@@ -80,7 +69,7 @@ def decode(path: Path, data: bytes, code_page: str | None = None) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def _unicode_encoding(data: bytes) -> str | None:
+def _find_encoding(data: bytes, code_page: str | None) -> str:
     for marks, encoding in _MARKS.items():
         if data.startswith(marks):
             return encoding
@@ -90,12 +79,6 @@ def _unicode_encoding(data: bytes) -> str | None:
         return "utf-16-be" if even > odd else "utf-16-le"
     try:
         data.decode("utf-8")
-    except UnicodeDecodeError:
-        return None
+    except UnicodeDecodeError:  # Text that is partly UTF-8 is in no one code page.
+        return code_page or ("cp1252" if data.decode("utf-8", "ignore").isascii() else "utf-8")
     return "utf-8"
-
-
-def _refuse_binary(path: Path, text: str) -> None:
-    if any(chr(control) in text for control in range(9)):
-        cause = "this is not a text file; unpack an archive, or save a workbook or an array as CSV"
-        raise FileError(path, None, cause)

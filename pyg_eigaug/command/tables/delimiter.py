@@ -16,7 +16,8 @@ _SAMPLE = 200
 # NetworkX ends the lines of an edge list with a dictionary of attributes.
 _ATTRIBUTES = r" \{(?:'.*)?\}$"
 _TAIL = re.compile(rf"{_ATTRIBUTES}| # .*$", re.MULTILINE)
-_NUMBERS_AND_BLANKS = re.compile(r"\s*\d+ +\d+[-+.eE\d\s]*")
+# Among numbers, tabs and spaces may mix.
+_PARTED_BY_BLANKS = re.compile(rf"\s*\d+ +\d+[-+.eE\d\s]*|.*[^,;|\t]{_ATTRIBUTES}")
 _WIDE_GAP = re.compile(r"\s{2,}|\t")
 
 
@@ -26,21 +27,18 @@ def find_delimiter(path: Path, text: str, choice: str | None) -> str:
     if choice and (DELIMITERS[choice] in text or (choice == "space" and "\t" in text)):
         return DELIMITERS[choice]
     sample = _sample(text)
-    if sample and all(re.search(rf"[^,;|\t]{_ATTRIBUTES}", line) for line in sample):
-        return " "
-    if all(_NUMBERS_AND_BLANKS.fullmatch(line) for line in sample):  # Tabs and spaces may mix.
+    if all(map(_PARTED_BY_BLANKS.fullmatch, sample)):
         return " "
     # Quoted text is blanked, so that only delimiters outside it count.
     sample = re.sub(r'(?<![^\s,;|])"[^"]*"', "q", _TAIL.sub("", "\n".join(sample))).split("\n")
     splits = {mark: sum(mark in line.strip(" ") for line in sample) for mark in DELIMITERS.values()}
     fits = [mark for mark, count in splits.items() if count >= len(sample) / 2]
 
-    if "," in fits:
-        for mark in fits:
-            if mark != "," and splits[mark] >= splits[","] and _decimal_commas(sample, mark):
-                if mark == " ":
-                    note(path, None, "split at spaces, not at commas; --delimiter sets another")
-                return mark
+    for mark in fits if "," in fits else []:
+        if mark != "," and splits[mark] >= splits[","] and _decimal_commas(sample, mark):
+            if mark == " ":
+                note(path, None, "split at spaces, not at commas; --delimiter sets another")
+            return mark
     marks = [mark for mark in fits if mark != " "] or [" "]
     best = max(marks, key=splits.__getitem__)
     if best != "\t" and any(mark != best and splits[mark] == splits[best] for mark in marks):
@@ -48,9 +46,17 @@ def find_delimiter(path: Path, text: str, choice: str | None) -> str:
     return best
 
 
-def single_spaced(path: Path, text: str) -> str:
-    """Return a text that blanks part with one space between cells, and nothing after the last."""
-    text = _quote_aligned_names(path, text)
+def delimited(path: Path, text: str, choice: str | None) -> tuple[str, str]:
+    """Return the text with one character between its cells, and that character."""
+    if re.match(r"\d+(::[\d.]+)+\n", text):  # MovieLens
+        return text.replace("::", "\t"), "\t"
+    if declared := re.match(r"sep=([\t;,|])[ \t]*(?=\n)", text):  # Excel's own hint
+        return text[declared.end() :], declared[1]
+    if (mark := find_delimiter(path, text, choice)) != " ":
+        return text, mark
+    if name := _aligned_name(text):
+        note(path, None, f"split at two or more spaces, so {excerpt(name)} is one cell")
+        return "\n".join(_WIDE_GAP.sub("\t", line.strip()) for line in text.split("\n")), "\t"
     for blank in "\t\v\f\u3000":
         text = text.replace(blank, " ")
     while "  " in text:
@@ -62,12 +68,12 @@ def single_spaced(path: Path, text: str) -> str:
         if re.search(_ATTRIBUTES, line) and '"' not in "".join(words) and len(words) > 2:
             cause = f"cannot tell where the first name ends in {excerpt(line)}"
             raise FileError(path, None, f"{cause}; write the file with tabs between the names")
-    return _TAIL.sub("", text)
+    return _TAIL.sub("", text), " "
 
 
-def _sample(text: str) -> list[str]:
+def _sample(text: str, count: int | None = _SAMPLE) -> list[str]:
     lines = (line[0] for line in re.finditer(".+", text))
-    return list(islice((s for s in lines if s.strip() and not COMMENT.match(s)), _SAMPLE))
+    return list(islice((s for s in lines if s.strip() and not COMMENT.match(s)), count))
 
 
 def _decimal_commas(sample: list[str], mark: str) -> bool:
@@ -79,21 +85,13 @@ def _decimal_commas(sample: list[str], mark: str) -> bool:
     return all(is_number(cell) and cell == cell.strip(",") for cell in cells)
 
 
-def _quote_aligned_names(path: Path, text: str) -> str:
-    """Keep ``Ann Lee`` whole where two or more spaces part the columns of every row."""
+def _aligned_name(text: str) -> str | None:
+    """Return a name like ``Ann Lee``, if two or more spaces part the columns of every row."""
     has_wide_gaps = any(_WIDE_GAP.search(line.strip()) for line in _sample(text))
     if '"' in text or not has_wide_gaps or not re.search(r" (?<=\S )\S", text):
-        return text
-    lines = text.split("\n")
-    rows = [_WIDE_GAP.split(line.strip()) for line in lines]
-    body = [row for row in rows if row[0] and not COMMENT.match(row[0] + " ")]
-    body = body[next((i for i, row in enumerate(body[:TOP]) if len(row) > 1), 0) :]
+        return None
+    rows = [_WIDE_GAP.split(line.strip()) for line in _sample(text, None)]
+    body = rows[next((i for i, row in enumerate(rows[:TOP]) if len(row) > 1), 0) :]
     spaced = (cell for row in body for cell in row[:2] if " " in cell and cell[0] not in "#{")
     name = next((cell for cell in spaced if not all(map(is_number, cell.split()))), None)
-    if name is None or len({len(row) for row in body}) > 1 or len(body[0]) == 1:
-        return text
-    note(path, None, f"split at two or more spaces, so {excerpt(name)} is one cell")
-    return "\n".join(
-        line if COMMENT.match(line) else " ".join(f'"{cell}"' for cell in row)
-        for line, row in zip(lines, rows, strict=True)
-    )
+    return name if len({len(row) for row in body}) == 1 < len(body[0]) else None

@@ -14,7 +14,7 @@ from pyg_eigaug.command.tables import vocabulary
 from pyg_eigaug.command.tables.messages import FileError, note
 from pyg_eigaug.command.tables.numbers import MISSING, counts_up, is_number
 from pyg_eigaug.command.tables.table import EMPTY, TOP, Row, Table
-from pyg_eigaug.command.tables.vocabulary import named_ends, paired, says
+from pyg_eigaug.command.tables.vocabulary import named_ends, names_key, paired, says
 
 #: Fewer rows than this are weak evidence of what a column is like.
 _FEW = 5
@@ -29,10 +29,8 @@ def edge_rows(table: Table, header: int | None, columns: Sequence[str]) -> Table
     if row := _row_with(table, columns):
         return _below(table, row)
     ends = table.codes[(table.codes != table.codes[0]).any(axis=1), :2]  # Headers repeat too.
-    is_node = (
-        np.bincount(np.append(ends, np.unique(table.codes[0, :2])), None, len(table.texts)) > 1
-    )
-    is_node[EMPTY] = False
+    ends = np.append(ends, np.unique(table.codes[0, :2]))
+    is_node = np.bincount(ends[ends != EMPTY], minlength=len(table.texts)) > 1
     table = _without_title(table, is_node, of_edges=True)
     if _starts_with_counts(table):
         return table[1:]
@@ -51,9 +49,35 @@ def node_rows(table: Table, is_node: np.ndarray, columns: Sequence[str]) -> Tabl
         titles = _comment_titles(table)
         if _heads_nodes(table, is_node):
             header = table.row(0)
-        elif titles and (table.delimiter != " " or _names_key(titles)):  # Spaces part any comment.
+        elif titles and (table.delimiter != " " or names_key(titles)):  # Spaces part any comment.
             header = table.last_comment
     return _below(table, header, may_be_from_r=table.delimiter in " \t")
+
+
+def nameless_rows(table: Table, columns: Sequence[str]) -> Table:
+    """Return the nodes of a feature table with no names, where a row with a number is data."""
+    is_value = np.array([is_number(text.split(",")[0]) for text in table.texts])
+    is_from_pandas = table.row(0).cells[:3] in (["0", "1", "2"], ["", "0", "1"])
+    is_value[table.codes[0, 0]] = is_value[table.codes[0]].any() and not is_from_pandas
+    return node_rows(table, is_value, columns)
+
+
+def matrix_rows(table: Table) -> tuple[list[str], Table]:
+    """Return the header of a matrix, if it has one, and its rows."""
+    first = table.row(0).cells
+    has_words = not first[0] or not all(map(is_number, filter(None, first[1:])))
+    # A symmetric matrix repeats its first row in its first column too, but has no word before it.
+    names_the_rows = first[1:] == table[1:].cells(0) and not is_number(first[0])
+    has_header = has_words or names_the_rows or (len(first) > 2 and counts_up(first))
+    return (first, table[1:]) if has_header else ([], table)
+
+
+def starts_with_titles(text: str) -> bool:
+    """Tell whether a text begins like ``source,target`` or like ``gene1 interaction gene2``."""
+    words = re.split(r"[\s,;]+", text)
+    # A true relation recurs, whatever it is called.
+    second = "".join(word for word in words[1:2] if word not in words[2:])
+    return says(second, vocabulary.RELATION, vocabulary.TYPE) or bool(named_ends(words[:5]))
 
 
 def _below(table: Table, header: Row | None, *, may_be_from_r: bool = False) -> Table:
@@ -99,7 +123,7 @@ def _without_title(table: Table, is_node: np.ndarray, *, of_edges: bool) -> Tabl
     """Skip what stands above a header known by its titles, or else the rows unlike the table's."""
     rows, width = [row.cells for row in table.top()], table.width
     is_data = is_node[table.codes[:TOP, 0]].tolist()
-    is_numbered = table[len(table) // 2 :][:_SAMPLE].is_numeric(slice(2))
+    is_numbered = all(map(is_number, table[len(table) // 2 :][:_SAMPLE].distinct(slice(2))))
 
     def is_title(index: int) -> bool:
         cells, next_cells = rows[index], rows[index + 1]
@@ -119,7 +143,7 @@ def _without_title(table: Table, is_node: np.ndarray, *, of_edges: bool) -> Tabl
         return len(cells) < width or not any(cells[1:])
 
     above_data = rows[: is_data.index(True) + 1] if any(is_data) else rows
-    is_known = named_ends if of_edges else _names_key
+    is_known = named_ends if of_edges else names_key
     starts = [index for index, cells in enumerate(above_data) if is_known(cells)]
     starts += [index for index in range(len(rows) - 1) if width == 1 or not is_title(index)]
     start = starts[0] if starts else len(rows) - 1 if len(table) <= TOP else 0
@@ -136,9 +160,8 @@ def _starts_with_counts(table: Table) -> bool:
     if len(cells) not in (2, 3) or not all(re.fullmatch(r"\d{1,18}", cell) for cell in cells):
         return False
     *sides, edges = map(int, cells)
-    if edges < 3 or len(rest) not in (edges, 2 * edges):
-        return False
-    if sum(sides) < len(rest.distinct(slice(2))):
+    has_the_edges = edges >= 3 and len(rest) in (edges, 2 * edges)
+    if not has_the_edges or sum(sides) < len(rest.distinct(slice(2))):
         return False
     # In a short or a sparse list, a true edge can have these numbers by chance.
     is_sure = len(cells) != rest.width or (len(rest) > TOP and edges > max(sides) + 1)
@@ -164,7 +187,7 @@ def _heads_edges(table: Table, is_node: np.ndarray) -> bool:
     elif cells[0] == "0" and counts_up(cells):  # The titles that pandas gives to unnamed columns
         is_header = len(rest) > 0 and not all(any(map(is_number, rest.distinct(c))) for c in (0, 1))
         is_sure = is_header or any(len(name) < 3 for name in rest.distinct(slice(2)))
-    elif _is_like_the_names(cells[:2], rest):
+    elif all(map(is_number, cells[:2])) or _is_like_the_names(cells[:2], rest):
         is_header, is_sure = False, True
     else:
         is_header = is_known or (is_all_words and _stands_out(table))
@@ -190,7 +213,7 @@ def _heads_nodes(table: Table, is_node: np.ndarray) -> bool:
         return not is_node[table.codes[0, 0]] or "0" in rest.distinct(0)
     if is_node[table.codes[0, 0]]:
         return False
-    if not cells[0] or _names_key(cells) or len(cells) == rest.width - 1:
+    if not cells[0] or names_key(cells) or len(cells) == rest.width - 1:
         return True
     if is_node[table.codes[0, np.argmax(table.count_in_columns(is_node))]]:
         return False
@@ -199,17 +222,13 @@ def _heads_nodes(table: Table, is_node: np.ndarray) -> bool:
     # Years and column numbers are titles too.
     has_titles = not is_number(cells[0]) and (0 in over_numbers or counts_up(cells[1:]))
     shares_a_value = ((rest.codes == table.codes[0]) & (rest.codes != EMPTY)).any()
-    if not has_titles and (shares_a_value or any(map(is_number, cells))):
-        guess = f"took {first} for a node; if it is a header, call its first column 'id'"
-        note(table.path, first.number, guess)
-        return False
-    if not over_numbers or len(rest) < _FEW:
-        note(table.path, first.number, f"took {first} for a header; if it is a node, add a header")
-    return True
-
-
-def _names_key(titles: list[str]) -> bool:
-    return any(says(title, vocabulary.NODE) for title in titles)
+    is_header = has_titles or not (shares_a_value or any(map(is_number, cells)))
+    if not (is_header and over_numbers and len(rest) >= _FEW):
+        guess = f"took {first} for {'a header' if is_header else 'a node'}"
+        note(
+            table.path, first.number, f"{guess}; a header that calls a column 'id' leaves no doubt"
+        )
+    return is_header
 
 
 def _words_over_numbers(table: Table) -> list[int]:
@@ -224,9 +243,7 @@ def _words_over_numbers(table: Table) -> list[int]:
 
 
 def _is_like_the_names(ends: list[str], rest: Table) -> bool:
-    """Tell whether ``ends`` are numbers, or one is to another node as P17 is to P4."""
-    if all(map(is_number, ends)):
-        return True
+    """Tell whether one of ``ends`` is to another node as P17 is to P4."""
     forms = re.sub(r"\d+", "0", "\0".join([*ends, *rest.distinct(slice(2))])).split("\0")
     return not set(forms[:2]).isdisjoint(forms[2:])
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from pyg_eigaug.command.tables.cells import INNER_BREAK, read_cells
-from pyg_eigaug.command.tables.delimiter import COMMENT, find_delimiter, single_spaced
+from pyg_eigaug.command.tables.delimiter import COMMENT, delimited
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import FileError, excerpt, note
 from pyg_eigaug.command.tables.numbers import is_number
@@ -20,15 +20,7 @@ def split_table(path: Path, text: str, hints: Hints, nodes: Sequence[str] = ()) 
 
     In a table about ``nodes``, columns of numbers that cannot be their names may come as ``plain``.
     """
-    if re.match(r"\d+(::[\d.]+)+\n", text):  # MovieLens
-        text = text.replace("::", "\t")
-    if declared := re.match(r"sep=([\t;,|])[ \t]*(?=\n)", text):  # Excel's own hint
-        text, mark = text[declared.end() :], declared[1]
-    else:
-        mark = find_delimiter(path, text, hints.delimiter)
-    if mark == " ":
-        text = single_spaced(path, text)
-
+    text, mark = delimited(path, text, hints.delimiter)
     # pandas tells neither how many cells a row had nor that a quote closed in the wrong place.
     # Both show in the outline: the same lines, with a letter in place of each quoted cell.
     text, outline = _outline(text, mark)
@@ -84,35 +76,29 @@ def _outline(text: str, mark: str) -> tuple[str, str]:
 
 def _comments(path: Path, lines: list[str], widths: np.ndarray, mark: str) -> dict[int, Row]:
     """Return the comments by line. ``# note`` is one, but ``#python`` may be a hashtag."""
-    marked = [
-        index for index, line in enumerate(lines) if line.lstrip(" \t").startswith(("#", "%"))
-    ]
-    cells = {index: [cell.strip() for cell in lines[index].split(mark)] for index in marked}
-    if unclear := [index for index in marked if not COMMENT.match(lines[index])]:
-        plain = [index for index, line in enumerate(lines) if line and index not in cells]
+    marked = {i: line for i, line in enumerate(lines) if line.lstrip(" \t").startswith(("#", "%"))}
+    if unclear := [index for index, line in marked.items() if not COMMENT.match(line)]:
+        plain = [index for index, line in enumerate(lines) if line and index not in marked]
         width = usual_width(widths[plain[1:]]) or usual_width(widths[unclear + plain])
         starts = (lines[index].split(mark)[0].strip('" ') for index in plain[1:1000])
         numbered = len(plain) > len(unclear) and all(map(is_number, filter(None, starts)))
-        rows = {i for i in unclear if _fits(cells[i], widths[i], width, numbered)}
-
+        for index in unclear:
+            start, *others = (cell.strip() for cell in lines[index].split(mark))
+            fits = widths[index] == width or (
+                widths[index] > width and not any(others[width - 1 :])
+            )
+            # Among numbered nodes, only a column's title or an error like #N/A starts a row.
+            if fits and any(others) and (not numbered or re.fullmatch(r"#|#N/A|#\S+[!?]", start)):
+                del marked[index]
         # Above the first plain row, a comment or a header is what one expects.
         below = [index for index in unclear if not plain or index > plain[0]]
-        if skipped := [index for index in below if index not in rows]:
-            example = Row(skipped[0] + 1, cells[skipped[0]])
-            note(path, example.number, f"skipped {len(skipped)} row(s) like {example} as comments")
-        if kept := [index for index in below if index in rows]:
-            name = excerpt(cells[kept[0]][0])
-            note(path, kept[0] + 1, f"{name} is not taken for a comment, which starts with '# '")
-        marked = [index for index in marked if index not in rows]
+        if skipped := [index for index in below if index in marked]:
+            example = excerpt(lines[skipped[0]])
+            note(path, skipped[0] + 1, f"skipped {len(skipped)} row(s) like {example} as comments")
+        elif below:
+            name = excerpt(lines[below[0]].split(mark)[0])
+            note(path, below[0] + 1, f"{name} is not taken for a comment, which starts with '# '")
     return {
-        index: Row(index + 1, [cell.strip() for cell in lines[index].lstrip("#% \t").split(mark)])
-        for index in marked
+        index: Row(index + 1, [cell.strip() for cell in line.lstrip("#% \t").split(mark)])
+        for index, line in marked.items()
     }
-
-
-def _fits(cells: list[str], count: int, width: int, numbered: bool) -> bool:
-    """Tell whether a line like ``#python,7``, of ``count`` cells, is a row like the others."""
-    has_the_shape = count == width or (count > width and not any(cells[width:]))
-    # Among numbered nodes it is a comment, unless it is a column's title or an error like #N/A.
-    may_be_name = not numbered or bool(re.fullmatch(r"#|#N/A|#\S+[!?]", cells[0]))
-    return has_the_shape and any(cells[1:]) and may_be_name

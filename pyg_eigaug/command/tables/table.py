@@ -11,7 +11,6 @@ import numpy as np
 import pandas as pd
 
 from pyg_eigaug.command.tables.messages import FileError, excerpt, listing
-from pyg_eigaug.command.tables.numbers import is_number
 
 #: A title or a header lies within this many rows of the top.
 TOP = 20
@@ -87,11 +86,6 @@ class Table:
         codes = pd.unique(self.codes[:, columns].ravel())
         return self.texts[codes[codes != EMPTY]].tolist()
 
-    def is_numeric(self, columns: int | slice) -> bool:
-        """Tell whether ``columns`` hold numbers, and nothing else but empty cells."""
-        cells = self.distinct(columns)
-        return bool(cells) and all(map(is_number, cells))
-
     def is_unique(self, column: int) -> bool:
         """Tell whether every row has a cell of its own in ``column``."""
         return len(self.distinct(column)) == len(self)
@@ -110,10 +104,9 @@ class Table:
         ragged = (self.widths < least) | self.codes[:, most:].any(axis=1)
         if ragged.any():
             row = self.row(int(ragged.argmax()))
-            if not advice and len(row.cells) > most:
-                advice = "quote a name that holds the delimiter, or pass --delimiter"
+            advice = advice or "fill it, quote a cell that has the delimiter, or pass --delimiter"
             cause = f"expected {most} cells but found {len(row.cells)}: {row}"
-            raise FileError(self.path, row.number, f"{cause}; {advice or 'fill up the row'}")
+            raise FileError(self.path, row.number, f"{cause}; {advice}")
 
     def title(self, column: int) -> str:
         return self.titles[column] if column < len(self.titles) else ""

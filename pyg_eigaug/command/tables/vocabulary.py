@@ -39,12 +39,11 @@ ITEM = re.compile(
     r"(item|movie|film|product|book|artist|song|track|anime|game|business|venue|group|event|paper)"
     r"( ?id)?"
 )
-#: The first of two paired titles stands above nodes if it is a party, and not if it is a quantity.
+#: The first of two paired titles stands above nodes if it names a party to an edge.
 PARTY = re.compile(
     rf"(.+ )?({_PERSON}|node|vertex|id|name|team|station|airport|country|gene|protein)( \w)?|"
     r"(source|src|from|origin|sender|head|subject|parent|child|citing|cited|follower|winner|u)"
 )
-QUANTITY = re.compile(r"(start|left|pre|first)|.*\b(x|lat\w*|lon\w*|pos\w*|score|rating|goals)\b.*")
 NODE = re.compile(r"(node|vertex)? ?(id|name)|node|vertex")
 NAME = re.compile(r"(.+ )?(name|label|title)")
 IDENTIFIER = re.compile(r"(.+ )?(u*id|identifier)|id .+|(user|node|record)id|key|index|idx")
@@ -78,6 +77,11 @@ def named_ends(titles: list[str]) -> tuple[int, int] | None:
     return None
 
 
+def names_key(titles: list[str]) -> bool:
+    """Tell whether a column is called id, name or the like."""
+    return any(says(title, NODE) for title in titles)
+
+
 def paired(titles: list[str]) -> list[tuple[int, int]]:
     """Return the columns whose titles differ only as counterparts do.
 
@@ -98,12 +102,8 @@ def are_known_titles(cells: list[str]) -> bool:
     """Tell whether a row has titles that edge lists often have. Single letters may be nodes."""
     words = [cell for cell in cells[:COLUMNS] if len(cell) > 1]
     kinds = [TIME, RELATION, TYPE, WEIGHT] if len(cells) > 2 else []
-    has_sides = all(says(cell, PERSON, ITEM) for cell in cells[:2])
-    return (
-        has_sides
-        or bool(paired(words))
-        or any(k.fullmatch(w.lower()) for w in words for k in kinds)
-    )
+    has_fact = any(kind.fullmatch(word.lower()) for word in words for kind in kinds)
+    return has_fact or bool(paired(words)) or all(says(cell, PERSON, ITEM) for cell in cells[:2])
 
 
 def holds_row_numbers(table: Table, column: int) -> bool:

@@ -171,6 +171,11 @@ def test_rows_that_may_have_shifted_are_refused(read, text, message):
         read(read_features, text, ["0", "1", "2"], first_node=0)
 
 
+def test_a_gap_in_the_first_row_does_not_make_it_a_header(read):
+    features, _ = read(read_features, ",5\n2,4\n4,0\n", ["0", "1"], first_node=0)
+    assert features.x.tolist() == [[3, 5], [2, 4], [4, 0]]
+
+
 def test_a_table_goes_by_ids_only_if_it_has_more_of_them(read):
     def values(text, labels):
         table, _ = read(read_node_table, text, labels, ["0", "1", "2"], Hints())

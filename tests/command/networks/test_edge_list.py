@@ -60,7 +60,7 @@ def test_names_with_spaces(read_graph, text):
         ("pupil,friend\nAnn Lee,Bob\nBob,Cy\nDi,Ed Fox", NAMED, "--header 0 reads it as an edge"),
         ("Di,Ed\nAl,Bo\nBo,Cy", [("Di", "Ed"), ("Al", "Bo"), ("Bo", "Cy")], "--header 1 skips it"),
         ("1 2 0,5\n2 3 1,5\n4 5 2,5", NUMBERED, "split at spaces, not at commas"),
-        ("1,2\n#7,8\n2,3\n4,5", NUMBERED, "row 2: skipped 1 row(s) like '#7, 8' as comments"),
+        ("1,2\n#7,8\n2,3\n4,5", NUMBERED, "row 2: skipped 1 row(s) like '#7,8' as comments"),
         ("from,to\n#py,C#\nC#,#go", [("#py", "C#"), ("C#", "#go")], "row 2: '#py' is not taken"),
         ("Li, A;Wu, B\nWu, B;Ng", [("Li, A", "Wu, B"), ("Wu, B", "Ng")], "split at ';'"),
         ("1,2\n2,3\n4,5\nTotal,3", [*NUMBERED, ("Total", "3")], "row 4: 'Total' is read as a node"),

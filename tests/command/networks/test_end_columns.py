@@ -65,6 +65,10 @@ def edges_read(out):
         ("id,type,node1,node2", "e{i},t{k},{u},{v}"),
         ("date,league,club1,club2", "2020-01-{d},L{k},{u},{v}"),
         ("id,parent,lat1,lat2", "n{u},n{v},{k},{d}"),
+        ("wave,node1,node2", "{v},{u},{v}"),
+        ("id,label,start,end", "{i},t{k},{u},{v}"),
+        ("id,date,a,b", "9{i}7,2020-01-{d},{u},{v}"),
+        ("game,year,home,away", "9{i}7,20{d},{u},{v}"),
         ("date,time,u,v", "2020-01-{d},{d}:00,{u},{v}"),
     ],
 )
@@ -127,7 +131,6 @@ def test_doubt_gets_one_note(run, top, row, doubt):
         ("", "d{u} treats x{v}"),
         ("", "{u} {k} {v}"),
         ("drug,target,source", "d{u},t{v},db{k}"),
-        ("wave,node1,node2", "{v},{u},{v}"),
         ("cup,ground,winner_id,winner,loser_id,loser", "c{d},g{k},{u},P{u},{v},P{v}"),
         ("cup,ground,host,guest", "c{d},g{k},P{u},P{v}"),
     ],
@@ -159,7 +162,7 @@ def test_ordinary_lists_are_read_right_with_no_question(read_graph):
 
 def test_users_and_items_that_are_each_numbered_from_one_get_a_note(run):
     Path("f.txt").write_text("".join(f"{1 + i % 30}\t{1 + i % 47}\t5\n" for i in range(200)))
-    assert "pass --bipartite" in run("f.txt")[2][0]
+    assert "--bipartite makes it two" in run("f.txt")[2][0]
     assert "77 nodes and 200 edges" in run("f.txt --bipartite")[2][0]
 
 

@@ -38,7 +38,7 @@ def test_names_that_look_the_same_are_the_same(read):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (TEXT.encode() + "José,Al".encode("cp1252"), "row 3: the text is only partly UTF-8"),
+        (TEXT.encode() + "José,Al".encode("cp1252"), "row 3: the text is not valid utf-8"),
         (b"a,b\n\x81,c", "row 2: the text is not valid cp1252.*--encoding"),
         (b"a,b\n\x01\x02", "not a text file"),
         (b"PK\x03\x04", "not a text file; unpack an archive"),
