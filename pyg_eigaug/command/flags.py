@@ -1,7 +1,7 @@
 """The command's flags."""
 
-import argparse
 import csv
+from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +10,10 @@ from pyg_eigaug.command.tables.delimiter import DELIMITERS
 from pyg_eigaug.command.tables.numbers import DECIMALS
 from pyg_eigaug.method.options import CHOICES, MAX_EDGES, NAMED_AMPLITUDES
 
-_PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 
-
-def parser() -> argparse.ArgumentParser:
+def parser() -> ArgumentParser:
     """Return the parser of the command line."""
-    flags = argparse.ArgumentParser(
+    flags = ArgumentParser(
         prog="pyg-eigaug",
         usage="%(prog)s EDGES [-o ADDED.csv] [--features NODES.csv] [--plot PICTURE.png] [options]",
         description="Join the components of a graph by eigenvalue elevation. The added edges are "
@@ -84,7 +82,7 @@ def _amplitude(text: str) -> str | float | list[float]:
         # Colons part the numbers, since 2,5 is one number in much of the world.
         return [float(part) for part in text.split(":")] if ":" in text else float(text)
     except ValueError:
-        raise argparse.ArgumentTypeError(
+        raise ArgumentTypeError(
             f"expected mean_degree, num_nodes, a number like 2.5 or a list like 4:2:1, not {text!r}"
         ) from None
 
@@ -93,19 +91,19 @@ def _columns(text: str) -> list[str]:
     """Split at commas, but for those in a title in double quotes."""
     words = [word.strip() for word in next(csv.reader([text], skipinitialspace=True), [])]
     if not words or not all(words):
-        raise argparse.ArgumentTypeError(f"expected titles or numbers like 2,3, not {text!r}")
+        raise ArgumentTypeError(f"expected titles or numbers like 2,3, not {text!r}")
     return words
 
 
 def _picture_path(text: str) -> Path:
-    if Path(text).suffix.lower() not in _PICTURE_SUFFIXES:
-        raise argparse.ArgumentTypeError(f"{text!r} must end in .png, .svg or .pdf")
+    if Path(text).suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise ArgumentTypeError(f"{text!r} must end in .png, .svg or .pdf")
     return Path(text)
 
 
 def _row(text: str) -> int:
     if not text.isdecimal():
-        raise argparse.ArgumentTypeError(f"expected a row number or 0, not {text!r}")
+        raise ArgumentTypeError(f"expected a row number or 0, not {text!r}")
     return int(text)
 
 
@@ -113,7 +111,5 @@ def _encoding(name: str) -> str:
     try:
         "a".encode(name)
     except LookupError:
-        raise argparse.ArgumentTypeError(
-            f"expected an encoding like cp1251, not {name!r}"
-        ) from None
+        raise ArgumentTypeError(f"expected an encoding like cp1251, not {name!r}") from None
     return name

@@ -78,6 +78,9 @@ def find_ends(table: Table) -> tuple[Ends, str]:
     others = [column for column in others if not column.content]
     if (first, second) in pairs or not others:
         return guess, ""
+    both = table.codes[:, first.index] * np.int64(len(table.texts)) + table.codes[:, second.index]
+    if len(first.names) < len(second.names) == len(np.unique(both)) < len(table):
+        pairs.sort(key=lambda pair: pair[0] is not second)  # As in type1,name1,type2,name2
     for a, b in pairs:
         if _titles_name_ends(a, b, first, second):
             return (a.index, b.index), "their titles are a pair"

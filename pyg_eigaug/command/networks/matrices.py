@@ -66,7 +66,6 @@ def read_matrix_market(path: Path, text: str) -> Network:
     """Read the entries of a matrix as edges. Nodes are named by their numbers, from 1."""
     # Network Repository writes the banner with one per cent sign.
     text = re.sub(r"\A\s*%+ ?MatrixMarket", "%%MatrixMarket", text, flags=re.IGNORECASE)
-    banner = text.partition("\n")[0].lower()
     sizes = re.search(r"^[ \t]*(\d+)[ \t]+(\d+)(?:[ \t]+(\d+))?", text, re.MULTILINE)
     # SciPy takes memory for as many entries as the file declares.
     if not sizes or int(sizes[3] or int(sizes[1]) * int(sizes[2]) // 2) > len(text):
@@ -77,7 +76,7 @@ def read_matrix_market(path: Path, text: str) -> Network:
     except (ValueError, OverflowError) as error:
         raise FileError(path, None, f"not valid Matrix Market: {error}") from None
 
-    if "general" not in banner:  # SciPy has mirrored each entry.
+    if "general" not in text.partition("\n")[0].lower():  # SciPy has mirrored each entry.
         matrix = sparse.tril(matrix)
     if zeros := np.count_nonzero(matrix.data == 0):
         note(path, None, f"{zeros:,} entries of 0 count as edges; delete them if they are none")

@@ -224,10 +224,10 @@ def _heads_nodes(table: Table, is_node: np.ndarray) -> bool:
     shares_a_value = ((rest.codes == table.codes[0]) & (rest.codes != EMPTY)).any()
     is_header = has_titles or not (shares_a_value or any(map(is_number, cells)))
     if not (is_header and over_numbers and len(rest) >= _FEW):
-        guess = f"took {first} for {'a header' if is_header else 'a node'}"
-        note(
-            table.path, first.number, f"{guess}; a header that calls a column 'id' leaves no doubt"
-        )
+        guess = "a header; if it is a node, add a header"
+        if not is_header:
+            guess = "a node; if it is a header, call its first column 'id'"
+        note(table.path, first.number, f"took {first} for {guess}")
     return is_header
 
 

@@ -176,6 +176,11 @@ def test_a_gap_in_the_first_row_does_not_make_it_a_header(read):
     assert features.x.tolist() == [[3, 5], [2, 4], [4, 0]]
 
 
+def test_a_netzschleuder_table_goes_by_its_index(read):
+    features, _ = read(read_features, "# index, id, v\n0,1,5\n1,2,6\n2,3,7\n", ["0", "1", "2"])
+    assert features.x.tolist() == [[5], [6], [7]]
+
+
 def test_a_table_goes_by_ids_only_if_it_has_more_of_them(read):
     def values(text, labels):
         table, _ = read(read_node_table, text, labels, ["0", "1", "2"], Hints())

@@ -55,6 +55,7 @@ def edges_read(out):
         ("start_time,end_time,start_station,end_station", "2020-01-{d},2020-02-{d},S{u},S{v}"),
         ("date,home_team,away_team,home_score,away_score", "2020-01-{d},T{u},T{v},{k},{k}"),
         ("name1,type1,name2,type2", "n{u},kind{k},n{v},kind{k}"),
+        ("type1,name1,type2,name2", "kind{d},n{u},kind{k},n{v}"),
         ("node1,node2,weight", "node{u},node{v},{k}"),
         (",friend,weight", "n{u},n{v},{k}"),
         ("0,1,2", "n{u},n{v},{k}"),
