@@ -120,6 +120,10 @@ def test_the_features_of_public_collections(read, file, first_node, x):
     assert table.x.tolist() == x
 
 
+def test_a_table_of_ids_is_not_matched_to_the_labels(run):
+    assert "by column 'Id' and the graph's ids" in run("ids.gexf --features ids_nodes.csv")[2][1]
+
+
 def test_the_output_tells_two_sides_apart(run):
     rows = run("out.bip --whole-graph")[1].splitlines()
     assert rows[1:3] == ["left:1,right:2,0", "left:2,right:2,0"]

@@ -88,17 +88,16 @@ def _one_row_for_each_name(table: Table, key: int, chosen: list[int], is_node: n
         note(table.path, first.number, guess)
         table = table[~nameless]
 
-    _, firsts, groups = np.unique(table.codes[:, key], return_index=True, return_inverse=True)
-    if len(firsts) == len(table):
+    if table.is_unique(key):
         return table
-    for column in chosen:
-        codes, _ = pd.factorize(table.comparable(column))
-        if (differs := codes != codes[firsts[groups]]).any():
-            index = int(differs.argmax())
-            row, other = table.row(index), table.numbers[firsts[groups[index]]]
-            cause = f"{excerpt(row.cells[key])} has other values in row {other}; keep one row"
-            raise FileError(table.path, row.number, cause + _advice(row.cells[key]))
-    return table[np.sort(firsts)]
+    values = pd.DataFrame({column: table.comparable(column) for column in (key, *chosen)})
+    table = table[~values.duplicated().to_numpy()]
+    firsts: dict[str, int] = {}
+    for name, number in zip(table.cells(key), table.numbers, strict=True):
+        if firsts.setdefault(name, number) != number:
+            cause = f"{excerpt(name)} has other values in row {firsts[name]}; keep one row"
+            raise FileError(table.path, number, cause + _advice(name))
+    return table
 
 
 def _check_coverage(table: Table, key: int, nodes: list[str]) -> None:

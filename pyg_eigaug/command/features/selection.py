@@ -15,9 +15,9 @@ def find_key(table: Table, is_node: np.ndarray, id_column: str | None) -> int:
     """Return the column that has most of the nodes; in a tie, the one with the best title."""
     if id_column:
         return table.pick("--id-column", [id_column])[0]
-    if table.last_comment and table.last_comment.cells[0] == table.title(0) == "index":
-        return 0  # Netzschleuder's edges go by this column, whatever other ids the nodes have.
     found = table.count_in_columns(is_node)
+    if table.last_comment and table.title(0) == "index" and found[0] == max(found):
+        return 0  # Netzschleuder's edges go by this column, whatever other ids the nodes have.
     columns = [column for column, count in enumerate(found) if 2 * count > max(found)] or [0]
     # Row numbers have every numbered node, by chance.
     real = [column for column in columns if not holds_row_numbers(table, column)]

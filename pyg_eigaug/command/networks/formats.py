@@ -56,7 +56,7 @@ def read_network(path: Path, hints: Hints) -> Network:
         cause = f"--columns, --bipartite and --keep-columns are for edge lists, not for {format}"
         raise FileError(path, None, cause)
     if format in ("graphml", "gexf"):  # XML declares its own encoding.
-        return (xml_graphs.read_gexf if format == "gexf" else xml_graphs.read_graphml)(path, data)
+        return xml_graphs.read_xml(path, data, is_gexf=format == "gexf")
 
     text = decode(path, data, hints.encoding)
     if hints.header and format in ("adjlist", "sif", "edge-index", "matrix"):

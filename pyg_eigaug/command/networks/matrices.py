@@ -26,14 +26,11 @@ def refuse_matrices(table: Table) -> None:
     """Refuse a table that would pass for an edge list, but has the looks of an array."""
     if table.width < 3 or named_ends(table.row(0).cells):
         return
-    if _is_matrix(table):
-        kind, flag = "an adjacency matrix", "matrix"
-    elif table.width > 4 and _edge_index_rows(table) is not None:
-        kind, flag = "an edge_index, with an edge in each column", "edge-index"
-    else:
-        return
-    advice = f"pass --format {flag}, or --columns {table.flag_value(0, 1)} for an edge list"
-    raise FileError(table.path, None, f"this looks like {kind}; {advice}")
+    is_matrix = _is_matrix(table)
+    if is_matrix or (table.width > 4 and _edge_index_rows(table) is not None):
+        kind, flag = ("adjacency matrix", "matrix") if is_matrix else ("edge_index", "edge-index")
+        advice = f"pass --format {flag}, or --columns {table.flag_value(0, 1)} for an edge list"
+        raise FileError(table.path, None, f"this looks like an {kind}; {advice}")
 
 
 def read_matrix(table: Table) -> Network:
@@ -56,8 +53,7 @@ def read_matrix(table: Table) -> Network:
 
 def read_edge_index(table: Table) -> Network:
     """Read two rows of node numbers: the sources and the targets."""
-    codes = _edge_index_rows(table)
-    if codes is None:
+    if (codes := _edge_index_rows(table)) is None:
         raise FileError(table.path, None, "an edge_index is two rows of as many whole numbers")
     return one_sided(table.texts, codes.T, "an edge_index")
 
@@ -141,12 +137,8 @@ def _are_edges(table: Table, codes: np.ndarray) -> np.ndarray:
 
 def _edge_index_rows(table: Table) -> np.ndarray | None:
     """Return the two rows of an ``edge_index``, without the labels that pandas adds."""
-    first = table.row(0).cells
-    start = 0 if first[0] else 1
-    if len(table) == 3 and counts_up(first[start:]):
-        table = table[1:]
-    if len(table) != 2:
-        return None
-    codes = table.codes[:, start:]
+    start = 0 if table.row(0).cells[0] else 1
+    is_numbered = len(table) == 3 and counts_up(table.row(0).cells[start:])
+    codes = table.codes[int(is_numbered) :, start:]
     is_whole = re.compile(r"\d+(\.\d+e\+\d+|\.0)?").fullmatch  # np.savetxt writes 1.000e+00.
-    return codes if all(map(is_whole, table.texts[codes.ravel()])) else None
+    return codes if len(codes) == 2 and all(map(is_whole, table.texts[codes.ravel()])) else None

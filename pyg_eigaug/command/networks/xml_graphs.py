@@ -10,33 +10,24 @@ from pyg_eigaug.command.networks.network import Network, from_document
 from pyg_eigaug.command.tables.messages import FileError
 
 
-def read_graphml(path: Path, data: bytes) -> Network:
-    """Read GraphML. Nodes go by their ids, unless those are the n0, n1, ... of igraph."""
-    root = _parse(path, data, "GraphML")
+def read_xml(path: Path, data: bytes, *, is_gexf: bool) -> Network:
+    """Read either. Nodes go by their ids, unless those are serial, like the n0, n1 of igraph."""
+    kind, serial = ("GEXF", r"n?\d+(\.0)?") if is_gexf else ("GraphML", r"n\d+")
+    root = _parse(path, data, kind)
     if root.find(".//graph/hyperedge") is not None:
         raise FileError(path, None, "hyperedges are not read; write each as edges to one new node")
     titles = {key.get("id"): key.get("attr.name") for key in root.iterfind("key")}
 
     def label(node: Element) -> str:
         values = {titles.get(data.get("key")): data.text for data in node.iterfind("data")}
-        drawn_by_yed = node.findtext("data/*/NodeLabel")
-        return drawn_by_yed or values.get("label") or values.get("name") or ""
+        shown = node.get("label") or node.findtext("data/*/NodeLabel")  # By Gephi, or by yEd
+        return shown or values.get("label") or values.get("name") or ""
 
-    nodes = [(node.get("id", ""), label(node)) for node in root.iterfind(".//graph/node")]
-    is_serial = all(re.fullmatch(r"n\d+", key) for key, _ in nodes)
-    return from_document(path, nodes, _edges(root, "graph"), "GraphML", by_label=is_serial)
-
-
-def read_gexf(path: Path, data: bytes) -> Network:
-    """Read GEXF. Nodes go by their labels if their ids are serial numbers."""
-    root = _parse(path, data, "GEXF")
-    nodes = [(node.get("id", ""), node.get("label", "")) for node in root.iterfind(".//nodes/node")]
-    is_serial = all(re.fullmatch(r"n?\d+(\.0)?", key) for key, _ in nodes)
-    return from_document(path, nodes, _edges(root, "edges"), "GEXF", by_label=is_serial)
-
-
-def _edges(root: Element, parent: str) -> list[tuple[str, str]]:
-    return [(e.get("source", ""), e.get("target", "")) for e in root.iterfind(f".//{parent}/edge")]
+    at_node, at_edge = ("nodes/node", "edges/edge") if is_gexf else ("graph/node", "graph/edge")
+    nodes = [(node.get("id", ""), label(node)) for node in root.iterfind(f".//{at_node}")]
+    edges = [(e.get("source", ""), e.get("target", "")) for e in root.iterfind(f".//{at_edge}")]
+    is_serial = all(re.fullmatch(serial, key) for key, _ in nodes)
+    return from_document(path, nodes, edges, kind, by_label=is_serial)
 
 
 def _parse(path: Path, data: bytes, kind: str) -> Element:

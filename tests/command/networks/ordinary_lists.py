@@ -44,7 +44,8 @@ def pairs_of(rng, shape, rows):
 def ordinary_list(seed):
     """Return the text of a list of 5 to 2,000 rows, and its edges."""
     rng = np.random.default_rng(seed)
-    shape, rows = rng.choice(list(SHAPES)), int(5 * 400 ** (rng.random() ** 2))
+    shape = rng.choice(list(SHAPES))
+    rows = min(int(5 * 500 ** (rng.random() ** 2)), 2000)  # Most are short, as those mislead most.
     first, second = pairs_of(rng, shape, rows)
     spellings = [lambda n: str(n + 1), "n{}".format, lambda n: word(n).title()]
     spell = spell_second = spellings[rng.integers(3)]

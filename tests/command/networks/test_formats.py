@@ -69,6 +69,7 @@ def test_graphml_from_igraph_is_named_by_its_attribute(read_graph):
         ("f.gml", "graph [ node [ id 1 ] edge [ source 1 ] ]", "edge 1, from '1' to '', lacks"),
         ("f.gexf", "<gexf><graph><nodes><node/></nodes></graph></gexf>", "a node has no id"),
         ("f.graphml", "<graphml><graph><hyperedge/></graph></graphml>", "hyperedges are not read"),
+        ("f.graphml", '<graphml><graph><edge source="a"/></graph></graphml>', "edge 1, from 'a'"),
         ("f.graphml", "<graphml", "not valid GraphML"),
         ("f.graphml", "<graphml><graph/><graph/></graphml>", "expected one graph but found 2"),
     ],
