@@ -63,7 +63,8 @@ def _reason_to_leave_out(table: Table, column: int, key: int | None) -> str | No
         return "names"
     # An index with decimals is a measure, but pandas writes 7.0 in any column that has a gap.
     are_whole = all(value.removesuffix(".0").isdigit() for value in sample)
-    if variety > 0.8 and are_whole and says(table.title(column), vocabulary.IDENTIFIER):
+    is_id = says(table.title(column), vocabulary.IDENTIFIER, vocabulary.NODE)
+    if variety > 0.8 and are_whole and is_id:
         return "ids"
     # Any one of these signs may be chance.
     signs = (column < (key or 0), len(table) > TOP, holds_row_numbers(table, column))

@@ -69,7 +69,7 @@ def _check_rows(table: Table, ends: Ends) -> None:
     if not table.codes[:, 1:].any():
         advice = "part the names with a comma, a semicolon, a tab, a pipe or a space"
     elif table.widths.min() > table.width:
-        advice = "quote names that hold the delimiter, or give the ends by number, as --columns 1,2"
+        advice = "quote names that hold the delimiter, or pass --columns 1,2 (2,3 after row names)"
     elif not table.titles and np.mean(table.widths == table.width) < 0.9:
         advice = "if a row is a node and its neighbours, pass --format adjlist; METIS is not read"
     too_narrow = max(ends) >= table.codes.shape[1]

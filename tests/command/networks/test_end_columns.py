@@ -169,7 +169,7 @@ def test_users_and_items_that_are_each_numbered_from_one_get_a_note(run):
 
 def test_the_advice_on_a_header_with_too_few_titles_works(run):
     write("user,item,features\n", "u{u},i{v},0.{k},0.{d},0.5")
-    assert run("f.txt")[2][0].endswith("--columns 1,2")
+    assert "pass --columns 1,2" in run("f.txt")[2][0]
     assert edges_read(run("f.txt --whole-graph --columns 1,2")[1]) == PAIRS
     assert edges_read(run("f.txt --whole-graph --header 1")[1]) == PAIRS
 
