@@ -29,8 +29,9 @@ class AttachNodes(T.BaseTransform):
     r"""Gives nodes that arrive after training edges from their most similar known nodes, so that
     the trained model can predict for them (functional name: :obj:`attach_nodes`).
 
-    The edges run one way, from known to new, so they change no known node's output. A node's
-    partners depend on its features and its own edges to known nodes, and on no other new node.
+    The edges run one way, from known to new, so under layers that read only incoming edges they
+    change no known node's output. A node's partners depend on its features and its own edges to
+    known nodes, and on no other new node.
     In the graph that is passed, the known nodes keep their order, and either come first or lie
     outside a boolean :obj:`new_mask`. New edges are marked in :obj:`edge_is_added`.
 
@@ -107,7 +108,7 @@ class AttachNodes(T.BaseTransform):
         if num_new:
             self._fingerprint.check_columns(rows, self.attr)
         edges = np.empty((2, 0), dtype=np.int64)
-        if edge_index is not None:
+        if edge_index is not None and np.prod(np.shape(edge_index)):
             edges, _ = check_edges(edge_index, self._fingerprint.num_nodes + num_new)
         return torch.from_numpy(self._known.attach(rows, edges, self.level)).to(device)
 

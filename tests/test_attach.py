@@ -222,8 +222,9 @@ def test_what_cannot_be_attached(monkeypatch):
         "a row for each node": lambda: attach.edges(x[0]),
         "NaN or infinity in row 0": lambda: attach.edges(x[:2] * torch.nan),
         "there is no 'x'": lambda: attach(Data(num_nodes=300)),
-        "normalised as they were": lambda: attach(T.NormalizeFeatures()(later)),
+        "normalised as they were; put": lambda: attach(T.NormalizeFeatures()(later)),
         "not the 200": lambda: attach(Data(x[:100])),
+        "'new_mask' leaves 240, so renew": lambda: attach(Data(x, new_mask=x[:, 0].isnan())),
         "'new_mask' must be boolean": lambda: attach(Data(x, new_mask=torch.arange(200, 240))),
         "index 201, but there are 201": lambda: attach.edges(x[:1], torch.tensor([[0], [201]])),
         "3,840 edges, above the limit of 1,000": lambda: attach.edges(x),
@@ -269,3 +270,9 @@ def test_threads_give_the_same_partners_block_by_block():
         assert torch.equal(
             torch.cat([edges[0] for edges in pool.map(attach.edges, blocks)]), expected
         )
+
+
+@pytest.mark.parametrize("empty", [[], [[], []]])
+def test_an_empty_list_of_own_edges_is_none(later, empty):
+    attach, x = AttachNodes(known_part(later)), later.x[KNOWN:]
+    assert torch.equal(attach.edges(x, torch.tensor(empty)), attach.edges(x))

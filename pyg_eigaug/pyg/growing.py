@@ -61,6 +61,15 @@ def add_edges(
     return data
 
 
+def cut_loose(data: Data, is_loose: np.ndarray) -> Data:
+    """Take away all edges of some nodes, from the attributes that would grow with the edges."""
+    (relation,) = relations_of(data)
+    guesses = _guess_attributes(relation, "x", Fills())
+    keys = [key for key, each in guesses.items() if each.per_edge] + [MARK] * (MARK in data)
+    relation.keep(np.flatnonzero(~is_loose[relation.edges].any(axis=0)), keys)
+    return data
+
+
 def count_marks(data: Data | HeteroData) -> int:
     """How many stored edges are marked as added."""
     return sum(int(store[MARK].sum()) for store in data.edge_stores if MARK in store)

@@ -51,10 +51,12 @@ class Fingerprint(NamedTuple):
                 raise ValueError("'new_mask' must be boolean, with an entry for each node")
         known = np.flatnonzero(~is_new)
         if len(known) != self.num_nodes or _sample_checksum(x, known) != self.sample:
+            advice = "put them first, or mark the others in a boolean 'new_mask'"
+            if "new_mask" in data:
+                advice = f"'new_mask' leaves {len(known):,}, so renew or delete it if it is old"
             raise ValueError(
                 f"this graph's known nodes are not the {self.num_nodes:,} that were learnt from. "
-                "Those must keep their order and their features, normalised as they were then; "
-                "put them first, or mark the others in a boolean 'new_mask'"
+                f"Those must keep their order and their features, normalised as they were; {advice}"
             )
         return np.append(known, np.flatnonzero(is_new))
 

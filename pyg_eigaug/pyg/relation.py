@@ -1,5 +1,6 @@
-"""One set of edges among one set of nodes, and how it gains edges."""
+"""One set of edges among one set of nodes, and how it gains and loses edges."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -58,6 +59,12 @@ class Relation:
             self.store[key] = self._grown(key, fill, new, order)
         if "num_edges" in self.store:
             self.store["num_edges"] = self.store["num_edges"] + self._count(new)
+
+    def keep(self, places: np.ndarray, keys: Iterable[str]) -> None:
+        """Keep only the edges at ``places``, and their entries in the attributes ``keys``."""
+        for key in ("edge_index", *keys):
+            self.store[key] = reorder(self.store[key], self._dim(key), places)
+        self.store.pop("num_edges", None)
 
     def _order(self, new: np.ndarray) -> np.ndarray | None:
         """The order of old and new edges that keeps each graph's together, if they are so now."""

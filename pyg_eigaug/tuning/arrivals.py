@@ -10,9 +10,8 @@ from torch_geometric.data import Data
 
 from pyg_eigaug.attach import AttachNodes, checked_settings
 from pyg_eigaug.method.support.notices import progress
-from pyg_eigaug.pyg.growing import count_marks
+from pyg_eigaug.pyg.growing import count_marks, cut_loose
 from pyg_eigaug.pyg.known import check_one_graph, read_known
-from pyg_eigaug.pyg.reading import relations_of
 from pyg_eigaug.tuning.splits import read_nodes
 
 _ARGUMENTS = ("level", "attr", "metric", "added_weight", "fill_value")
@@ -30,18 +29,18 @@ class Arrivals:
                 "new_nodes=True needs some nodes, but not all, to play the new ones; "
                 "give a 'val_mask', or pass a mask or node indices as val="
             )
-        (relation,) = relations_of(self._data)
-        device = self._data.edge_index.device
-        stays = ~self._is_new[relation.edges].any(axis=0)
-        self._loose = self._data.edge_subgraph(torch.from_numpy(stays).to(device))
-        self._loose.new_mask = torch.from_numpy(self._is_new).to(device)
+        self._loose = cut_loose(copy.copy(data), self._is_new)
+        mask = torch.from_numpy(self._is_new).to(self._loose.edge_index.device)
+        self._loose.new_mask = self._loose.val_mask = mask
         self._learnt: dict[tuple[str, str], tuple[AttachNodes, AttachNodes]] = {}
 
     def attach_each(self, candidates: Iterable[Any]) -> Iterator[tuple[AttachNodes, Data, int]]:
         """Each candidate as learnt on all nodes, its graph when learnt on the others, and
-        how many edges that has gained.
+        how many edges that has gained. One that adds nothing comes first.
         """
-        for arguments in progress([_arguments_of(each) for each in candidates], "Tuning"):
+        settings = [_arguments_of(each) for each in candidates]
+        nothing = {"level": 0, "attr": settings[0].get("attr", "x") if settings else "x"}
+        for arguments in progress([nothing, *settings], "Tuning"):
             learnt = self._learn(arguments.pop("attr", "x"), arguments.pop("metric", "auto"))
             on_all, on_the_rest = map(copy.copy, learnt)
             for transform in on_all, on_the_rest:

@@ -100,10 +100,7 @@ def _is_labelled(y: np.ndarray) -> np.ndarray:
 
 def _are_quantities(values: np.ndarray, counts: np.ndarray) -> bool:
     """Counts thin out into gaps and values that occur once. Classes are numbered through."""
-    if len(values) <= 20 or values.dtype.kind not in "iuf":
-        return len(values) > _MOST_CLASSES
-    share_alone, has_gaps = np.mean(counts == 1), values[-1] > 1.1 * len(values)
-    if has_gaps and share_alone > 0.05:
-        return True
-    # So many classes, most with a single label, are ids.
-    return len(values) > (100 if share_alone > 0.5 else _MOST_CLASSES)
+    are_ids = len(values) > min(_MOST_CLASSES, max(100, counts.sum() / 2))
+    if are_ids or len(values) <= 20 or values.dtype.kind not in "iuf":
+        return are_ids
+    return values[-1] > 2 * len(values) and np.mean(counts == 1) > 0.05

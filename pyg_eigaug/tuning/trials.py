@@ -67,8 +67,6 @@ def tune(
     """
     if score is not None and not callable(score):
         raise TypeError(f"score must be a function from a graph to a number, got {score!r}")
-    if weighted and isinstance(data, Data | HeteroData):
-        warn_of_weights_elsewhere(data)
     if new_nodes:
         if score is None:
             raise ValueError(
@@ -76,11 +74,15 @@ def tune(
                 "and says for each validation node whether it is right"
             )
         arrivals = Arrivals(data, val)
+        if weighted:
+            warn_of_weights_elsewhere(data)
         settings = for_new_nodes(data, weighted) if candidates is None else candidates
-        return _choose(arrivals.attach_each([{"level": 0}, *settings]), partial(ask, score), Rule())
+        return _choose(arrivals.attach_each(settings), partial(ask, score), Rule())
 
     given = None if candidates is None else [as_transform(each) for each in candidates]
     weighted = weighted or any(each.added_weight is not None for each in given or [])
+    if weighted and isinstance(data, Data | HeteroData):
+        warn_of_weights_elsewhere(data)
     scorer = DefaultScore(data, weighted, train, val) if score is None else partial(ask, score)
     if given is None:
         labels = scorer.labels if isinstance(scorer, DefaultScore) else None

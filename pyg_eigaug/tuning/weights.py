@@ -8,6 +8,7 @@ from torch_geometric.data.storage import EdgeStorage
 from pyg_eigaug.method.support.notices import warn
 from pyg_eigaug.method.support.values import as_array
 from pyg_eigaug.pyg.attributes import is_weight
+from pyg_eigaug.pyg.growing import MARK
 
 
 def edge_weights(store: Data | EdgeStorage) -> np.ndarray:
@@ -20,7 +21,7 @@ def edge_weights(store: Data | EdgeStorage) -> np.ndarray:
 
 def usual_weight(data: Data | HeteroData) -> float:
     """The median of the positive weights of the relations that can gain edges, or 1."""
-    weights = [edge_weights(each).ravel() for each in _joinable(data) if "edge_weight" in each]
+    weights = [_own_weights(each) for each in _joinable(data) if "edge_weight" in each]
     every = np.concatenate([np.empty(0, np.float32), *weights])
     positive = every[np.isfinite(every) & (every > 0)]
     return float(np.median(positive)) if len(positive) else 1.0
@@ -37,6 +38,12 @@ def warn_of_weights_elsewhere(data: Data | HeteroData) -> None:
                     "tune reads weights from 'edge_weight', and takes this graph as unweighted. "
                     f"If '{key}' holds them, set data.edge_weight = data.pop('{key}').ravel()"
                 )
+
+
+def _own_weights(store: EdgeStorage) -> np.ndarray:
+    """Without those of the edges that were added."""
+    weights, is_added = edge_weights(store).ravel(), as_array(store.get(MARK, [])).astype(bool)
+    return weights[~is_added] if is_added.shape == weights.shape else weights
 
 
 def _joinable(data: Data | HeteroData) -> list[EdgeStorage]:

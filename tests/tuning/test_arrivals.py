@@ -1,5 +1,6 @@
 import pytest
 import torch
+from torch_geometric import EdgeIndex
 
 from pyg_eigaug import AttachNodes, EigenElevation, tune
 from tests.tuning.tasks import task
@@ -46,6 +47,28 @@ def test_where_edges_harm_the_winner_adds_none():
 def test_light_edges_are_for_models_that_read_weights(weighted):
     tuning = tune(task(), weighted=weighted, score=votes, new_nodes=True)
     assert any(trial.transform.added_weight for trial in tuning.trials) == weighted
+
+
+def test_val_becomes_the_mask_that_score_sees():
+    data = task(signal=1.2)
+    expected = repr(tune(data, score=votes, new_nodes=True, candidates=[{}]))
+    val, data.val_mask = data.val_mask.nonzero(), data.train_mask
+    assert repr(tune(data, score=votes, new_nodes=True, candidates=[{}], val=val)) == expected
+
+
+def test_only_what_is_per_edge_is_cut_with_the_edges():
+    data, seen = task(), []
+    data.pos, data.edge_weight = data.pop("x"), data.edge_index[0].numpy() + 1.0
+    data.edge_label, data.edge_label_index = torch.ones(600), data.edge_index
+    data.edge_index = EdgeIndex(data.edge_index, sparse_size=(300, 300))
+    tune(data, score=lambda g: seen.append(g) or 0.0, new_nodes=True, candidates=[{"attr": "pos"}])
+    loose = seen[0]
+    assert 0 < loose.num_edges < 600 == len(loose.edge_label) == loose.edge_label_index.size(1)
+    assert loose.edge_weight.tolist() == [source + 1 for source, _ in pairs_of(loose)]
+
+
+def pairs_of(graph):
+    return graph.edge_index.as_tensor().T.tolist()
 
 
 def test_bad_arguments():

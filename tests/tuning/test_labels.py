@@ -92,3 +92,12 @@ def test_without_features_only_the_joining_is_tried(x):
     trials = tune(data, weighted=True, score=lambda _: 0.0).trials[1:]
     tried = [(trial.transform.level, trial.transform.added_weight) for trial in trials]
     assert tried == [(None, None), (None, 0.25), (None, 0.1)]
+
+
+@pytest.mark.parametrize(("classes", "labels", "tail"), [(172, 1000, 1), (70, 140, 0)])
+def test_many_classes_are_not_taken_for_counts(classes, labels, tail):
+    data, generator = task(size=1000), torch.Generator().manual_seed(0)
+    shares = torch.arange(1.0, classes + 1) ** -tail
+    data.y = torch.multinomial(shares, 1000, True, generator=generator)
+    assert len(data.y[:labels].unique()) < 0.92 * classes
+    assert "labels a class" in table(data, train=torch.arange(labels), val=[])

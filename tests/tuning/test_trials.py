@@ -119,7 +119,7 @@ def test_a_score_serves_batches_and_heterogeneous_graphs():
         ("y", lambda _: None, "no 'y'"),
         ("y", lambda y: y / 7, "does not hold classes"),
         ("y", lambda y: torch.arange(300), "does not hold classes"),
-        ("y", lambda y: (torch.arange(300) * 7 % 300 / 60).exp().long(), "as counts or ids do"),
+        ("y", lambda y: (torch.arange(300) * 7 % 300 / 40).exp().long(), "as counts or ids do"),
         ("y", lambda y: torch.eye(3)[y], "not one class for each node"),
         ("y", torch.zeros_like, "only one class"),
         ("x", lambda _: None, "no features"),

@@ -3,7 +3,7 @@ import torch
 from torch_geometric import EdgeIndex
 from torch_geometric.data import HeteroData
 
-from pyg_eigaug import tune
+from pyg_eigaug import EigenElevation, tune
 from tests.tuning.tasks import task
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -44,3 +44,16 @@ def test_an_edge_index_object_and_numpy_weights_score_like_tensors():
     assert repr(tune(data, weighted=True)) == expected
     data.edge_weight = data.edge_weight.double().numpy()
     assert repr(tune(data, weighted=True)) == expected
+
+
+def test_a_light_candidate_gets_the_warning_too():
+    data = task()
+    data.weight = torch.ones(600)
+    with pytest.warns(UserWarning, match="If 'weight' holds them"):
+        tune(data, candidates=[{"level": 4, "added_weight": 0.1}])
+
+
+def test_edges_that_were_added_do_not_set_the_usual_weight():
+    joined = EigenElevation(level=16, added_weight=0.1)(task())
+    tuning = tune(joined, weighted=True, score=lambda _: 0.0, new_nodes=True)
+    assert {trial.transform.added_weight for trial in tuning.trials} == {None, 0.25, 0.1}
