@@ -72,7 +72,8 @@ def test_films_that_share_a_director_are_joined_by_their_plots(data_dir):
     assert count_components(shared.edge_subgraph(~shared.edge_is_added)) == 2081
     assert count_components(shared) == 1
     assert torch.equal(shared.edge_weight, torch.where(shared.edge_is_added, 0.25, 1))
-    assert out["by"].to_dict() == data["by"].to_dict()
+    assert torch.equal(out["by"].edge_index, data["by"].edge_index)
+    assert torch.equal(out["by"].edge_weight, torch.ones(data["by"].num_edges))
 
     genre = out["film"].y
     source, target = genre[shared.edge_index[:, shared.edge_is_added]]
