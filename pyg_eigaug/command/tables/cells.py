@@ -14,8 +14,8 @@ from pyg_eigaug.command.tables.table import TOP
 INNER_BREAK = "\r"
 #: This many rows are always read as text, to show the header and what each column is like.
 _HEAD = 2 * TOP
-#: pandas needs many times the size of its input, so it gets this many lines at once.
-_BLOCK = 1000
+#: pandas needs many times the size of its input, so it gets about this many characters at once.
+_BLOCK = 2**19
 #: Below this, a float holds every whole number exactly.
 _EXACT = 2.0**53
 _GAPS = ["NaN", *MISSING, *map(str.upper, MISSING)]
@@ -32,6 +32,8 @@ def read_cells(
     head, rest = _as_text(lines[:length], mark, range(width)), lines[length:]
     plain = _plain_columns(head, rest, mark, decimal, nodes) if nodes and rest else {}
     others = [column for column in range(width) if column not in plain]
+    if others == [0]:  # Names and then numbers, which pandas need not split a second time.
+        rest = [line if '"' in line else line.partition(mark)[0] + mark for line in rest]
 
     found, texts = pd.factorize(np.concatenate([[""], head, _as_text(rest, mark, others)], None))
     trimmed = [text.strip().replace(INNER_BREAK, "\n") for text in texts]
@@ -64,15 +66,18 @@ def _plain_columns(
     values[: len(head)] = [list(map(value, row)) for row in head[:, list(samples)]]
     # With no mark known, only whole numbers are safe: no cell holds the mark that pandas gets.
     options = {"decimal": decimal or "\x01", "na_values": _GAPS, "keep_default_na": False}
-    for number, block in enumerate(_blocks(rest, mark, list(samples), **options)):
+    start = len(head)
+    for block in _blocks(rest, mark, list(samples), **options):
         parsed = block.select_dtypes("number").reindex(columns=list(samples), fill_value=np.inf)
-        values[len(head) + number * _BLOCK :][:_BLOCK] = parsed
+        values[start : start + len(block)] = parsed
+        start += len(block)
 
     numbered = pd.Index(pd.to_numeric(pd.Series(nodes), errors="coerce").dropna().unique(), float)
 
     def is_plain(column: np.ndarray) -> bool:
         # A key has half of the names or half of the ids, and `nodes` may hold both.
-        may_name_nodes = 4 * len(pd.unique(numbered.get_indexer(column))) >= len(nodes)
+        found = 0 if numbered.empty else len(pd.unique(numbered.get_indexer(column)))
+        may_name_nodes = 4 * found >= len(nodes)
         return not may_name_nodes and not (np.abs(column) >= _EXACT).any()
 
     return {column: v for column, v in zip(samples, values.T, strict=True) if is_plain(v)}
@@ -92,9 +97,11 @@ def _as_text(lines: list[str], mark: str, columns: Sequence[int]) -> np.ndarray:
 def _blocks(
     lines: list[str], mark: str, columns: Sequence[int], **options: Any
 ) -> Iterator[pd.DataFrame]:
-    for start in range(0, len(lines) if columns else 0, _BLOCK):
+    num_blocks = 1 + sum(map(len, lines)) // _BLOCK
+    height = 1 + len(lines) // num_blocks
+    for start in range(0, len(lines) if columns else 0, height):
         yield pd.read_csv(
-            io.BytesIO("\n".join(lines[start : start + _BLOCK]).encode()),
+            io.BytesIO("\n".join(lines[start : start + height]).encode()),
             sep=mark,
             header=None,
             usecols=columns,

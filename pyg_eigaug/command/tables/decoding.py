@@ -73,6 +73,8 @@ def _find_encoding(data: bytes, code_page: str | None) -> str:
     for marks, encoding in _MARKS.items():
         if data.startswith(marks):
             return encoding
+    if data.isascii() and b"\0" not in data:  # Spares a large table the copies below.
+        return "utf-8"
     # Without a mark, UTF-16 shows in the zero half of each delimiter, digit and Latin letter.
     even, odd = data[0::2].count(0), data[1::2].count(0)
     if abs(even - odd) > len(data) / 20:

@@ -41,6 +41,7 @@ def split_table(path: Path, text: str, hints: Hints, nodes: Sequence[str] = ()) 
     has_quotes = outline != text
     del text, outline, outlines  # The lines hold as much again.
     texts, codes, plain = read_cells(lines, widths, mark, hints.decimal, nodes)
+    del lines
     filled = np.flatnonzero(codes.any(axis=1) | ~np.all([np.isnan(v) for v in plain.values()], 0))
     if not len(filled):
         raise FileError(path, None, "the file has no rows")
@@ -50,7 +51,7 @@ def split_table(path: Path, text: str, hints: Hints, nodes: Sequence[str] = ()) 
         path=path,
         delimiter=mark,
         texts=texts,
-        codes=codes[filled, margin:],
+        codes=np.asfortranarray(codes[filled, margin:]),  # It is mostly read by column.
         numbers=filled + 1,
         widths=widths[filled] - margin,
         first_column=margin + 1,

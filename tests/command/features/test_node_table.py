@@ -193,12 +193,13 @@ def test_a_table_goes_by_ids_only_if_it_has_more_of_them(read):
         values("id,v\n0,10\n1,11\n2,12\n3,13", ["3", "x", "y"])
 
 
-@pytest.fixture
-def long_table():
-    """Far more rows than are read as text, with the names in a middle column."""
+@pytest.fixture(params=[0, 2])
+def long_table(request, monkeypatch):
+    """Far more rows than are read as text or at once, with the names first or in the middle."""
+    monkeypatch.setattr("pyg_eigaug.command.tables.cells._BLOCK", 2**14)
     rng = np.random.default_rng(0)
     frame = pd.DataFrame(rng.normal(size=(2500, 3)).round(5), columns=["p", "q", "r"])
-    frame.insert(2, "id", [f"{number:04}" for number in rng.permutation(2500)])
+    frame.insert(request.param, "id", [f"{number:04}" for number in rng.permutation(2500)])
     return frame.assign(n=rng.integers(9, size=2500))
 
 
@@ -207,6 +208,7 @@ def long_table():
 )
 def test_a_long_table_has_the_values_that_were_written(read, long_table, style):
     long_table.loc[[5, 2000], "q"] = np.nan
+    long_table.loc[1500, "id"] = 'Lee, Ann; "Al"'
     nodes = sorted(long_table["id"])
     text = pd.concat([long_table, long_table[:9]]).to_csv(index=False, **style)
     features, notes = read(read_features, text, nodes)
