@@ -69,7 +69,7 @@ def _draw_curves(axes: Axes, runs: pd.DataFrame) -> None:
     steps = [split for split in _STEPS if split in set(runs.split)]
     for place, (edges, line) in enumerate(runs.groupby("edges", sort=False)):
         changes = line.groupby("split").change
-        mean, margin = changes.mean().reindex(steps), changes.agg(half_width).reindex(steps)
+        mean, margin = changes.agg(["mean", half_width]).reindex(steps).to_numpy().T
         labels = [_STEPS[split] for split in steps]
         (curve,) = axes.plot(labels, mean, "os^Dv"[place % 5] + "-", markersize=4, label=edges)
         axes.fill_between(labels, mean - margin, mean + margin, color=curve.get_color(), alpha=0.12)

@@ -78,7 +78,7 @@ def find_ends(table: Table) -> tuple[Ends, str]:
     others = [column for column in others if not column.content]
     if (first, second) in pairs or not others:
         return guess, ""
-    both = table.codes[:, first.index] * np.int64(len(table.texts)) + table.codes[:, second.index]
+    both = np.ravel_multi_index(table.codes.T[list(guess)], 2 * [len(table.texts)])
     if len(first.names) < len(second.names) == len(np.unique(both)) < len(table):
         pairs.sort(key=lambda pair: pair[0] is not second)  # As in type1,name1,type2,name2
     for a, b in pairs:
