@@ -32,6 +32,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = parser().parse_args(argv)
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
+        warnings.simplefilter("ignore", DeprecationWarning)  # Some libraries' are of both kinds.
         warnings.showwarning = lambda text, *_, **__: _say("note", text)
         try:
             _run(args)

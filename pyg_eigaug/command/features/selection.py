@@ -7,7 +7,7 @@ from pyg_eigaug.command.tables import vocabulary
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import listing, note
 from pyg_eigaug.command.tables.numbers import MISSING, UNITS, counts_up, is_number
-from pyg_eigaug.command.tables.table import TOP, Table
+from pyg_eigaug.command.tables.table import EMPTY, TOP, Table
 from pyg_eigaug.command.tables.vocabulary import holds_row_numbers, says
 
 
@@ -24,7 +24,8 @@ def find_key(table: Table, is_node: np.ndarray, id_column: str | None) -> int:
     named = [column for column in real if says(table.title(column), vocabulary.NODE)]
     columns = real if named else columns
     key = max(columns, key=lambda c: (found[c], c in named, c in real, bool(table.title(c))))
-    rivals = (c for c in real if found[c] == found[key] > 0 and table.cells(c) != table.cells(key))
+    fitting = [c for c in real if found[c] == found[key] > 0 or key not in real]
+    rivals = (column for column in fitting if table.cells(column) != table.cells(key))
     if (other := next(filter(table.is_unique, rivals), None)) is not None:
         doubt = f"took the names from column {table.label(key)}, but {table.label(other)} fits"
         note(table.path, None, f"{doubt} too; --id-column {table.flag_value(other)} picks it")
@@ -51,20 +52,19 @@ def choose_features(table: Table, key: int | None, hints: Hints) -> list[int]:
 
 def _reason_to_leave_out(table: Table, column: int, key: int | None) -> str | None:
     """Return what a column holds, if that says nothing of which nodes are alike, or too much."""
-    cells = table.distinct(column)
-    values = [cell for cell in cells if cell.lower() not in MISSING]
+    values = [cell for cell in table.distinct(column) if cell.lower() not in MISSING]
     if not values:
         return None
-    variety = len(cells) / np.count_nonzero(table.codes[:, column])
     sample = values[:100]
     is_text = 2 * sum(is_number(value.strip(UNITS + " ")) for value in sample) <= len(sample)
     is_text = is_text and not are_vectors(sample)
-    if is_text and variety > (0.5 if says(table.title(column), vocabulary.NAME) else 0.8):
+    most_variety = 0.5 if says(table.title(column), vocabulary.NAME) else 0.8
+    if is_text and _variety(table, column) > most_variety:
         return "names"
     # An index with decimals is a measure, but pandas writes 7.0 in any column that has a gap.
     are_whole = all(value.removesuffix(".0").isdigit() for value in sample)
     is_id = says(table.title(column), vocabulary.IDENTIFIER, vocabulary.NODE)
-    if variety > 0.8 and are_whole and is_id:
+    if are_whole and is_id and _variety(table, column) > 0.8:
         return "ids"
     # Any one of these signs may be chance.
     signs = (column < (key or 0), len(table) > TOP, holds_row_numbers(table, column))
@@ -73,6 +73,13 @@ def _reason_to_leave_out(table: Table, column: int, key: int | None) -> str | No
     if _is_class(table, column, key, is_text):
         return "a class, which the new edges would leak"
     return None
+
+
+def _variety(table: Table, column: int) -> float:
+    """Return the distinct cells of a column over the filled ones."""
+    cells = table.comparable(column)
+    filled = cells[~np.isnan(cells) if column in table.plain else cells != EMPTY]
+    return len(np.unique(filled)) / max(len(filled), 1)
 
 
 def _is_class(table: Table, column: int, key: int | None, is_text: bool) -> bool:

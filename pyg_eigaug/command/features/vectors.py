@@ -7,18 +7,25 @@ from scipy import sparse
 
 from pyg_eigaug.command.tables.numbers import is_number
 
-_LIST = re.compile(r"[\[(]?[-+.,eE\d\s]*[\])]?")
+_NUMBERS = r"[-+.,eE\d\s]*"
+# Brackets must match, since (18, 25] is the name of a bin.
+_LIST = re.compile(rf"{_NUMBERS}|\[{_NUMBERS}\]|\({_NUMBERS}\)")
 _PHONE_NUMBER = re.compile(r"\+?\d+( \d{2,})+")
 
 
 def are_vectors(cells: list[str]) -> bool:
-    """Tell whether all of ``cells`` are lists of numbers, and most cannot be one number."""
+    """Tell whether ``cells`` are sets of indices, or lists of numbers, most of one length."""
     if not all(map(_LIST.fullmatch, cells)) or all(map(_PHONE_NUMBER.fullmatch, cells)):
         return False
     try:
-        return 2 * sum(len(_numbers(c)) > 1 and not is_number(c) for c in cells) > len(cells)
+        lists = list(map(_numbers, cells))
     except ValueError:
         return False
+    lengths = list(map(len, lists))
+    clear_lists = sum(n > 1 and not is_number(c) for n, c in zip(lengths, cells, strict=True))
+    if 2 * clear_lists <= len(cells):
+        return False
+    return 2 * np.bincount(lengths).max() > len(cells) or _are_indices(np.concatenate(lists))
 
 
 def read_vectors(cells: list[str]) -> np.ndarray | sparse.csr_array | None:
@@ -31,11 +38,15 @@ def read_vectors(cells: list[str]) -> np.ndarray | sparse.csr_array | None:
     if len(set(lengths)) == 1:
         return np.array([*lists, np.full(lengths[0], np.nan)])
     members, columns = np.unique(np.concatenate(lists), return_inverse=True)
-    if (members % 1).any() or members.max() <= 1:
+    if not _are_indices(members):
         return None
     rows = np.repeat(range(len(lists)), lengths)
     shape = (len(lists) + 1, len(members))
     return sparse.csr_array((np.ones(len(rows)), (rows, columns)), shape).sign()
+
+
+def _are_indices(numbers: np.ndarray) -> bool:
+    return not (numbers % 1).any() and numbers.max() > 1
 
 
 def _numbers(cell: str) -> np.ndarray:

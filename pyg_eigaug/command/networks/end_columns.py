@@ -36,6 +36,8 @@ class _Column:
         self.content = self._content() if is_filled else "gaps"
         # A year may be one side of a two-sided list, which a date hardly is.
         self.is_unfit = bool(self.content) and not self.is_all(r"(19|20)\d\d")
+        is_no_node = says(self.title, vocabulary.TIME, vocabulary.MEASURE, vocabulary.TYPE)
+        self.may_be_numbered = self.is_numeric and self.content != "relations" and not is_no_node
 
     def _content(self) -> str | None:
         if self.is_all(_DATE) or (says(self.title, vocabulary.TIME) and self.is_all(r"\d.*")):
@@ -83,6 +85,8 @@ def find_ends(table: Table) -> tuple[Ends, str]:
         pairs.sort(key=lambda pair: pair[0] is not second)  # As in type1,name1,type2,name2
     for a, b in pairs:
         if _titles_name_ends(a, b, first, second):
+            if a in others and first.may_be_numbered and second.may_be_numbered:
+                _doubt(table, (a.index, b.index), guess)
             return (a.index, b.index), "their titles are a pair"
     if second.content == "relations" and (first.is_numeric or not others[0].is_numeric):
         return (first.index, others[0].index), f"column {table.label(second.index)} holds relations"
@@ -109,6 +113,8 @@ def _has_index(table: Table, first: _Column, second: _Column, third: _Column) ->
 def _titles_name_ends(a: _Column, b: _Column, first: _Column, second: _Column) -> bool:
     """Tell whether two paired titles name the ends, and not two facts about each edge."""
     is_party, is_shared = says(a.title, vocabulary.PARTY), a.overlap(b) > 0
+    if a not in (first, second) and _clearly_hold_nodes(first, second):
+        return False
     if first.is_unfit or second.is_unfit:
         return a in (first, second) or is_party or is_shared
     are_two_kinds = first.overlap(second) < _MANY
@@ -122,6 +128,13 @@ def _titles_name_ends(a: _Column, b: _Column, first: _Column, second: _Column) -
         is_bare = a.title.lower() in ("a", "i", "start", "home")
         is_shared = is_bare and a.overlap(b) > _MOST and (first.is_unique or bool(first.content))
     return is_odd and is_shared
+
+
+def _clearly_hold_nodes(first: _Column, second: _Column) -> bool:
+    """Tell ``id,parent`` from an index and a type, and arXiv's 1609.02907 from a weight."""
+    if first.content == second.content == "weights" and first.may_be_numbered:
+        return says(first.title, vocabulary.PARTY) or first.overlap(second) > _MANY
+    return says(second.title, vocabulary.KIN) and not first.content
 
 
 def _rival_with_third(

@@ -32,6 +32,7 @@ def read_gml(path: Path, text: str) -> Network:
         elif value == "[":
             opened.append((f"{place}/{key}" if len(opened) < 3 else "deeper", {}))
         else:
+            value = re.sub(r"^\+?0*(?=\d+$)", "", value)  # Unquoted, 01 is the number 1.
             values[key] = re.sub(r"&#?\w+;", lambda code: html.unescape(code[0]), value.strip('"'))
     if len(opened) > 1 or len(blocks["/graph"]) != 1:
         raise FileError(path, None, "not valid GML: expected one graph, with every bracket closed")
@@ -75,15 +76,16 @@ def read_pajek(path: Path, text: str) -> Network:
 def _pajek_edges(path: Path, keyword: str, body: str, left: int) -> Iterator[tuple[str, str]]:
     """Yield the edges of a section. A two-mode matrix has the first ``left`` vertices as rows."""
     body = re.sub(r"(?m)^[ \t]*\d+:", "", body)  # The number of a relation
-    for number, row in enumerate(filter(None, map(str.split, body.split("\n"))), 1):
+    rows = list(filter(None, map(str.split, body.split("\n"))))
+    for number, row in enumerate(rows, 1):
         if keyword != "matrix":
             yield from ((row[0], end) for end in (row[1:] if "list" in keyword else row[1:2]))
-        elif all(map(is_number, row)):
+        elif len(row) == len(rows[0]) and all(map(is_number, row)):
             yield from (
                 (str(number), str(i)) for i, n in enumerate(row, left + 1) if not is_zero(n)
             )
         else:
-            raise FileError(path, None, f"row {number} of the matrix holds more than numbers")
+            raise FileError(path, None, f"row {number} of the matrix is not {len(rows[0])} numbers")
 
 
 def read_lists(path: Path, text: str, delimiter: str | None, *, is_sif: bool) -> Network:

@@ -30,7 +30,7 @@ def read_cells(
     for index in np.flatnonzero(widths < width):
         lines[index] += mark * (width - widths[index])
     head, rest = _as_text(lines[:length], mark, range(width)), lines[length:]
-    plain = _plain_columns(head, rest, mark, decimal, nodes) if nodes and rest else {}
+    plain = _plain_columns(head, lines, mark, decimal, nodes) if nodes and rest else {}
     others = [column for column in range(width) if column not in plain]
     if others == [0]:  # Names and then numbers, which pandas need not split a second time.
         rest = [line if '"' in line else line.partition(mark)[0] + mark for line in rest]
@@ -47,7 +47,7 @@ def read_cells(
 
 
 def _plain_columns(
-    head: np.ndarray, rest: list[str], mark: str, decimal: str | None, nodes: Sequence[str]
+    head: np.ndarray, lines: list[str], mark: str, decimal: str | None, nodes: Sequence[str]
 ) -> dict[int, np.ndarray]:
     """Return the values of the columns that hold only numbers and gaps, and name no nodes."""
     samples = {}
@@ -55,19 +55,20 @@ def _plain_columns(
         below_title = [cell.strip() for cell in cells if cell.strip().lower() not in MISSING][1:]
         if below_title and all(map(is_number, below_title)) and not counts_up(below_title):
             samples[column] = below_title
-    decimal = DECIMALS[decimal] if decimal else _decimal(set().union(*samples.values()), mark)
+    seen = set().union(*samples.values())
+    decimal = DECIMALS[decimal] if decimal else _decimal(seen, lines, mark)
 
     def value(cell: str) -> float | None:
         """Infinity marks a column that has to stay text."""
         number = parse_number(cell.strip(), decimal or ".")
         return np.inf if number is None and is_number(cell.strip()) else number
 
-    values = np.empty((len(head) + len(rest), len(samples)), order="F")
+    values = np.empty((len(lines), len(samples)), order="F")
     values[: len(head)] = [list(map(value, row)) for row in head[:, list(samples)]]
     # With no mark known, only whole numbers are safe: no cell holds the mark that pandas gets.
     options = {"decimal": decimal or "\x01", "na_values": _GAPS, "keep_default_na": False}
     start = len(head)
-    for block in _blocks(rest, mark, list(samples), **options):
+    for block in _blocks(lines[start:], mark, list(samples), **options):
         parsed = block.select_dtypes("number").reindex(columns=list(samples), fill_value=np.inf)
         values[start : start + len(block)] = parsed
         start += len(block)
@@ -83,10 +84,13 @@ def _plain_columns(
     return {column: v for column, v in zip(samples, values.T, strict=True) if is_plain(v)}
 
 
-def _decimal(numbers: set[str], delimiter: str) -> str | None:
-    """Return the decimal mark of ``numbers``. It is a point by default, but for semicolons."""
+def _decimal(numbers: set[str], lines: list[str], delimiter: str) -> str | None:
+    """Return the mark that ``numbers`` show, or else a point if no cell can show a comma."""
     marks = [mark for mark in ".," if all(parse_number(n, mark) is not None for n in numbers)]
-    return marks[0] if len(marks) == 1 else None if delimiter == ";" else "."
+    if len(marks) == 1:
+        return marks[0]
+    sign_of_comma = '"' if delimiter == "," else ","
+    return None if delimiter == ";" or any(sign_of_comma in line for line in lines) else "."
 
 
 def _as_text(lines: list[str], mark: str, columns: Sequence[int]) -> np.ndarray:

@@ -56,9 +56,17 @@ def node_rows(table: Table, is_node: np.ndarray, columns: Sequence[str]) -> Tabl
 
 def nameless_rows(table: Table, columns: Sequence[str]) -> Table:
     """Return the nodes of a feature table with no names, where a row with a number is data."""
+    first, below = table.row(0), table[1:TOP].distinct(slice(None))
+    numbers = first.cells if first.cells[0] else first.cells[1:]
+    # Among whole numbers, 0 and 0,1 are more often values than pandas' titles.
+    is_odd = len(first.cells) > 2 or not all(cell.isdigit() for cell in below)
+    if is_odd and numbers == [str(number) for number in range(len(numbers))]:
+        if first.cells[0]:
+            guess = f"took {first} for a header; if it is a node, add a header of words"
+            note(table.path, first.number, guess)
+        return _below(table, first)
     is_value = np.array([is_number(text.split(",")[0]) for text in table.texts])
-    is_from_pandas = table.row(0).cells[:3] in (["0", "1", "2"], ["", "0", "1"])
-    is_value[table.codes[0, 0]] = is_value[table.codes[0]].any() and not is_from_pandas
+    is_value[table.codes[0, 0]] = is_value[table.codes[0]].any()
     return node_rows(table, is_value, columns)
 
 

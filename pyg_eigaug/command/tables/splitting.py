@@ -41,8 +41,11 @@ def split_table(path: Path, text: str, hints: Hints, nodes: Sequence[str] = ()) 
     has_quotes = outline != text
     del text, outline, outlines  # The lines hold as much again.
     texts, codes, plain = read_cells(lines, widths, mark, hints.decimal, nodes)
+    is_filled = np.count_nonzero(codes, axis=1) > 0
+    if plain:  # Their cells have no codes.
+        is_filled |= [bool(line.strip(f'{mark}" \t')) for line in lines]
+    filled = np.flatnonzero(is_filled)
     del lines
-    filled = np.flatnonzero(codes.any(axis=1) | ~np.all([np.isnan(v) for v in plain.values()], 0))
     if not len(filled):
         raise FileError(path, None, "the file has no rows")
     margin = next(column for column in range(codes.shape[1]) if codes[:, column].any())

@@ -44,6 +44,11 @@ PARTY = re.compile(
     rf"(.+ )?({_PERSON}|node|vertex|id|name|team|station|airport|country|gene|protein)( \w)?|"
     r"(source|src|from|origin|sender|head|subject|parent|child|citing|cited|follower|winner|u)"
 )
+#: Beside an id, these hold the id of another row.
+KIN = re.compile(
+    r"(parent|father|mother|spouse|friend|partner|neighbou?r|mentor|advisor|manager|supervisor|boss)"
+    r"( ?id)?"
+)
 NODE = re.compile(r"(node|vertex)? ?(id|name)|node|vertex")
 NAME = re.compile(r"(.+ )?(name|label|title)")
 IDENTIFIER = re.compile(r"(.+ )?(u*id|identifier)|id .+|(user|node|record)id|key|index|idx")

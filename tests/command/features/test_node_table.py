@@ -147,10 +147,20 @@ def test_a_short_vector_is_refused(read, cells):
 
 
 @pytest.mark.parametrize(
-    "cells", [("555 0101", "555 0102", "44 20 79"), ("1.2.3", "1.3.0", "2.0.1")]
+    "cells",
+    [
+        ("555 0101", "555 0102", "44 20 79"),
+        ("1.2.3", "1.3.0", "2.0.1"),
+        ("0.5 2", "0.5 2 1.5 3", "0.5 2 1.5 3 4 4"),
+    ],
 )
-def test_phone_numbers_and_versions_are_no_vectors(read, cells):
+def test_phone_numbers_versions_and_outlines_are_no_vectors(read, cells):
     assert read(read_features, column(*cells), NODES)[0].x is None
+
+
+def test_bins_are_categories(read):
+    features, _ = read(read_features, column("(18, 25]", "(25, 35]", "(18, 25]"), NODES)
+    assert features.x.tolist() == [[1, 0], [0, 1], [1, 0]]
 
 
 @pytest.mark.parametrize("top", ["", "p,q,r\n", "0,1,2\n", "# made by savetxt\n"])
@@ -169,6 +179,31 @@ def test_rows_with_no_names_go_by_their_place(read, top, first):
 def test_rows_that_may_have_shifted_are_refused(read, text, message):
     with pytest.raises(FileError, match=message):
         read(read_features, text, ["0", "1", "2"], first_node=0)
+
+
+@pytest.mark.parametrize(
+    ("text", "x", "is_noted"),
+    [
+        ("0\n0.5\n2\n", [[0.5], [2]], True),
+        ("0,1\n0.5,1\n2,3\n", [[0.5, 1], [2, 3]], True),
+        ("0,1\n2,3\n", [[0, 1], [2, 3]], False),
+        ("0\n2\n", [[0], [2]], False),
+    ],
+)
+def test_numbered_titles_are_told_from_node_0_with_a_note(read, text, x, is_noted):
+    features, notes = read(read_features, text, ["0", "1"], first_node=0)
+    assert (features.x.tolist(), "for a header" in "".join(notes)) == (x, is_noted)
+
+
+def test_a_row_of_gaps_far_down_keeps_its_place(read):
+    text = "1.5,2\n" * 30 + "2.5,4\n" * 30 + "NA,NA\n2,3\nNA,NA\n"
+    features, _ = read(read_features, text, [str(node) for node in range(62)], first_node=0)
+    assert features.x[59:].tolist() == [[2.5, 4], [2, 3], [2, 3], [2, 3]]
+
+
+def test_row_numbers_that_beat_the_names_get_a_note(read):
+    _, notes = read(read_features, ",person,age\n0,2,30\n1,0,41\n2,7,52\n", ["0", "1", "2"])
+    assert "--id-column person" in notes[0]
 
 
 def test_a_gap_in_the_first_row_does_not_make_it_a_header(read):
@@ -239,3 +274,18 @@ def test_a_long_table_hides_no_conflict_and_no_doubtful_mark(read, long_table):
         read(read_features, twice, nodes)
     with pytest.raises(FileError, match=r"row 2502: '1\.000' .* may have decimals or thousands"):
         read(read_features, long_table[["id", "n"]].to_csv(sep=";", index=False) + "z;1.000", nodes)
+
+
+@pytest.mark.parametrize("shares", [["0,5%"] * 60, ["1"] * 59 + ["0,5"]])
+def test_another_column_shows_the_decimal_mark_from_anywhere(read, shares):
+    rows = [f"n{row}\t1.{500 + row}\t{share}\n" for row, share in enumerate(shares)]
+    features, _ = read(read_features, "".join(rows), [f"n{row}" for row in range(60)])
+    assert features.x[:, 0].tolist() == list(range(1500, 1560))
+
+
+def test_ids_are_judged_by_all_rows(read, long_table):
+    rows = np.arange(len(long_table))
+    table = long_table.assign(school_id=rows * 7 % 50, record_id=9000 + np.maximum(rows, 50))
+    features, notes = read(read_features, table.to_csv(index=False), list(table["id"]))
+    assert features.x[:, -1].tolist() == table["school_id"].tolist()
+    assert "left out column 'record_id' (ids)" in notes[0]

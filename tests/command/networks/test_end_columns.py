@@ -113,6 +113,7 @@ def test_the_first_flag_of_a_refusal_is_right_and_the_second_works(run, top, row
             "{u},{v},{k}",
             "two nodes; --columns userId,movieId makes it one",
         ),
+        ("id,boss_no,name1,name2", "{i},{k},n{u},n{v}", "--columns id,boss_no picks others"),
         ("paper,reference", "{u},{v}", "one node; --bipartite makes it two"),
         ("from,to\nAnn,NA\nBob,NA", "n{u},n{v}", "'NA' is read as one node of 2 edges"),
     ],
@@ -153,6 +154,23 @@ def test_a_wrong_guess_has_a_note_with_the_right_flag(run, top, row):
 def test_the_summary_says_why_other_columns_are_taken(run, top, reason):
     write(top, "n{u},knows,n{v}")
     assert run("f.txt --header 1")[2][0].endswith(f"{reason})")
+
+
+@pytest.mark.parametrize(
+    ("top", "row", "ends"),
+    [
+        ("citing,cited,citing_field,cited_field", "16.{u}1,17.{v}1,f{k},f{k}", (0, 1)),
+        ("code1,code2,chapter1,chapter2", "{u}.01,{v}.01,c{k},c{k}", (0, 1)),
+        ("id,parent,start,end", "{i},{k},{u},{v}", (0, 1)),
+        ("id,mentor,name1,name2", "{i},{k},n{u},n{v}", (0, 1)),
+        ("x,y,node1,node2", "0.{i}1,1.{i}1,{u},{v}", (2, 3)),
+    ],
+)
+def test_numbers_before_a_pair_of_titles(read_graph, top, row, ends):
+    write(top, row)
+    lines = Path("f.txt").read_text().splitlines()
+    edges = [tuple(line.split(",")[end] for end in ends) for line in lines[1:]]
+    assert read_graph("\n".join(lines))[0].edges == edges
 
 
 def test_ordinary_lists_are_read_right_with_no_question(read_graph):

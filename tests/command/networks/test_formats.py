@@ -142,6 +142,7 @@ def test_every_format_plain_or_packed(read_graph, name, text, pack):
     ("format", "text", "edges"),
     [
         (None, "graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 ] ]", ["1 2"]),
+        (None, "graph [ node [ id 01 ] node [ id 00 ] edge [ source 1 target 0 ] ]", ["1 0"]),
         (None, "*Vertices 3 1\n*Matrix\n0 1", ["1 3"]),
         (None, "*Vertices 3\n*Arcslist\n1 2 3", ["1 2", "1 3"]),
         (None, "%MatrixMarket matrix coordinate pattern symmetric \n2 2 1\n2 1", ["2 1"]),
@@ -189,6 +190,7 @@ def test_edges_worked_by_hand(read_graph, format, text, edges):
         ('<!DOCTYPE g [<!ENTITY a "aa">]><gexf>&a;</gexf>'.encode("utf-16"), "declares entities"),
         ("*Vertices 9000000000\n*Edges\n1 2", "declares 9,000,000,000 nodes"),
         ("*Vertices 2\n*Edges\n1 3", "'3' is not one of the 2 vertices"),
+        ("*Vertices 3\n*Matrix\n0 1\n0\n1 0\n0\n0 0\n0", "row 2 of the matrix is not 2 numbers"),
         ("%%MatrixMarket matrix coordinate real general\n9000000000 9 1\n1 2 1", "declares 9,0"),
         ("%%MatrixMarket matrix coordinate real general\n9 9 9000000000\n1 2 1", "does not fit"),
         ("%%MatrixMarket matrix array real general\n900000 900000\n1", "does not fit"),
