@@ -16,6 +16,8 @@ from pyg_eigaug.command.tables.numbers import DECIMALS, MISSING, UNITS, parse_nu
 from pyg_eigaug.command.tables.table import Table
 
 _UNIT = re.compile(rf"\s*[{UNITS}]\s*")
+#: Like 120,200,255: millions, or else a colour or the numbers of three words.
+_TRIPLETS = re.compile(r"\d{3}(,\d{3})+")
 #: More columns than this are held in single precision, which halves the memory of the whole run.
 _WIDE = 32
 _LARGEST = np.finfo(np.float32).max.item()
@@ -130,6 +132,8 @@ def _numbers(column: Column, reading: dict[str, float | None]) -> np.ndarray:
         if value is None or abs(value) > _LARGEST:
             cause = "is too large" if value else "has another decimal mark than expected"
             raise column.bad_cell(cell, cause)
+    if column.marks == ["."] and all(map(_TRIPLETS.fullmatch, reading)):
+        note(*column.about(next(iter(reading)), "is read as one number; put lists in brackets"))
     if column.index in column.table.plain:
         return np.append(column.table.comparable(column.index), np.nan)[column.rows, None]
     return np.array([*reading.values(), np.nan])[column.places(list(reading)), None]

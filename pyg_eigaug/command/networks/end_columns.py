@@ -71,8 +71,11 @@ def find_ends(table: Table) -> tuple[Ends, str]:
         if is_span and all(end.is_all(rf"{_DATE}|(19|20)\d\d") for end in (source, target)):
             _doubt(table, guess, named)
             return guess, f"{table.labels(*named)} hold times"
-        if target is second and source in others and not source.overlap(target):
-            _doubt(table, named, guess)  # A source can be where a fact was found.
+        # A source can be where a fact was found.
+        is_provenance = target is second and not source.overlap(target)
+        follows_nodes = target in others and not first.content and first.overlap(second) > _MANY
+        if source in others and (is_provenance or follows_nodes):
+            _doubt(table, named, guess)
         return named, ""
 
     pairs = [(columns[a], columns[b]) for a, b in paired(table.titles[:width])]
@@ -113,7 +116,7 @@ def _has_index(table: Table, first: _Column, second: _Column, third: _Column) ->
 def _titles_name_ends(a: _Column, b: _Column, first: _Column, second: _Column) -> bool:
     """Tell whether two paired titles name the ends, and not two facts about each edge."""
     is_party, is_shared = says(a.title, vocabulary.PARTY), a.overlap(b) > 0
-    if a not in (first, second) and _clearly_hold_nodes(first, second):
+    if a not in (first, second) and _clearly_hold_nodes(first, second, a):
         return False
     if first.is_unfit or second.is_unfit:
         return a in (first, second) or is_party or is_shared
@@ -130,9 +133,11 @@ def _titles_name_ends(a: _Column, b: _Column, first: _Column, second: _Column) -
     return is_odd and is_shared
 
 
-def _clearly_hold_nodes(first: _Column, second: _Column) -> bool:
+def _clearly_hold_nodes(first: _Column, second: _Column, rival: _Column) -> bool:
     """Tell ``id,parent`` from an index and a type, and arXiv's 1609.02907 from a weight."""
     if first.content == second.content == "weights" and first.may_be_numbered:
+        if rival.is_numeric and says(rival.title, vocabulary.FIGURE):
+            return not says(first.title, vocabulary.FIGURE)
         return says(first.title, vocabulary.PARTY) or first.overlap(second) > _MANY
     return says(second.title, vocabulary.KIN) and not first.content
 

@@ -11,11 +11,10 @@ import scipy.io
 from scipy import sparse
 
 from pyg_eigaug.command.networks.network import Network, numbered, one_sided, two_sided
-from pyg_eigaug.command.tables.header import matrix_rows
+from pyg_eigaug.command.tables.header import has_edge_titles, matrix_rows
 from pyg_eigaug.command.tables.messages import FileError, excerpt, note
 from pyg_eigaug.command.tables.numbers import MISSING, counts_up, is_number, is_zero
 from pyg_eigaug.command.tables.table import Table
-from pyg_eigaug.command.tables.vocabulary import named_ends
 
 #: Whether a table is a matrix shows in this many rows.
 _SAMPLE = 200
@@ -24,7 +23,7 @@ _YES, _NO = {"true", "yes", "x"}, {"false", "no", *MISSING}
 
 def refuse_matrices(table: Table) -> None:
     """Refuse a table that would pass for an edge list, but has the looks of an array."""
-    if table.width < 3 or named_ends(table.row(0).cells):
+    if table.width < 3 or has_edge_titles(table):
         return
     is_matrix = _is_matrix(table)
     if is_matrix or (table.width > 4 and _edge_index_rows(table) is not None):

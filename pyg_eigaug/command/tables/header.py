@@ -80,6 +80,11 @@ def matrix_rows(table: Table) -> tuple[list[str], Table]:
     return (first, table[1:]) if has_header else ([], table)
 
 
+def has_edge_titles(table: Table) -> bool:
+    """Tell whether the first row, or the comment above it, names the ends of an edge."""
+    return bool(named_ends(table.row(0).cells)) or named_ends(_comment_titles(table)) == (0, 1)
+
+
 def starts_with_titles(text: str) -> bool:
     """Tell whether a text begins like ``source,target`` or like ``gene1 interaction gene2``."""
     words = re.split(r"[\s,;]+", text)

@@ -33,6 +33,8 @@ RELATION = re.compile(r"(edge |link )?(relation(ship)?|rel|predicate|interaction
 TYPE = re.compile(r"(edge |link )?type( id)?")
 WEIGHT = re.compile(r"(edge )?(w|weights?|value|count|freq(uency)?|strength)")
 MEASURE = re.compile(rf"{WEIGHT.pattern}|(.+ )?(score|rating|grade|amount|quantity|count|total)s?")
+#: Coordinates, spans and scores come in pairs of numbers, as the ends do.
+FIGURE = re.compile(r"x|start|(lat(itude)?|lon(gitude)?|lng|score)( \w)?")
 _PERSON = r"user|person|customer|member|author|actor|student|pupil|player|reader|viewer|reviewer"
 PERSON = re.compile(rf"({_PERSON})( ?id)?")
 ITEM = re.compile(

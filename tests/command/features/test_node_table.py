@@ -158,6 +158,16 @@ def test_phone_numbers_versions_and_outlines_are_no_vectors(read, cells):
     assert read(read_features, column(*cells), NODES)[0].x is None
 
 
+@pytest.mark.parametrize(
+    ("cells", "is_noted"),
+    [(("120,200,255", "300,412", "521,192,111"), True), (("1,200,255", "300,412", "7"), False)],
+)
+def test_numbers_that_may_be_lists_get_a_note(read, cells, is_noted):
+    features, notes = read(read_features, column(*cells, delimiter="\t"), NODES)
+    assert features.x[1].tolist() == [300_412]
+    assert ["put lists in brackets" in note for note in notes] == [True] * is_noted
+
+
 def test_bins_are_categories(read):
     features, _ = read(read_features, column("(18, 25]", "(25, 35]", "(18, 25]"), NODES)
     assert features.x.tolist() == [[1, 0], [0, 1], [1, 0]]

@@ -133,6 +133,8 @@ def test_doubt_gets_one_note(run, top, row, doubt):
         ("", "d{u} treats x{v}"),
         ("", "{u} {k} {v}"),
         ("drug,target,source", "d{u},t{v},db{k}"),
+        ("mentor,mentee,from,to", "p{u},p{v},{k},{d}"),
+        ("user_a,user_b,source,target", "{u},{v},app{k},web{k}"),
         ("cup,ground,winner_id,winner,loser_id,loser", "c{d},g{k},{u},P{u},{v},P{v}"),
         ("cup,ground,host,guest", "c{d},g{k},P{u},P{v}"),
     ],
@@ -163,7 +165,12 @@ def test_the_summary_says_why_other_columns_are_taken(run, top, reason):
         ("code1,code2,chapter1,chapter2", "{u}.01,{v}.01,c{k},c{k}", (0, 1)),
         ("id,parent,start,end", "{i},{k},{u},{v}", (0, 1)),
         ("id,mentor,name1,name2", "{i},{k},n{u},n{v}", (0, 1)),
+        ("paper,reference,x,y", "1.{u}1,2.{v}1,{k},{k}", (0, 1)),
+        ("task,follows,start,end", "1.{u}1,2.{v}1,{u},{v}", (0, 1)),
+        ("site,visitor,score1,score2", "1.{u}1,2.{v}1,{k},{k}", (0, 1)),
         ("x,y,node1,node2", "0.{i}1,1.{i}1,{u},{v}", (2, 3)),
+        ("lat,lon,start,end", "0.{i}1,1.{i}1,{u},{v}", (2, 3)),
+        ("cost,length,a,b", "0.{i}1,1.{i}1,{u},{v}", (2, 3)),
     ],
 )
 def test_numbers_before_a_pair_of_titles(read_graph, top, row, ends):
@@ -171,6 +178,12 @@ def test_numbers_before_a_pair_of_titles(read_graph, top, row, ends):
     lines = Path("f.txt").read_text().splitlines()
     edges = [tuple(line.split(",")[end] for end in ends) for line in lines[1:]]
     assert read_graph("\n".join(lines))[0].edges == edges
+
+
+def test_a_star_with_columns_of_0_and_1_is_no_matrix_if_a_comment_names_its_ends(read_graph):
+    rows = [f"{node}\t1\t{node % 2}\t1" for node in range(2, 8)]
+    graph, _ = read_graph("\n".join(["# FromNodeId\tToNodeId\tpaid\tactive", *rows]))
+    assert graph.edges == [(str(node), "1") for node in range(2, 8)]
 
 
 def test_ordinary_lists_are_read_right_with_no_question(read_graph):

@@ -186,6 +186,8 @@ def test_edges_worked_by_hand(read_graph, format, text, edges):
         ("a,b,c,d\n0,5,7,9\n5,0,2,4\n7,2,0,3\n9,4,3,0", "--format matrix"),
         (",p,q,r,s\nbee,4,5,7,9\nfly,5,1,2,4\nant,7,2,8,3", "--format matrix"),
         ("who,E1,E2,E3\na,1,0,1\nb,0,1,0\nc,1,1,0\nd,0,0,1\ne,1,0,0", "--format matrix"),
+        ("# from row to column\n0 1 0 0\n1 0 0 0\n0 0 0 1\n0 0 1 0", "--format matrix"),
+        ("id,manager,clerk,cook\n1,1,0,1\n2,0,1,0\n3,1,1,0\n4,0,0,1\n5,1,0,0", "--format matrix"),
         ('<!DOCTYPE g [<!ENTITY a "aa">]><graphml>&a;</graphml>', "declares entities"),
         ('<!DOCTYPE g [<!ENTITY a "aa">]><gexf>&a;</gexf>'.encode("utf-16"), "declares entities"),
         ("*Vertices 9000000000\n*Edges\n1 2", "declares 9,000,000,000 nodes"),
