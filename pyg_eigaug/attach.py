@@ -132,9 +132,7 @@ class AttachNodes(T.BaseTransform):
         return f"{type(self).__name__}({', '.join([known, *changed_arguments(self, _DEFAULTS)])})"
 
 
-def checked_settings(
-    level: float = 16, added_weight: float | None = None, fill_value: Any = None
-) -> dict[str, Any]:
+def checked_settings(level: float, added_weight: float | None, fill_value: Any) -> dict[str, Any]:
     """The attributes of an ``AttachNodes`` that may change without learning again."""
     fills = Fills(fill_value, added_weight)
     level = math.ceil(real_number("level", level))

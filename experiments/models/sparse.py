@@ -10,6 +10,8 @@ from torch.nn.functional import embedding_bag
 from torch_geometric.data import Data
 from torch_geometric.nn.conv.gcn_conv import gcn_norm
 
+from pyg_eigaug.method.embedding.features import held_as
+
 
 def symmetric_adjacency(data: Data, self_loops: bool) -> sp.csr_array:
     """D^-1/2 A D^-1/2, with a row per receiving node. The GCN first adds ``self_loops`` to A."""
@@ -31,9 +33,7 @@ def mean_adjacency(data: Data, weighted: bool) -> sp.csr_array:
 
 def nonzeros(dense: Tensor) -> sp.csr_array:
     """``dense`` as a sparse matrix, ten times as fast as SciPy makes one."""
-    x = dense.numpy()
-    entries = np.divmod(np.flatnonzero(x != 0), x.shape[1])
-    return sp.csr_array((x[entries], entries), shape=x.shape)
+    return held_as(dense.numpy(), is_dense=False)
 
 
 def _matrix(edge_index: Tensor, weight: Tensor, num_nodes: int) -> sp.csr_array:

@@ -72,8 +72,7 @@ class BatchedRelation(Relation):
 
     def create(self, key: str, fill: bool | float) -> None:
         super().create(key, fill)
-        self._slices[key] = self._slices["edge_index"]
-        self._offsets[key] = torch.zeros(self._num_graphs, dtype=torch.long)
+        _slice_like_edges(key, self._slices, self._offsets, self._num_graphs)
 
     def append(self, new: np.ndarray, fills: dict[str, Any]) -> None:
         parts = getattr(self.store["edge_index"], "_cat_metadata", None)
@@ -138,9 +137,14 @@ def record_per_edge(data: Data | HeteroData, edge_type: Any, key: str) -> None:
         return
     slices = _own_record(data, edge_type, "_slice_dict")
     if "edge_index" in slices:
-        slices[key] = slices["edge_index"]
-        offsets = _own_record(data, edge_type, "_inc_dict")
-        offsets[key] = torch.zeros(data.num_graphs, dtype=torch.long)
+        _slice_like_edges(key, slices, _own_record(data, edge_type, "_inc_dict"), data.num_graphs)
+
+
+def _slice_like_edges(
+    key: str, slices: dict[str, Any], offsets: dict[str, Any], num_graphs: int
+) -> None:
+    slices[key] = slices["edge_index"]
+    offsets[key] = torch.zeros(num_graphs, dtype=torch.long)
 
 
 def _has_slices(data: Data | HeteroData, edge_type: Any) -> bool:

@@ -91,10 +91,10 @@ def _create_attributes(relation: Relation, fills: Fills) -> None:
     if fills.added_weight is not None:
         old_edges_get["edge_weight"] = 1.0
     for key, value in old_edges_get.items():
-        if key not in relation.store:
+        if key in relation.store:
+            relation.check_fits(key)
+        else:
             relation.create(key, value)
-        elif relation.fit(key) is None:
-            raise ValueError(f"'{key}' no longer has one entry per edge; delete it first")
 
 
 def _weigh_other_relations(data: HeteroData) -> None:

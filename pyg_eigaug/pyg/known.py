@@ -67,8 +67,7 @@ def read_known(data: Data, attr: str) -> tuple[Graph, Matrix]:
     (relation,) = relations_of(data)
     edges = relation.edges
     if MARK in data:
-        if relation.fit(MARK) is None:
-            raise ValueError(f"'{MARK}' no longer has one entry per edge; delete it first")
+        relation.check_fits(MARK)
         edges = edges.compress(~as_array(data[MARK]).astype(bool), axis=1)
     x = read_features(data.get(attr), relation.num_nodes, attr)
     if not varies(x):

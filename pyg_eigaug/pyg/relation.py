@@ -47,6 +47,11 @@ class Relation:
         fits_nodes = self.edge_type is None and self.num_nodes == self.num_edges
         return Fit(fits_nodes, self.num_edges)
 
+    def check_fits(self, key: str) -> None:
+        """Refuse an attribute that must have one entry per edge, and has not."""
+        if self.fit(key) is None:
+            raise ValueError(f"'{key}' no longer has one entry per edge; delete it first")
+
     def create(self, key: str, fill: bool | float) -> None:
         """Add a per-edge attribute in which every old edge has the value ``fill``."""
         self.store[key] = one_for_each_edge(fill, self.store, self.node_store)

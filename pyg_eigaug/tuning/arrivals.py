@@ -12,9 +12,10 @@ from pyg_eigaug.attach import AttachNodes, checked_settings
 from pyg_eigaug.method.support.notices import progress
 from pyg_eigaug.pyg.growing import count_marks, cut_loose
 from pyg_eigaug.pyg.known import check_one_graph, read_known
+from pyg_eigaug.pyg.naming import defaults_of
 from pyg_eigaug.tuning.splits import read_nodes
 
-_ARGUMENTS = ("level", "attr", "metric", "added_weight", "fill_value")
+_DEFAULTS = defaults_of(AttachNodes)
 
 
 class Arrivals:
@@ -39,9 +40,10 @@ class Arrivals:
         how many edges that has gained. One that adds nothing comes first.
         """
         settings = [_arguments_of(each) for each in candidates]
-        nothing = {"level": 0, "attr": settings[0].get("attr", "x") if settings else "x"}
+        first = settings[0] if settings else _DEFAULTS
+        nothing = _DEFAULTS | {"level": 0, "attr": first["attr"]}
         for arguments in progress([nothing, *settings], "Tuning"):
-            learnt = self._learn(arguments.pop("attr", "x"), arguments.pop("metric", "auto"))
+            learnt = self._learn(arguments.pop("attr"), arguments.pop("metric"))
             on_all, on_the_rest = map(copy.copy, learnt)
             for transform in on_all, on_the_rest:
                 transform.__dict__.update(checked_settings(**arguments))
@@ -62,12 +64,12 @@ class Arrivals:
 
 
 def _arguments_of(candidate: Any) -> dict[str, Any]:
-    """A candidate for new nodes, as the arguments of ``AttachNodes``."""
+    """A candidate for new nodes, as all arguments of ``AttachNodes``."""
     if isinstance(candidate, AttachNodes):
-        return {name: getattr(candidate, name) for name in _ARGUMENTS}
-    if not isinstance(candidate, Mapping) or not set(candidate) <= set(_ARGUMENTS):
+        return {name: getattr(candidate, name) for name in _DEFAULTS}
+    if not isinstance(candidate, Mapping) or not set(candidate) <= set(_DEFAULTS):
         raise TypeError(
             "with new_nodes=True, a candidate must be an AttachNodes or a dict of its arguments "
-            f"({', '.join(_ARGUMENTS)}), got {candidate!r}"
+            f"({', '.join(_DEFAULTS)}), got {candidate!r}"
         )
-    return dict(candidate)
+    return _DEFAULTS | dict(candidate)

@@ -59,7 +59,7 @@ def _high_levels(data: Data, labels: Labels | None) -> list[Setting]:
         if np.median(degree) >= _LEVEL:  # The usual level would leave most nodes as they are.
             settings += _heavy_and_light({"level": round(2 * float(degree.mean()))})
     if labels and labels.training_per_class <= _SCARCE_LABELS:
-        nodes_per_class = data.num_nodes / (labels.classes.max() + 1)
+        nodes_per_class = data.num_nodes / labels.num_classes
         if nodes_per_class >= _SCARCE_LEVEL:
             settings.append({"level": _SCARCE_LEVEL, "added_weight": 0.1})
     fitting = [each for each in settings if _LEVEL < each["level"] <= MAX_EDGES / data.num_nodes]

@@ -21,8 +21,12 @@ class Labels(NamedTuple):
     is_training: np.ndarray
 
     @property
+    def num_classes(self) -> int:
+        return int(self.classes.max()) + 1
+
+    @property
     def per_class(self) -> float:
-        return len(self.nodes) / (self.classes.max() + 1)
+        return len(self.nodes) / self.num_classes
 
     @property
     def can_be_checked(self) -> bool:
@@ -31,7 +35,7 @@ class Labels(NamedTuple):
 
     @property
     def training_per_class(self) -> float:
-        return self.is_training.sum() / (self.classes.max() + 1)
+        return self.is_training.sum() / self.num_classes
 
 
 def read_labels(data: Data, train: Any = None, val: Any = None) -> Labels:

@@ -9,6 +9,7 @@ from experiments.comparison.protocols import IGNORE_WEIGHTS, ProtocolsConfig
 from experiments.config import Distinct, Section
 from experiments.data.arrivals import Arrival
 from experiments.data.tasks import SCARCE
+from experiments.models.gcn import ARCHITECTURES
 
 _METHODS = {
     "none": NO_EDGES,
@@ -59,7 +60,7 @@ class Config(ProtocolsConfig):
     @model_validator(mode="after")
     def _protocols_suit_new_nodes(self) -> "Config":
         for protocol in self.protocols:
-            if not set(protocol.models) <= {"gcn", "wide_gcn", "appnp", "sage"}:
+            if not set(protocol.models) <= set(ARCHITECTURES):
                 raise ValueError("dcnn and label_propagation cannot predict for new nodes here")
             if protocol.split in (*SCARCE, "public"):
                 raise ValueError("new nodes need the split per_class, half or thirds")

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from experiments.comparison.changes import (
+    NO_EDGES,
     accuracy_cell,
     by_model_and_split,
     grid,
@@ -20,7 +21,7 @@ from experiments.report.tables import (
     save_page,
     sections,
 )
-from experiments.studies.wider.config import NONE, Config
+from experiments.studies.wider.config import Config
 from experiments.studies.wider.figure import draw_changes
 
 
@@ -36,10 +37,10 @@ def report(config: Config, table: pd.DataFrame, out: Path) -> str:
     # A public split is one draw of the labels on two graphs, so it stays out of the summaries.
     drawn, public = table[table.split != "public"], table[table.split == "public"]
     ours = [setting.words for setting in config.edges if not setting.is_control]
-    headline = drawn[(drawn.model == model) & drawn.edges.isin([NONE.words, *ours])]
+    headline = drawn[(drawn.model == model) & drawn.edges.isin([NO_EDGES, *ours])]
 
     parts = {}
-    if not (changed := headline[headline.edges != NONE.words]).empty:
+    if not (changed := headline[headline.edges != NO_EDGES]).empty:
         draw_changes(changed, f"{words.MODELS[model]}: change in {config.score} accuracy").savefig(
             out / "wider.png", dpi=110
         )
