@@ -16,6 +16,7 @@ from experiments.comparison.changes import (
     with_changes,
 )
 from experiments.comparison.protocols import plan
+from experiments.data.tasks import SCARCE
 from experiments.report import words
 from experiments.report.tables import half_width, points, save_page, sections
 from experiments.studies.wider import Config, run
@@ -23,7 +24,7 @@ from experiments.studies.wider import Config, run
 __all__ = ["Config", "plan", "report", "run"]
 
 #: The curves' steps. Five and five is left out, since it has as many labels as ten.
-_STEPS = {f"{count}_per_class": str(count) for count in (1, 2, 5, 10)}
+_STEPS = {split: str(train) for split, (train, val) in SCARCE.items() if not val}
 _STEPS |= {"per_class": "20", "half": "half"}
 _COLUMNS = 4
 

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from pyg_eigaug.command.features.selection import choose_features, find_key
-from pyg_eigaug.command.features.values import Column, Matrix, read_columns
+from pyg_eigaug.command.features.values import Column, read_columns
 from pyg_eigaug.command.tables.decoding import decode, read_bytes
 from pyg_eigaug.command.tables.header import nameless_rows, node_rows
 from pyg_eigaug.command.tables.hints import Hints
@@ -17,6 +17,7 @@ from pyg_eigaug.command.tables.messages import FileError, excerpt, note
 from pyg_eigaug.command.tables.numbers import MISSING
 from pyg_eigaug.command.tables.splitting import split_table
 from pyg_eigaug.command.tables.table import Table
+from pyg_eigaug.method.embedding.features import Matrix
 
 
 class NodeTable(NamedTuple):

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from pathlib import Path
-from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,6 +13,7 @@ from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import FileError, excerpt, listing, note
 from pyg_eigaug.command.tables.numbers import DECIMALS, MISSING, UNITS, parse_number
 from pyg_eigaug.command.tables.table import Table
+from pyg_eigaug.method.embedding.features import Matrix
 
 _UNIT = re.compile(rf"\s*[{UNITS}]\s*")
 #: Like 120,200,255: millions, or else a colour or the numbers of three words.
@@ -21,8 +21,6 @@ _TRIPLETS = re.compile(r"\d{3}(,\d{3})+")
 #: More columns than this are held in single precision, which halves the memory of the whole run.
 _WIDE = 32
 _LARGEST = np.finfo(np.float32).max.item()
-
-Matrix: TypeAlias = np.ndarray | sparse.csr_array
 
 
 class Column:
