@@ -10,6 +10,8 @@ from experiments.errors import ExperimentError
 HOST = "https://raw.githubusercontent.com"
 _PLANETOID = "kimiyoung/planetoid/af6abf468a772cc055bec88c52e4d6f51b7c37e3/data"
 _HETEROPHILOUS = "yandex-research/heterophilous-graphs/a431395582e929d88271309716bea4fe24ce6318"
+_GRAPH_DATA = "EdisonLeeeee/GraphData/f8022c26b917346f2a461ffec0ec5ae24b36de68/datasets"
+_HECO = "liun-online/HeCo/20e8ca2042838877b2c815279920218b6bbea1db/data"
 ORIGINS = {
     "Cora": _PLANETOID,
     "CiteSeer": _PLANETOID,
@@ -27,6 +29,10 @@ ORIGINS = {
     "m10": "shiruipan/TriDNR/d8173798c1446a9a8259248d55e791d70b64787e/data/M10",
     "actor": f"{_HETEROPHILOUS}/data",
     "squirrel": f"{_HETEROPHILOUS}/data",
+    "photo": _GRAPH_DATA,
+    "blogcatalog": _GRAPH_DATA,
+    "acm_typed": f"{_HECO}/acm",
+    "dblp_typed": f"{_HECO}/dblp",
 }
 SHA256 = {
     name: digest

@@ -16,6 +16,7 @@ from experiments.errors import ExperimentError
 
 GRAPHS = (
     *("cora", "citeseer", "acm", "digits", "imdb", "attacks", "webkb", "actor", "squirrel"),
+    *("photo", "blogcatalog"),
     *("acmv9", "wiki", "m10"),  # Held out: choose no setting on these.
 )
 Split = Literal[

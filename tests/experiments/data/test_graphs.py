@@ -1,9 +1,12 @@
+from fractions import Fraction
+
 import networkx as nx
 import numpy as np
 import pytest
 import torch
 from torch_geometric.utils import to_networkx
 
+from experiments.data import sources
 from experiments.data.graphs import keep_edges, load, load_aids, shuffle_nodes
 from experiments.errors import ExperimentError
 
@@ -31,6 +34,8 @@ def edges(data):
         ("acmv9", (9360, 15556, 478), 6775),
         ("wiki", (2405, 11596, 45), 4973),
         ("m10", (10310, 5688, 6330), 2601),
+        ("photo", (7650, 119081, 136), 745),
+        ("blogcatalog", (5196, 171743, 1), 8189),
     ],
 )
 def test_graphs_have_their_published_counts(request, name, counts, features):
@@ -46,6 +51,32 @@ def test_graphs_have_their_published_counts(request, name, counts, features):
         assert (data.x.dtype, data.y.shape) == (torch.float32, (counts[0],))
     if name in ("cora", "citeseer"):
         assert (data.val_mask.sum(), data.test_mask.sum()) == (500, 1000)
+
+
+@pytest.mark.parametrize(
+    ("name", "nodes", "features", "classes"),
+    [
+        ("imdb_typed", {"film": 4180, "director": 2081, "actor": 5257}, 3008, 3),
+        ("acm_typed", {"paper": 4019, "author": 7167, "subject": 60}, 1902, 3),
+        ("dblp_typed", {"author": 4057, "paper": 14328, "venue": 20}, 334, 4),
+    ],
+)
+def test_typed_graphs_have_their_published_counts(data_dir, name, nodes, features, classes):
+    data = load(name)
+    assert data.validate()
+    assert [(each, data[each].num_nodes) for each in data.node_types] == list(nodes.items())
+    labelled = data.node_stores[0]
+    assert labelled.x.size(1) == features
+    assert labelled.y.unique().tolist() == list(range(classes))
+    assert len(data.edge_types) == 4
+    assert data.is_undirected()
+
+
+def test_a_pickled_data_file_may_hold_only_matrices(tmp_path, monkeypatch):
+    np.savez(tmp_path / "other.npz", adj_matrix=np.array(Fraction(1, 2), dtype=object))
+    monkeypatch.setattr(sources, "fetch", lambda name: tmp_path / "other.npz")
+    with pytest.raises(ExperimentError, match="which is not a matrix"):
+        load("photo")
 
 
 def test_digits_joins_mutual_nearest_neighbours():
