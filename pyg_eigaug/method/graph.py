@@ -16,6 +16,7 @@ _INDEX_DTYPES = (torch.int64, torch.int32, torch.int16, torch.int8, torch.uint8)
 _TINY = 500
 #: The same holds for a dense adjacency matrix, up to this many nodes.
 _FEW_NODES = 128
+_SMOOTHING_HOPS = 3
 
 
 def check_edges(
@@ -131,6 +132,15 @@ class Graph:
         if self.has_few_nodes:
             return self._dense_adjacency @ values
         return sparse_times(self.adjacency, values, all_ones=True)
+
+    def smooth(self, z: np.ndarray) -> np.ndarray:
+        """Multiply by the GCN's matrix D^-1/2 (A + I) D^-1/2 three times, in place."""
+        scale = (self.degree[:, None] + 1).astype(np.float32) ** -0.5
+        for _ in range(_SMOOTHING_HOPS):
+            z *= scale
+            z += self.sum_over_neighbours(z)
+            z *= scale
+        return z
 
     @lazy_property
     def _dense_adjacency(self) -> np.ndarray:

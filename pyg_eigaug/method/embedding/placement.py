@@ -14,9 +14,8 @@ from pyg_eigaug.method.embedding.features import (
 )
 from pyg_eigaug.method.embedding.points import Points, as_they_are
 from pyg_eigaug.method.embedding.ridge import fit_ridge
-from pyg_eigaug.method.embedding.views import pair_up, two_views
+from pyg_eigaug.method.embedding.views import Smoother, pair_up, two_views
 from pyg_eigaug.method.embedding.weighing import NARROW, Weighing, is_mostly_zero, weigh
-from pyg_eigaug.method.graph import Graph
 
 
 class Placement(NamedTuple):
@@ -49,7 +48,7 @@ class Placement(NamedTuple):
         return with_unit_rows(own + with_unit_rows(neighbours)), is_blank
 
 
-def learn_placement(graph: Graph, features: Matrix, metric: str) -> tuple[Points, Placement]:
+def learn_placement(graph: Smoother, features: Matrix, metric: str) -> tuple[Points, Placement]:
     """The points of the known nodes, as for joining them, and how to place others among them."""
     if isinstance(features, np.ndarray):
         columns = np.flatnonzero((features != 0).any(axis=0))

@@ -8,9 +8,8 @@ import numpy as np
 import scipy.sparse as sp
 
 from pyg_eigaug.method.embedding.features import Matrix, less_row, squared_lengths, with_unit_rows
-from pyg_eigaug.method.embedding.views import embed
+from pyg_eigaug.method.embedding.views import Smoother, embed
 from pyg_eigaug.method.embedding.weighing import Weighing
-from pyg_eigaug.method.graph import Graph
 
 #: Noise of this size is added to every score, by the bytes of its type. It outweighs rounding
 #: errors, and spreads nodes with equal features over all their equally good partners.
@@ -66,7 +65,7 @@ def metric_for(attr: str, metric: str) -> str:
     return "euclidean" if (attr, metric) == ("pos", "auto") else metric
 
 
-def place_nodes(graph: Graph, features: Matrix, metric: str) -> Points:
+def place_nodes(graph: Smoother, features: Matrix, metric: str) -> Points:
     """Our embedding, or the features as they are."""
     return Points(embed(graph, features)) if metric == "auto" else as_they_are(features, metric)[0]
 

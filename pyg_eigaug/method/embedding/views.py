@@ -1,16 +1,14 @@
 """Short unit vectors whose cosines say how alike two nodes are. See docs/evidence/matchings.md."""
 
-from functools import partial
+from typing import Protocol
 
 import numpy as np
 
 from pyg_eigaug.method.embedding.features import Matrix
 from pyg_eigaug.method.embedding.reduction import main_directions, sketch, unit_rows
 from pyg_eigaug.method.embedding.weighing import NARROW, weigh
-from pyg_eigaug.method.graph import Graph
 
 DIMENSIONS = 16
-HOPS = 3
 
 #: Up to this many columns are coordinates, where distance matters and not only direction.
 _COORDINATES = 3
@@ -21,7 +19,14 @@ _SMOOTHED_COLUMNS = 2 * DIMENSIONS
 _OWN_LENGTH = 0.7
 
 
-def embed(graph: Graph, features: Matrix) -> np.ndarray:
+class Smoother(Protocol):
+    """All that the embedding needs of a graph."""
+
+    def smooth(self, z: np.ndarray) -> np.ndarray:
+        """Mix each row of the float32 ``z`` with those of nearby nodes. It may overwrite ``z``."""
+
+
+def embed(graph: Smoother, features: Matrix) -> np.ndarray:
     """See each node twice, by its own features and by the smoothed ones.
 
     Smoothing removes noise where neighbours are alike, and the signal where they are not.
@@ -34,18 +39,18 @@ def pair_up(views: np.ndarray) -> np.ndarray:
     return unit_rows(main_directions(views, DIMENSIONS))
 
 
-def two_views(graph: Graph, x: Matrix) -> np.ndarray:
+def two_views(graph: Smoother, x: Matrix) -> np.ndarray:
     """The own view beside the smoothed one, of weighed features, which it may overwrite."""
     if x.shape[1] > NARROW:
         own_view = _view(sketch(x, _SMOOTHED_COLUMNS))
         if not isinstance(x, np.ndarray):
             # An empty bag of words says nothing, and would make all such nodes look alike.
             own_view[np.diff(x.indptr) == 0] = 0
-        x = sketch(x, _SMOOTHED_COLUMNS, partial(_smooth, graph))
+        x = sketch(x, _SMOOTHED_COLUMNS, graph.smooth)
     else:
         x = _few_columns(x)  # Under the same name, so that the wide matrix is freed.
         own_view = _view(x.copy())
-    x = _view(_smooth(graph, x))
+    x = _view(graph.smooth(x))
     return np.concatenate([_OWN_LENGTH * own_view, x], axis=1)
 
 
@@ -55,16 +60,6 @@ def _few_columns(x: np.ndarray) -> np.ndarray:
         # Lifted off the origin, points that are close make a small angle.
         return np.concatenate([x, np.ones((len(x), 1), dtype=np.float32)], axis=1)
     return main_directions(x, _SMOOTHED_COLUMNS)
-
-
-def _smooth(graph: Graph, z: np.ndarray) -> np.ndarray:
-    """Multiply by the GCN's matrix D^-1/2 (A + I) D^-1/2, ``HOPS`` times, in place."""
-    scale = (graph.degree[:, None] + 1).astype(np.float32) ** -0.5
-    for _ in range(HOPS):
-        z *= scale
-        z += graph.sum_over_neighbours(z)
-        z *= scale
-    return z
 
 
 def _view(z: np.ndarray) -> np.ndarray:
