@@ -62,11 +62,13 @@ def add_edges(
 
 
 def cut_loose(data: Data, is_loose: np.ndarray) -> Data:
-    """Take away all edges of some nodes, from the attributes that would grow with the edges."""
+    """Take away the edges of some nodes, with their attributes. Self-loops stay."""
     (relation,) = relations_of(data)
     guesses = _guess_attributes(relation, "x", Fills())
     keys = [key for key, each in guesses.items() if each.per_edge] + [MARK] * (MARK in data)
-    relation.keep(np.flatnonzero(~is_loose[relation.edges].any(axis=0)), keys)
+    source, target = relation.edges
+    is_removed = (is_loose[source] | is_loose[target]) & (source != target)
+    relation.keep(np.flatnonzero(~is_removed), keys)
     return data
 
 

@@ -1,5 +1,6 @@
 import pytest
 import torch
+import torch_geometric.transforms as T
 from torch_geometric import EdgeIndex
 
 from pyg_eigaug import AttachNodes, EigenElevation, tune
@@ -27,6 +28,17 @@ def test_validation_nodes_lose_their_edges_and_are_attached_under_their_own_numb
     expected = torch.cat([rest, new])[AttachNodes(data.subgraph(rest)).edges(data.x[new])]
     assert torch.equal(attached.edge_index, torch.cat([kept, expected], dim=1))
     torch.testing.assert_close(data.to_dict(), before.to_dict())
+
+
+def test_validation_nodes_keep_their_self_loops_and_the_weights_of_those():
+    data, seen = task(), []
+    data.edge_weight = torch.ones(data.num_edges)
+    data = T.AddSelfLoops(fill_value=2.0)(data)
+    tune(data, score=lambda graph: seen.append(graph) or graph.num_edges, new_nodes=True)
+    for graph in seen:
+        source, target = graph.edge_index
+        assert source[source == target].tolist() == list(range(300))
+        assert (graph.edge_weight[source == target] == 2).all()
 
 
 def test_the_winner_is_learnt_on_all_nodes():
