@@ -28,13 +28,13 @@ def for_the_graph(data: Data | HeteroData, weighted: bool, labels: Labels | None
     """Arguments of ``EigenElevation``. The highest level is first, so one search serves all."""
     weights: list[Setting] = [{}, {"added_weight": 0.25}, {"added_weight": 0.1}]
     if isinstance(data, Data) and not _has_varied_features(data):
-        return _weighed(weights, data, weighted)  # A level would have nothing to go by.
+        return _with_weights(weights, data, weighted)  # A level would have nothing to go by.
     settings = [*({"level": _LEVEL} | weight for weight in weights), {"level": 4}, {}]
     if isinstance(data, Data):
         settings = _high_levels(data, labels) + settings
         if _suits_plain_cosine(data.x):
             settings += _heavy_and_light({"level": 8, "metric": "cosine"})
-    return _weighed(settings, data, weighted)
+    return _with_weights(settings, data, weighted)
 
 
 def for_new_nodes(data: Data, weighted: bool) -> list[Setting]:
@@ -43,7 +43,7 @@ def for_new_nodes(data: Data, weighted: bool) -> list[Setting]:
     settings += [{"level": level, "added_weight": 0.1} for level in (_LEVEL, 4)]
     if _suits_plain_cosine(data.x):
         settings += _heavy_and_light({"level": 8, "metric": "cosine"})
-    return _weighed(settings, data, weighted)
+    return _with_weights(settings, data, weighted)
 
 
 def _has_varied_features(data: Data) -> bool:
@@ -70,7 +70,9 @@ def _heavy_and_light(setting: Setting) -> list[Setting]:
     return [setting, setting | {"added_weight": 0.25}]
 
 
-def _weighed(settings: list[Setting], data: Data | HeteroData, weighted: bool) -> list[Setting]:
+def _with_weights(
+    settings: list[Setting], data: Data | HeteroData, weighted: bool
+) -> list[Setting]:
     """Without the light settings, or with each weight as a multiple of the graph's usual one."""
     if not weighted:
         return [each for each in settings if "added_weight" not in each]

@@ -37,6 +37,11 @@ class Labels(NamedTuple):
     def training_per_class(self) -> float:
         return self.is_training.sum() / self.num_classes
 
+    @property
+    def rare_classes(self) -> np.ndarray:
+        """Those with under half of the mean number of labels per class."""
+        return np.flatnonzero(np.bincount(self.classes) < self.per_class / 2)
+
 
 def read_labels(data: Data, train: Any = None, val: Any = None) -> Labels:
     """``y`` on the training and validation nodes, as :func:`read_nodes` finds them.

@@ -6,27 +6,42 @@ from typing import NamedTuple
 import numpy as np
 
 from pyg_eigaug.tuning.labels import Labels
-from pyg_eigaug.tuning.stand_in import Scores
+from pyg_eigaug.tuning.linear_model import Scores
 
-#: Up to these many labels a class, training and validation together, they are few and very few.
+#: Up to these many labels per class, training and validation together, they are few and very few.
 _FEW, _VERY_FEW = 20, 5
 #: A difference is noise up to this many standard errors.
 _STANDARD_ERRORS = 2
-#: The stand-in is not the user's model, so a small gain says nothing about that. It flatters added
-#: edges more as labels grow plentiful, so the least gain rises between these labels a class.
-_TRAINING_LABELS, _LEAST_GAINS = (20, 100), (0.005, 0.02)
+#: The linear model overrates added edges, and more so with more labels. So the least gain that
+#: counts rises from the first value to the second, between these many training labels per class.
+_LEAST_GAINS, _TRAINING_LABELS = (0.005, 0.02), (20, 100)
+#: A gain on the rare classes counts if they have this many labels together, if their AUC rises by
+#: this much beyond noise, and if accuracy falls by no more than this.
+_FEWEST_RARE_LABELS, _LEAST_AUC_GAIN, _MOST_ACCURACY_LOSS = 10, 0.02, 0.002
 
 
 class Rule(NamedTuple):
-    """What a candidate must show. The defaults are for the user's own score."""
+    """What a candidate must show to win against adding nothing."""
 
-    #: The rule in words, for the printed table.
-    words: str = "With your own score, a gain must exceed any noise that its values show"
+    #: What the scores are and when a gain counts, for the printed table.
+    words: str
     #: Whether a gain must exceed its noise, and by how much.
     needs_proof: bool = True
     least_gain: float = 0.0
     #: By how many standard errors the score must exceed that of guessing, if at all.
     above_guessing: float | None = None
+    #: Whether it judges the AUC of the rare classes, in place of the score of all examples.
+    on_rare_classes: bool = False
+
+    def judge(self, scores: Scores, baseline: Scores) -> tuple[float, float]:
+        """A candidate's mean score, and the margin by which it must exceed that of ``baseline``."""
+        if not self.on_rare_classes:
+            return float(scores.values.mean()), self.margin(scores, baseline)
+        assert scores.rare is not None
+        assert baseline.rare is not None
+        loses_accuracy = baseline.values.mean() - scores.values.mean() > _MOST_ACCURACY_LOSS
+        margin = math.inf if loses_accuracy else self.margin(scores.rare, baseline.rare)
+        return float(scores.rare.values.mean()), margin
 
     def margin(self, scores: Scores, baseline: Scores) -> float:
         """By how much ``scores`` must exceed ``baseline`` in the mean."""
@@ -46,17 +61,37 @@ class Rule(NamedTuple):
         return float(margin)
 
 
-def rule_for(labels: Labels) -> Rule:
-    """The rule for the stand-in's scores."""
-    case = f"With {labels.per_class:,.0f} labels a class,"
+USERS_SCORE = Rule("With your own score, a gain must exceed any noise that its values show.")
+
+_NOT_YOUR_MODEL = (
+    "Scores and gains are those of tune's own linear model. Your model may gain much less."
+)
+_RARE_CLASSES = Rule(
+    f"{_NOT_YOUR_MODEL}\nNo candidate clearly raises accuracy, so the score is the AUC of the rare "
+    "classes.\nA gain must clearly exceed its noise, beat guessing, and cost no accuracy.",
+    least_gain=_LEAST_AUC_GAIN,
+    above_guessing=3,
+    on_rare_classes=True,
+)
+
+
+def rules_for(labels: Labels) -> list[Rule]:
+    """The rules for the linear model's scores. The first under which a candidate wins decides."""
+    case = (
+        f"{_NOT_YOUR_MODEL}\n"
+        f"With {labels.per_class:,.0f} labels per class, training and validation together,"
+    )
     if labels.per_class <= _VERY_FEW:
-        return Rule(f"{case} edges are the better bet, so any gain counts", needs_proof=False)
+        return [Rule(f"{case} any gain counts.", needs_proof=False)]
     if labels.per_class <= _FEW:
-        words = f"{case} edges are the better bet, so any gain counts that beats guessing"
-        return Rule(words, needs_proof=False, above_guessing=1)
+        words = f"{case} any gain counts that beats guessing."
+        return [Rule(words, needs_proof=False, above_guessing=1)]
+
     least_gain = float(np.interp(labels.training_per_class, _TRAINING_LABELS, _LEAST_GAINS))
-    words = f"{case} a gain must clearly exceed its noise, and beat guessing"
-    return Rule(words, least_gain=least_gain, above_guessing=3)
+    words = f"{case} a gain must clearly exceed its noise, and beat guessing."
+    accuracy = Rule(words, least_gain=least_gain, above_guessing=3)
+    num_rare = np.isin(labels.classes, labels.rare_classes).sum()
+    return [accuracy, _RARE_CLASSES] if num_rare >= _FEWEST_RARE_LABELS else [accuracy]
 
 
 def _noise(gains: np.ndarray) -> float:

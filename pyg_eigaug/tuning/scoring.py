@@ -11,7 +11,7 @@ from pyg_eigaug.method.graph import check_edges
 from pyg_eigaug.method.support.notices import heartbeat
 from pyg_eigaug.method.support.values import plain
 from pyg_eigaug.tuning.labels import read_labels
-from pyg_eigaug.tuning.stand_in import Scores, StandIn
+from pyg_eigaug.tuning.linear_model import LinearModel, Scores
 from pyg_eigaug.tuning.weights import edge_weights
 
 
@@ -31,7 +31,7 @@ class DefaultScore:
             if weighted:
                 _check_weights(data)
             with heartbeat("Reading the features"):
-                self._stand_in = StandIn(_varied_features(data), self.labels)
+                self._model = LinearModel(_varied_features(data), self.labels)
         except (TypeError, ValueError) as error:
             raise ValueError(
                 f"tune cannot score this graph itself: {error}. "
@@ -41,7 +41,7 @@ class DefaultScore:
     def __call__(self, graph: Data) -> Scores:
         edges, _ = check_edges(graph.edge_index, graph.num_nodes)
         weights = edge_weights(graph) if self._weighted else np.ones(edges.shape[1])
-        return self._stand_in.score(edges, weights)
+        return self._model.score(edges, weights)
 
 
 def ask(score: Callable[[Any], Any], graph: Data | HeteroData) -> Scores:

@@ -14,10 +14,10 @@ from pyg_eigaug.pyg.growing import count_marks
 from pyg_eigaug.transform import EigenElevation, apply
 from pyg_eigaug.tuning.arrivals import Arrivals
 from pyg_eigaug.tuning.candidates import as_transform, for_new_nodes, for_the_graph
+from pyg_eigaug.tuning.linear_model import Scores
 from pyg_eigaug.tuning.result import Trial, Tuning
-from pyg_eigaug.tuning.rule import Rule, rule_for
+from pyg_eigaug.tuning.rule import USERS_SCORE, Rule, rules_for
 from pyg_eigaug.tuning.scoring import DefaultScore, ask
-from pyg_eigaug.tuning.stand_in import Scores
 from pyg_eigaug.tuning.weights import warn_of_weights_elsewhere
 
 #: A candidate, the graph that it made, and how many edges it added.
@@ -77,7 +77,7 @@ def tune(
         if weighted:
             warn_of_weights_elsewhere(data)
         settings = for_new_nodes(data, weighted) if candidates is None else candidates
-        return _choose(arrivals.attach_each(settings), partial(ask, score), Rule())
+        return _choose(arrivals.attach_each(settings), partial(ask, score), [USERS_SCORE])
 
     given = None if candidates is None else [as_transform(each) for each in candidates]
     weighted = weighted or any(each.added_weight is not None for each in given or [])
@@ -93,10 +93,10 @@ def tune(
 
     made = _apply_each(transforms, data)
     if not isinstance(scorer, DefaultScore):
-        return _choose(made, scorer, Rule())
+        return _choose(made, scorer, [USERS_SCORE])
     if not scorer.labels.can_be_checked:
         return _bet(made)
-    return _choose(made, scorer, rule_for(scorer.labels))
+    return _choose(made, scorer, rules_for(scorer.labels))
 
 
 def _apply_each(transforms: list[EigenElevation], data: Data | HeteroData) -> Iterator[Made]:
@@ -109,21 +109,26 @@ def _apply_each(transforms: list[EigenElevation], data: Data | HeteroData) -> It
         yield transform, graph, (count_marks(graph) - count_marks(data)) // 2
 
 
-def _choose(made: Iterable[Made], score: Callable[[Any], Scores], rule: Rule) -> Tuning:
+def _choose(made: Iterable[Made], score: Callable[[Any], Scores], rules: list[Rule]) -> Tuning:
+    """The result under the first rule by which a candidate wins, or else under the first rule."""
+    scored = [(transform, added, score(graph)) for transform, graph, added in made]
+    results = [_judge(scored, rule) for rule in rules]
+    with_edges = (each for each in results if each.transform is not each.trials[0].transform)
+    return next(with_edges, results[0])
+
+
+def _judge(scored: list[tuple[Any, int, Scores]], rule: Rule) -> Tuning:
     """The first candidate adds nothing, and the others are compared with it."""
-    trials, baseline = [], None
-    for transform, graph, added in made:
-        scores = score(graph)
-        margin = 0.0 if baseline is None else rule.margin(scores, baseline)
-        trials.append(Trial(transform, added, float(scores.values.mean()), margin))
-        baseline = baseline or scores
+    baseline = scored[0][-1]
+    trials = [Trial(each, added, *rule.judge(scores, baseline)) for each, added, scores in scored]
+    trials[0] = trials[0]._replace(margin=0.0)
 
     contenders = [trials[0], *(trial for trial in trials if trial.added)]
     best = max(contenders, key=lambda trial: (trial.score - trial.margin, -trial.added))
     outcome = "The winner's gain exceeds its margin by most."
     if not best.added:
         outcome = "No candidate's edges gain more than their margin, so none are added."
-    return Tuning(best.transform, tuple(trials), f"{rule.words}.\n{outcome}")
+    return Tuning(best.transform, tuple(trials), f"{rule.words}\n{outcome}")
 
 
 def _bet(made: Iterable[Made]) -> Tuning:

@@ -100,4 +100,4 @@ def test_many_classes_are_not_taken_for_counts(classes, labels, tail):
     shares = torch.arange(1.0, classes + 1) ** -tail
     data.y = torch.multinomial(shares, 1000, True, generator=generator)
     assert len(data.y[:labels].unique()) < 0.92 * classes
-    assert "labels a class" in table(data, train=torch.arange(labels), val=[])
+    assert "labels per class" in table(data, train=torch.arange(labels), val=[])

@@ -128,7 +128,7 @@ def test_a_score_serves_batches_and_heterogeneous_graphs():
         ("edge_weight", lambda _: -torch.ones(600), "at least 0"),
     ],
 )
-def test_what_the_stand_in_cannot_score(key, change, message):
+def test_what_the_linear_model_cannot_score(key, change, message):
     data = task()
     data[key] = change(data.get(key))
     with pytest.raises(ValueError, match=f"{message}.*score="):

@@ -1,4 +1,4 @@
-"""A linear stand-in for a two-layer GCN: ridge regression on smoothed features, then corrected."""
+"""The model by which ``tune`` scores edges: ridge regression on features smoothed as in a GCN."""
 
 from typing import NamedTuple
 
@@ -24,13 +24,15 @@ class Scores(NamedTuple):
     """How well a model did on each of some examples."""
 
     values: np.ndarray
-    #: What its votes would score if they were dealt to the examples at random.
+    #: The mean score of the same predictions, if they were shuffled among the examples.
     by_guessing: float = -np.inf
     #: Which examples are for validation, if not all.
     is_validation: np.ndarray | None = None
+    #: The AUC of the rare classes, with a value for each of their nodes, if there are any.
+    rare: "Scores | None" = None
 
 
-class StandIn:
+class LinearModel:
     """Scores sets of edges by how well the labelled nodes are classified.
 
     Args:
@@ -43,6 +45,7 @@ class StandIn:
         x, _ = weigh(features, idf=False)
         self._x = sketch(x, _COLUMNS) if x.shape[1] > NARROW else x
         self._nodes, self._classes, self._is_training = labels
+        self._rare_classes = labels.rare_classes
 
     @single_threaded_products()
     def score(self, edges: np.ndarray, weights: np.ndarray) -> Scores:
@@ -53,24 +56,44 @@ class StandIn:
         smoothing = _gcn_matrix(edges, weights, len(self._x))
         rows = unit_rows(sparse_times(smoothing[self._nodes], sparse_times(smoothing, self._x)))
         outputs = _held_out_ridge(rows, self._classes, self._is_training)
-        outputs += self._errors_nearby(smoothing, outputs)
+        outputs += self._residuals_of_neighbours(smoothing, outputs)
         usual_lead = np.mean(outputs.max(axis=1) - outputs.mean(axis=1))
         votes = softmax(outputs / max(_SOFTNESS * usual_lead, 1e-12), axis=1)
         right = votes[np.arange(len(votes)), self._classes].astype(float)
         by_guessing = votes.mean(axis=0)[self._classes].mean()
-        return Scores(right, by_guessing, ~self._is_training)
+        return Scores(right, by_guessing, ~self._is_training, self._score_rare_classes(outputs))
 
-    def _errors_nearby(self, smoothing: sp.csr_array, outputs: np.ndarray) -> np.ndarray:
+    def _score_rare_classes(self, outputs: np.ndarray) -> Scores | None:
+        """A rare class seldom wins the vote, so ask how well its nodes are ranked."""
+        if not len(self._rare_classes):
+            return None
+        values = np.zeros(len(outputs))
+        for rare in self._rare_classes:
+            is_member = self._classes == rare
+            values[is_member] = _share_outranked(
+                outputs[is_member, rare], outputs[~is_member, rare]
+            )
+        is_rare = np.isin(self._classes, self._rare_classes)
+        return Scores(values[is_rare], by_guessing=0.5, is_validation=~self._is_training[is_rare])
+
+    def _residuals_of_neighbours(self, smoothing: sp.csr_array, outputs: np.ndarray) -> np.ndarray:
         """What the ridge missed on the training nodes within two hops of each labelled node.
 
         A GCN fits its training nodes closely, and so passes their labels on to their neighbours.
-        Without that, the stand-in overrates new edges where features are noisy and labels many.
+        Without that, the linear model overrates new edges where features are noisy and labels many.
         """
         errors = np.zeros((len(self._x), outputs.shape[1]), outputs.dtype)
         errors[self._nodes] = -outputs
         errors[self._nodes, self._classes] += 1
         errors[self._nodes[~self._is_training]] = 0
         return _from_others(smoothing, errors)[self._nodes]
+
+
+def _share_outranked(members: np.ndarray, others: np.ndarray) -> np.ndarray:
+    """For each member, the share of ``others`` below it. A tie counts half. The mean is the AUC."""
+    others = np.sort(others)
+    below, not_above = (np.searchsorted(others, members, side) for side in ("left", "right"))
+    return (below + not_above) / (2 * len(others))
 
 
 def _from_others(smoothing: sp.csr_array, values: np.ndarray) -> np.ndarray:

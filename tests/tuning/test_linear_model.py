@@ -1,10 +1,17 @@
 import numpy as np
+import pytest
 import torch
 from sklearn.linear_model import Ridge
+from sklearn.metrics import roc_auc_score
 from torch_geometric.nn.conv.gcn_conv import gcn_norm
 from torch_geometric.utils import to_dense_adj
 
-from pyg_eigaug.tuning.stand_in import _from_others, _gcn_matrix, _held_out_ridge
+from pyg_eigaug.tuning.linear_model import (
+    _from_others,
+    _gcn_matrix,
+    _held_out_ridge,
+    _share_outranked,
+)
 
 
 def test_the_smoothing_is_that_of_pygs_gcn():
@@ -38,3 +45,11 @@ def test_a_node_gets_the_two_hop_mean_of_the_others_on_a_directed_graph():
     shares /= shares.sum(axis=1, keepdims=True)
     np.fill_diagonal(shares, 0)
     np.testing.assert_allclose(_from_others(smoothing, values), shares @ values, atol=1e-6)
+
+
+def test_the_mean_share_outranked_is_the_auc_even_with_ties():
+    rng = np.random.default_rng(0)
+    is_member = rng.random(200) < 0.1
+    outputs = rng.integers(5, size=200) + is_member
+    shares = _share_outranked(outputs[is_member], outputs[~is_member])
+    assert shares.mean() == pytest.approx(roc_auc_score(is_member, outputs))
