@@ -16,13 +16,12 @@ from pyg_eigaug.method.newcomers import KnownNodes
 from pyg_eigaug.method.options import check_attr, check_choice
 from pyg_eigaug.method.support.notices import entry_point
 from pyg_eigaug.method.support.values import real_number
+from pyg_eigaug.pyg.checkpoints import plain_attributes, send_by_value
 from pyg_eigaug.pyg.fills import Fills
+from pyg_eigaug.pyg.formats import read_state, write_state
 from pyg_eigaug.pyg.growing import add_edges
 from pyg_eigaug.pyg.known import Fingerprint, check_one_graph, read_features, read_known
 from pyg_eigaug.pyg.naming import changed_arguments, defaults_of, register
-
-#: Of the pickle. Later releases must go on reading every format that was ever written.
-_FORMAT = 1
 
 
 class AttachNodes(T.BaseTransform):
@@ -112,20 +111,15 @@ class AttachNodes(T.BaseTransform):
             edges, _ = check_edges(edge_index, self._fingerprint.num_nodes + num_new)
         return torch.from_numpy(self._known.attach(rows, edges, self.level)).to(device)
 
+    def __init_subclass__(cls, **kwargs: Any) -> None:
+        super().__init_subclass__(**kwargs)
+        send_by_value(cls)
+
     def __getstate__(self) -> dict[str, Any]:
-        learnt = {"_known": self._known.to_arrays(), "_fingerprint": self._fingerprint._asdict()}
-        return vars(self) | learnt | {"_format": _FORMAT}
+        return write_state(plain_attributes(self, _DEFAULTS))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        state = dict(state)
-        if (stored := state.pop("_format", None)) != _FORMAT:
-            raise ValueError(
-                f"this AttachNodes is in format {stored}, and this release reads format {_FORMAT}; "
-                "upgrade pyg-eigaug"
-            )
-        self.__dict__.update(state)
-        self._known = KnownNodes.from_arrays(state["_known"])
-        self._fingerprint = Fingerprint(**state["_fingerprint"])
+        self.__dict__.update(read_state(state))
 
     def __repr__(self) -> str:
         known = f"'{self._fingerprint.num_nodes} nodes, {self._fingerprint.whole:08x}'"
@@ -141,3 +135,4 @@ def checked_settings(level: float, added_weight: float | None, fill_value: Any) 
 
 _DEFAULTS = defaults_of(AttachNodes)
 register(AttachNodes, "attach_nodes")
+send_by_value(AttachNodes)

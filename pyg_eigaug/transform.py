@@ -11,6 +11,7 @@ from torch_geometric.data import Data, HeteroData
 from pyg_eigaug.method.each_graph import propose_each
 from pyg_eigaug.method.options import MAX_EDGES, Amplitude, Options, check_attr
 from pyg_eigaug.method.support.notices import entry_point
+from pyg_eigaug.pyg.checkpoints import plain_attributes
 from pyg_eigaug.pyg.fills import Fills
 from pyg_eigaug.pyg.growing import add_edges
 from pyg_eigaug.pyg.naming import changed_arguments, defaults_of, register
@@ -104,6 +105,9 @@ class EigenElevation(T.BaseTransform):
 
     def forward(self, data: Data | HeteroData) -> Data | HeteroData:
         return apply(self, data, propose_each)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return plain_attributes(self, _DEFAULTS)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         # A pickle lacks the arguments that were added after it was made.

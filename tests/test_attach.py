@@ -1,5 +1,4 @@
 import pickle
-import pickletools
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -235,22 +234,12 @@ def test_what_cannot_be_attached(monkeypatch):
             call()
 
 
-@pytest.mark.parametrize("metric", METRICS)
-def test_a_pickle_holds_arrays_and_primitives(later, metric):
-    attach = AttachNodes(known_part(later), metric=metric)
-    stored = pickle.dumps(attach, protocol=2)
-    named = {name for code, name, _ in pickletools.genops(stored) if code.name == "GLOBAL"}
-    others = {name for name in named if not name.startswith(("numpy", "_codecs"))}
-    assert others == {"pyg_eigaug.attach AttachNodes"}
-    assert torch.equal(pickle.loads(stored)(later).edge_index, attach(later).edge_index)
-
-
 def test_a_pickle_holds_no_copy_of_the_features_and_names_its_format():
     x = torch.randn(2000, 500)
     attach = AttachNodes(Data(x))
     assert len(pickle.dumps(attach)) < x.nbytes / 8
-    with pytest.raises(ValueError, match="in format 2, and this release reads format 1"):
-        attach.__setstate__(attach.__getstate__() | {"_format": 2})
+    with pytest.raises(ValueError, match="in format 3, and this release reads formats up to 2"):
+        attach.__setstate__(attach.__getstate__() | {"_format": 3})
 
 
 def test_a_pickle_gives_the_same_edges_in_another_process():

@@ -2,14 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 
 from pyg_eigaug.method.embedding.features import Matrix
 from pyg_eigaug.method.embedding.placement import Placement, learn_placement
-from pyg_eigaug.method.embedding.weighing import Weighing
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.options import MAX_EDGES
 from pyg_eigaug.method.search.index import Index
@@ -72,22 +70,6 @@ class KnownNodes(NamedTuple):
         is_free = ~np.isin(rows[:, None] * num_known + lists, incoming)
         is_chosen = is_free & (is_free.cumsum(axis=1) <= quota[rows, None])
         return np.stack([lists[is_chosen], num_known + rows.repeat(is_chosen.sum(axis=1))])
-
-    def to_arrays(self) -> dict[str, Any]:
-        """Dicts of arrays and primitives. Their keys are part of ``AttachNodes``' pickle format."""
-        points = dict(self.points.parts)
-        if sp.issparse(vectors := points["vectors"]):
-            points["vectors"] = (vectors.data, vectors.indices, vectors.indptr), vectors.shape
-        weighing = self.placement.weighing._asdict()
-        return {"placement": self.placement._asdict() | {"weighing": weighing}, "points": points}
-
-    @classmethod
-    def from_arrays(cls, arrays: dict[str, Any]) -> "KnownNodes":
-        placement, points = dict(arrays["placement"]), dict(arrays["points"])
-        placement["weighing"] = Weighing(**placement["weighing"])
-        if isinstance(points["vectors"], tuple):
-            points["vectors"] = sp.csr_array(*points["vectors"])
-        return cls(Placement(**placement), Index(**points))
 
 
 @contextmanager
