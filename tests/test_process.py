@@ -196,3 +196,77 @@ def test_a_compiled_function_gets_the_same_edges(call):
     torch.compiler.reset()
     compiled = torch.compile(lambda data: call(data) + 1, backend="eager")
     assert torch.equal(compiled(task()), call(task()) + 1)
+
+
+def run_on_two_threads(script):
+    """What ``script`` prints in a new process, where torch has started no thread yet."""
+    start = """
+import multiprocessing, threading
+import numpy as np, torch
+from torch_geometric.data import Data
+from pyg_eigaug import AttachNodes, EigenElevation, elevate, tune
+torch.set_num_threads(2)
+"""
+    command = [sys.executable, "-c", start + script]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=ROOT, timeout=8 * WAIT)
+    assert done.returncode == 0, done.stderr
+    return done.stdout.split() or done.stderr
+
+
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="needs fork")
+def test_no_child_hangs_after_a_large_graph():
+    script = """
+rng, n = np.random.default_rng(0), 52_000
+x, edges = rng.standard_normal((n, 4)).astype("f2"), rng.integers(n, size=(2, 2 * n), dtype="i4")
+data = Data(torch.from_numpy(x), torch.from_numpy(edges), y=torch.from_numpy(x[:, 0] > 0))
+
+def ours():
+    AttachNodes(data)(data)
+    EigenElevation(added_weight=0.5)(data)
+    elevate(data.edge_index, x=data.x)
+    tune(data, train=np.arange(100), candidates=[{}])
+
+def the_users():
+    torch.ones(n, 100).exp()
+
+def in_child(work):
+    child = multiprocessing.get_context("fork").Process(target=work)
+    child.start()
+    child.join(60)
+    print(child.exitcode, flush=True)
+    child.kill()
+
+ours()
+in_child(the_users)
+the_users()
+in_child(ours)
+"""
+    assert run_on_two_threads(script) == ["0", "0"]
+
+
+def test_a_serving_thread_outlives_the_main_thread():
+    script = """
+attach = AttachNodes(Data(torch.randn(20_000, 8)))
+def serve():
+    threading.main_thread().join()
+    for rows in 1, 1000:
+        print(attach.edges(torch.randn(rows, 8)).size(1))
+    print(AttachNodes(Data(torch.randn(20_000, 8))).level)
+threading.Thread(target=serve).start()
+"""
+    assert run_on_two_threads(script) == ["16", "16000", "16"]
+
+
+@pytest.mark.usefixtures("two_torch_threads")
+def test_the_users_score_and_later_code_keep_their_threads():
+    seen = []
+
+    def score(graph):
+        seen.append(torch.get_num_threads())
+        return graph.num_edges
+
+    pyg_eigaug.tune(task(), score=score, candidates=[{}])
+    assert seen == [2, 2]
+    with pytest.raises(ValueError, match="finite"):
+        pyg_eigaug.tune(task(), score=lambda _: None)
+    assert torch.get_num_threads() == 2

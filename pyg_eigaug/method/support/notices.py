@@ -16,6 +16,9 @@ import torch
 from torch.utils.data import get_worker_info
 from tqdm import tqdm
 
+from pyg_eigaug.method.support.openmp import without_openmp
+from pyg_eigaug.method.support.threads import try_to_start
+
 Step = TypeVar("Step")
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -28,14 +31,18 @@ _said: ContextVar[set[str] | None] = ContextVar("said", default=None)
 
 
 def entry_point(function: Function) -> Function:
-    """Mark a call of the user's. It gives each warning once, and ``torch.compile`` passes it by."""
+    """Mark a public function or method.
+
+    A call then gives each warning once, is safe around a fork, and is skipped by ``torch.compile``.
+    """
 
     @wraps(function)
     def call(*args: Any, **kwargs: Any) -> Any:
         outer = _said.get()
         token = _said.set(set() if outer is None else outer)
         try:
-            return function(*args, **kwargs)
+            with without_openmp():
+                return function(*args, **kwargs)
         finally:
             _said.reset(token)
 
@@ -80,7 +87,7 @@ if hasattr(os, "register_at_fork"):
 
 def progress(steps: Sequence[Step], task: str) -> Iterable[Step]:
     """The steps, with a bar that appears if they take long."""
-    if len(steps) < 2 or not _someone_watches():
+    if len(steps) < 2 or not _shows_progress():
         return steps
     return _Bar(steps, task, leave=False, delay=QUIET_SECONDS, unit="step")
 
@@ -88,7 +95,7 @@ def progress(steps: Sequence[Step], task: str) -> Iterable[Step]:
 @contextmanager
 def heartbeat(task: str) -> Iterator[None]:
     """Show a running clock if the block takes long. It suits work that has no steps to count."""
-    if not _someone_watches():
+    if not _shows_progress():
         yield
         return
     clock = _Bar(desc=task, bar_format="{desc} [{elapsed}]", leave=False, delay=QUIET_SECONDS)
@@ -98,16 +105,16 @@ def heartbeat(task: str) -> Iterator[None]:
         while not done.wait(_BEAT_SECONDS):
             clock.update()
 
-    thread = threading.Thread(target=beat, daemon=True)
-    thread.start()
+    thread = try_to_start(beat)
     try:
         yield
     finally:
         done.set()
-        thread.join()
+        if thread:
+            thread.join()
         clock.close()
 
 
-def _someone_watches() -> bool:
+def _shows_progress() -> bool:
     is_terminal = getattr(sys.stderr, "isatty", lambda: False)
     return is_terminal() and get_worker_info() is None

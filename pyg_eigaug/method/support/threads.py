@@ -1,21 +1,21 @@
-"""How the similarity matching uses the cores.
+"""How this package uses the cores.
 
-It makes thousands of small matrix products. A library that splits each over its threads waits for
-the slowest every time, which takes many times the product itself while the cores are busy. So
+A search makes thousands of small matrix products. A library that splits each over its threads waits
+for the slowest every time, which takes many times the product itself while the cores are busy. So
 each product stays on one thread, and whole pieces of work run side by side.
 """
 
 import os
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
 
-import torch
 from threadpoolctl import LibController, ThreadpoolController
 
 from pyg_eigaug.method.support.lazy import lazy_property
+from pyg_eigaug.method.support.openmp import allowed_threads, without_openmp
 
 Piece = TypeVar("Piece")
 
@@ -98,11 +98,49 @@ def single_threaded_products() -> Iterator[None]:
 def for_each(
     work: Callable[[Piece], object], pieces: Sequence[Piece], in_parallel: bool = True
 ) -> None:
-    """Do every piece, on as many threads as torch may use: one, in a loader's worker."""
-    threads = min(torch.get_num_threads(), len(pieces))
-    if threads < 2 or not in_parallel:
+    """Do every piece, on as many threads as torch may use, of which the caller's is one.
+
+    A ``ThreadPoolExecutor`` would refuse all work once the main thread has ended.
+    """
+    num_threads = min(allowed_threads(), len(pieces))
+    if num_threads < 2 or not in_parallel:
         for piece in pieces:
             work(piece)
         return
-    with ThreadPoolExecutor(threads) as pool:
-        list(pool.map(work, pieces))
+
+    waiting, errors = deque(pieces), []
+
+    def take_pieces() -> None:
+        try:
+            with without_openmp():
+                for piece in _drain(waiting):
+                    work(piece)
+        except BaseException as error:
+            waiting.clear()
+            errors.append(error)
+
+    helpers = [try_to_start(take_pieces) for _ in range(num_threads - 1)]
+    take_pieces()
+    for helper in filter(None, helpers):
+        helper.join()
+    if errors:
+        raise errors[0]
+
+
+def try_to_start(target: Callable[[], None]) -> threading.Thread | None:
+    """A running thread, or ``None`` if Python starts no more, as it may after the main one ends."""
+    thread = threading.Thread(target=target, daemon=True)
+    try:
+        thread.start()
+    except RuntimeError:
+        return None
+    return thread
+
+
+def _drain(waiting: deque[Piece]) -> Iterator[Piece]:
+    """Take pieces until none is left. Several threads may do so at once."""
+    while True:
+        try:
+            yield waiting.popleft()
+        except IndexError:
+            return
