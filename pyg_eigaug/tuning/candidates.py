@@ -4,11 +4,10 @@ from collections.abc import Mapping
 from typing import Any, TypeAlias
 
 import numpy as np
-from torch import Tensor, strided
+from torch import Tensor
 from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.method.embedding.features import Features, varies
-from pyg_eigaug.method.embedding.weighing import NARROW
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.options import MAX_EDGES
 from pyg_eigaug.transform import EigenElevation
@@ -22,6 +21,8 @@ _LEVEL = 16
 _SCARCE_LEVEL, _SCARCE_LABELS = 64, 10
 #: On more nodes, a search in the raw features takes longer than all other candidates together.
 _MOST_NODES_FOR_COSINE = 20_000
+#: Features with more columns than this, and mostly zeros, count as a bag of words.
+_MOST_COLUMNS_FOR_COSINE = 128
 
 
 def for_the_graph(data: Data | HeteroData, weighted: bool, labels: Labels | None) -> list[Setting]:
@@ -32,7 +33,7 @@ def for_the_graph(data: Data | HeteroData, weighted: bool, labels: Labels | None
     settings = [*({"level": _LEVEL} | weight for weight in weights), {"level": 4}, {}]
     if isinstance(data, Data):
         settings = _high_levels(data, labels) + settings
-        if _suits_plain_cosine(data.x):
+        if _suits_plain_cosine(data):
             settings += _heavy_and_light({"level": 8, "metric": "cosine"})
     return _with_weights(settings, data, weighted)
 
@@ -41,7 +42,7 @@ def for_new_nodes(data: Data, weighted: bool) -> list[Setting]:
     """Arguments of ``AttachNodes``."""
     settings: list[Setting] = [{"level": _LEVEL}, {"level": 4}]
     settings += [{"level": level, "added_weight": 0.1} for level in (_LEVEL, 4)]
-    if _suits_plain_cosine(data.x):
+    if _suits_plain_cosine(data):
         settings += _heavy_and_light({"level": 8, "metric": "cosine"})
     return _with_weights(settings, data, weighted)
 
@@ -84,13 +85,16 @@ def _with_weights(
     return [each | {"added_weight": unit * each.get("added_weight", 1)} for each in settings]
 
 
-def _suits_plain_cosine(x: Any) -> bool:
+def _suits_plain_cosine(data: Data) -> bool:
     """Pixels or a learned embedding may be a good metric as they are; a bag of words is not."""
-    if not isinstance(x, Tensor) or x.layout != strided or x.dim() != 2:
+    if data.x is None or data.num_nodes > _MOST_NODES_FOR_COSINE:
         return False
-    if x.size(1) < 2 or len(x) > _MOST_NODES_FOR_COSINE:
-        return False
-    return x.size(1) <= NARROW or bool(x.count_nonzero() > x.numel() / 2)
+    x = Features(data.x, data.num_nodes, "x").rows()
+    num_rows, num_columns = x.shape
+    num_nonzeros = np.count_nonzero(x) if isinstance(x, np.ndarray) else x.nnz
+    is_mostly_zero = num_nonzeros <= num_rows * num_columns / 2
+    is_bag_of_words = num_columns > _MOST_COLUMNS_FOR_COSINE and is_mostly_zero
+    return num_columns > 1 and not is_bag_of_words
 
 
 def as_transform(candidate: Any) -> EigenElevation:

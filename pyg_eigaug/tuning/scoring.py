@@ -9,6 +9,7 @@ from torch_geometric.data import Data, HeteroData
 from pyg_eigaug.method.embedding.features import Features, varies
 from pyg_eigaug.method.graph import check_edges
 from pyg_eigaug.method.support.notices import heartbeat
+from pyg_eigaug.method.support.openmp import users_threads
 from pyg_eigaug.method.support.values import plain
 from pyg_eigaug.tuning.labels import read_labels
 from pyg_eigaug.tuning.linear_model import LinearModel, Scores
@@ -44,16 +45,39 @@ class DefaultScore:
         return self._model.score(edges, weights)
 
 
-def ask(score: Callable[[Any], Any], graph: Data | HeteroData) -> Scores:
+def call_users_score(score: Callable[[Any], Any], graph: Data | HeteroData) -> Scores:
     """The user's score, checked. It gets a copy, since training code may write to its graph."""
-    returned = score(graph.clone())
+    copied = graph.clone().apply(_copy_array)
+    with users_threads():
+        returned = score(copied)
     try:
-        values = np.array(plain(returned), dtype=float).ravel()
+        values = np.array(plain(returned), dtype=float)
     except (TypeError, ValueError):
         values = np.empty(0)
     if not values.size or not np.isfinite(values).all():
         raise ValueError(f"score= must return finite numbers, got {returned!r}")
-    return Scores(values)
+    _refuse_broadcast(values, graph)
+    return Scores(values.ravel())
+
+
+def _copy_array(value: Any) -> Any:
+    """PyG clones only tensors. NumPy, SciPy and pandas all call their method ``copy``."""
+    return value.copy() if hasattr(value, "shape") and hasattr(value, "copy") else value
+
+
+def _refuse_broadcast(values: np.ndarray, graph: Data | HeteroData) -> None:
+    """Comparing a column with a vector gives a square, or a matrix with a side for all nodes."""
+    sides = values.squeeze().shape
+    if len(sides) < 2:
+        return
+    is_square = sides[-1] == sides[-2]
+    spans_the_nodes = any(store.num_nodes in sides for store in graph.node_stores)
+    if is_square or spans_the_nodes:
+        raise ValueError(
+            f"score= returned shape {list(values.shape)}, and not one number for each example. "
+            "Comparing predictions of shape [N] with labels of shape [N, 1] does that; use "
+            "y.view(-1). If you meant a matrix, return its mean for each example"
+        )
 
 
 def _varied_features(data: Data) -> Any:

@@ -5,16 +5,23 @@ from typing import Any
 import numpy as np
 from torch_geometric.data import Data
 
+from pyg_eigaug.method.support.notices import warn
 from pyg_eigaug.method.support.values import as_array
+
+#: The words of other names for these nodes, such as ``valid_mask`` and ``idx_train``.
+_ROLE_WORDS = {"train": {"train", "training"}, "val": {"val", "valid", "validation", "dev", "eval"}}
+_SET_WORDS = {"mask", "masks", "idx", "index", "indices", "id", "ids", "node", "nodes", "set", "is"}
 
 
 def read_nodes(data: Data, role: str, given: Any) -> np.ndarray:
-    """The mask of the nodes that ``role``, which is "train" or "val", stands for.
+    """The mask of the training or the validation nodes, for a ``role`` of "train" or "val".
 
     They are ``given`` as a mask or as indices, or else by the graph's mask, or else there are none.
     """
     num_nodes = data.num_nodes
     is_argument = given is not None
+    if not is_argument and f"{role}_mask" not in data:
+        _warn_of_other_names(data, role)
     name, source = (f"{role}=", "mask") if is_argument else (f"'{role}_mask'", f"data.{role}_mask")
     value = as_array(given if is_argument else data.get(f"{role}_mask", []))
     value = value[:, 0] if value.shape[1:] == (1,) else value
@@ -29,11 +36,33 @@ def read_nodes(data: Data, role: str, given: Any) -> np.ndarray:
             f"{name} must be true or false for each of the {num_nodes} nodes; "
             f"if it holds node indices, pass {role}={source}"
         )
-    if value.size and (value.ndim != 1 or value.dtype.kind not in "iu"):
-        raise ValueError(
-            f"{name} must be a mask of the {num_nodes} nodes, or node indices; "
-            f"got {value.dtype} of shape {list(value.shape)}"
-        )
-    if len(outside := value[(value < 0) | (value >= num_nodes)]):
+    return _mask_of_indices(value, name, num_nodes)
+
+
+def _mask_of_indices(indices: np.ndarray, name: str, num_nodes: int) -> np.ndarray:
+    if not indices.size:
+        return np.zeros(num_nodes, dtype=bool)
+    expected = f"{name} must be a mask of the {num_nodes} nodes, or node indices"
+    if indices.ndim != 1 or indices.dtype.kind not in "iu":
+        raise ValueError(f"{expected}; got {indices.dtype} of shape {list(indices.shape)}")
+    if len(outside := indices[(indices < 0) | (indices >= num_nodes)]):
         raise ValueError(f"{name} holds the index {outside[0]}, but there are {num_nodes} nodes")
-    return np.bincount(value.ravel().astype(np.int64), minlength=num_nodes) > 0
+
+    # A mask of another length, or the number of each node's split, would name the first few nodes.
+    highest = int(indices.max())
+    is_mask = highest <= 1 and len(indices) > 2
+    are_split_numbers = highest < 10 and len(indices) > 2 * (highest + 1)
+    if is_mask or are_split_numbers:
+        raise ValueError(f"{expected}; got {len(indices):,} values from 0 to {highest}")
+    return np.bincount(indices.astype(np.int64), minlength=num_nodes) > 0
+
+
+def _warn_of_other_names(data: Data, role: str) -> None:
+    for key in data.keys():  # noqa: SIM118 (a Data object iterates over pairs)
+        words = set(key.lower().split("_"))
+        if words & _ROLE_WORDS[role] and words <= _ROLE_WORDS[role] | _SET_WORDS:
+            advice = ". For no validation set, pass val=[]" if role == "val" else ""
+            warn(
+                f"tune reads '{role}_mask', and not '{key}'. To use those nodes, pass them in "
+                f"the argument '{role}'{advice}"
+            )

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any, TypeAlias
 
+import numpy as np
 from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.method.each_graph import SharedWork
@@ -17,7 +18,7 @@ from pyg_eigaug.tuning.candidates import as_transform, for_new_nodes, for_the_gr
 from pyg_eigaug.tuning.linear_model import Scores
 from pyg_eigaug.tuning.result import Trial, Tuning
 from pyg_eigaug.tuning.rule import USERS_SCORE, Rule, rules_for
-from pyg_eigaug.tuning.scoring import DefaultScore, ask
+from pyg_eigaug.tuning.scoring import DefaultScore, call_users_score
 from pyg_eigaug.tuning.weights import warn_of_weights_elsewhere
 
 #: A candidate, the graph that it made, and how many edges it added.
@@ -77,13 +78,19 @@ def tune(
         if weighted:
             warn_of_weights_elsewhere(data)
         settings = for_new_nodes(data, weighted) if candidates is None else candidates
-        return _choose(arrivals.attach_each(settings), partial(ask, score), [USERS_SCORE])
+        return _choose(
+            arrivals.attach_each(settings), partial(call_users_score, score), [USERS_SCORE]
+        )
 
     given = None if candidates is None else [as_transform(each) for each in candidates]
     weighted = weighted or any(each.added_weight is not None for each in given or [])
     if weighted and isinstance(data, Data | HeteroData):
         warn_of_weights_elsewhere(data)
-    scorer = DefaultScore(data, weighted, train, val) if score is None else partial(ask, score)
+    scorer = (
+        DefaultScore(data, weighted, train, val)
+        if score is None
+        else partial(call_users_score, score)
+    )
     if given is None:
         labels = scorer.labels if isinstance(scorer, DefaultScore) else None
         given = [as_transform(each) for each in for_the_graph(data, weighted, labels)]
@@ -112,9 +119,24 @@ def _apply_each(transforms: list[EigenElevation], data: Data | HeteroData) -> It
 def _choose(made: Iterable[Made], score: Callable[[Any], Scores], rules: list[Rule]) -> Tuning:
     """The result under the first rule by which a candidate wins, or else under the first rule."""
     scored = [(transform, added, score(graph)) for transform, graph, added in made]
+    if USERS_SCORE in rules:
+        _warn_of_equal_scores(scored)
     results = [_judge(scored, rule) for rule in rules]
     with_edges = (each for each in results if each.transform is not each.trials[0].transform)
     return next(with_edges, results[0])
+
+
+def _warn_of_equal_scores(scored: list[tuple[Any, int, Scores]]) -> None:
+    """Edges that change no value at all were probably not read, unless every example is right."""
+    baseline = scored[0][-1].values
+    with_edges = [scores.values for _, added, scores in scored if added]
+    are_equal = all(np.array_equal(values, baseline) for values in with_edges)
+    is_perfect = (baseline == 1).all()
+    if with_edges and are_equal and not is_perfect:
+        warn(
+            "every candidate got the same score, so tune adds nothing. Check that score= runs the "
+            "model on the graph that it is passed, and that no layer has cached=True"
+        )
 
 
 def _judge(scored: list[tuple[Any, int, Scores]], rule: Rule) -> Tuning:

@@ -18,7 +18,7 @@ def test_validation_nodes_lose_their_edges_and_are_attached_under_their_own_numb
     data, seen = task(), []
     data.val_mask = torch.arange(300) % 5 == 0
     before = data.clone()
-    tune(data, score=lambda graph: seen.append(graph) or 0.0, new_nodes=True, candidates=[{}])
+    tune(data, score=lambda graph: seen.append(graph) or len(seen), new_nodes=True, candidates=[{}])
     loose, attached = seen
     kept = data.edge_index[:, ~data.val_mask[data.edge_index].any(dim=0)]
     assert torch.equal(loose.edge_index, kept)
@@ -73,7 +73,12 @@ def test_only_what_is_per_edge_is_cut_with_the_edges():
     data.pos, data.edge_weight = data.pop("x"), data.edge_index[0].numpy() + 1.0
     data.edge_label, data.edge_label_index = torch.ones(600), data.edge_index
     data.edge_index = EdgeIndex(data.edge_index, sparse_size=(300, 300))
-    tune(data, score=lambda g: seen.append(g) or 0.0, new_nodes=True, candidates=[{"attr": "pos"}])
+    tune(
+        data,
+        score=lambda g: seen.append(g) or len(seen),
+        new_nodes=True,
+        candidates=[{"attr": "pos"}],
+    )
     loose = seen[0]
     assert 0 < loose.num_edges < 600 == len(loose.edge_label) == loose.edge_label_index.size(1)
     assert loose.edge_weight.tolist() == [source + 1 for source, _ in pairs_of(loose)]

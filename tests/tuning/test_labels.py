@@ -40,11 +40,39 @@ def test_the_advice_for_several_splits_works():
 
 @pytest.mark.parametrize(
     ("train", "message"),
-    [([0, 300], "index 300"), ([-1, 2], "index -1"), ([0.5], "or node indices"), ([], "no train")],
+    [
+        ([0, 300], "index 300"),
+        ([-1, 2], "index -1"),
+        ([0.5], "or node indices"),
+        ([], "no train"),
+        (torch.arange(250) % 2, "250 values from 0 to 1"),
+        (np.ones(301, np.uint8), "301 values"),
+        (torch.arange(300) % 3, "300 values from 0 to 2"),
+    ],
 )
 def test_bad_indices(train, message):
     with pytest.raises(ValueError, match=message):
         table(task(), train=train)
+
+
+@pytest.mark.parametrize(
+    "name", ["valid_mask", "validation_mask", "val_idx", "idx_val", "dev_mask"]
+)
+def test_validation_nodes_under_another_name_are_pointed_out(name):
+    data = task()
+    expected = table(data)
+    data[name] = data.val_mask
+    assert table(data) == expected
+    del data.val_mask
+    with pytest.warns(UserWarning, match=f"not '{name}'.*argument 'val'.*val=\\[\\]"):
+        table(data)
+    assert table(data, val=data[name]) == expected != table(data, val=[])
+
+
+def test_other_attributes_are_not_taken_for_validation_nodes():
+    data = task()
+    data.test_mask = data.value = data.val_pos_edge_index = data.pop("val_mask")
+    assert table(data) == table(data, val=[])
 
 
 def test_without_a_validation_set_no_other_label_is_read():
@@ -89,7 +117,7 @@ def test_no_error_advises_an_argument_that_tune_lacks(score):
 def test_without_features_only_the_joining_is_tried(x):
     data = task()
     data.x = x
-    trials = tune(data, weighted=True, score=lambda _: 0.0).trials[1:]
+    trials = tune(data, weighted=True, score=lambda graph: graph.num_edges).trials[1:]
     tried = [(trial.transform.level, trial.transform.added_weight) for trial in trials]
     assert tried == [(None, None), (None, 0.25), (None, 0.1)]
 

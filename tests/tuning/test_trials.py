@@ -4,6 +4,7 @@ from unittest.mock import patch
 import networkx as nx
 import numpy as np
 import pytest
+import scipy.sparse as sp
 import torch
 import torch_geometric.transforms as T
 from torch_geometric.data import Batch, HeteroData
@@ -204,3 +205,15 @@ def test_plentiful_labels_ask_for_a_larger_gain(labelled, least_gain):
     # A candidate that adds nothing has no noise, so its margin is the least gain alone.
     tuning = tune(task(signal=2, size=600, labelled=labelled), candidates=[{"h": 0}])
     assert tuning.trials[1].margin == pytest.approx(least_gain)
+
+
+@pytest.mark.parametrize("dtype", [np.uint16, np.uint32, np.uint64, bool])
+@pytest.mark.parametrize("form", [torch.from_numpy, np.asarray, sp.csr_array])
+def test_wide_counts_are_tuned_alike_in_any_dtype_and_storage(dtype, form):
+    data = task()
+    counts = np.random.default_rng(0).poisson(1, (300, 200)).astype(dtype)
+    data.x = torch.from_numpy(counts.astype(np.float32))
+    expected = [(repr(trial.transform), trial.score) for trial in tune(data).trials]
+    data.x, data.num_nodes = form(counts), 300
+    for trial, (setting, score) in zip(tune(data).trials, expected, strict=True):
+        assert (repr(trial.transform), trial.score) == (setting, pytest.approx(score, abs=0.01))

@@ -29,7 +29,7 @@ def test_each_heterogeneous_graph_is_weighed_in_proportion(old):
     hetero["a"].x, hetero["a", "to", "a"].edge_index = data.x, data.edge_index
     if old:
         hetero["to"].edge_weight = torch.full((600,), old)
-    tune(hetero, weighted=True, score=lambda graph: seen.append(graph) or 0.0)
+    tune(hetero, weighted=True, score=lambda graph: seen.append(graph) or graph.num_edges)
     stores = [graph["to"] for graph in seen]
     assert all(len(store.edge_weight) == store.num_edges for store in stores)
     new = torch.cat([store.edge_weight[store.edge_is_added] for store in stores]).unique()
@@ -55,5 +55,5 @@ def test_a_light_candidate_gets_the_warning_too():
 
 def test_edges_that_were_added_do_not_set_the_usual_weight():
     joined = EigenElevation(level=16, added_weight=0.1)(task())
-    tuning = tune(joined, weighted=True, score=lambda _: 0.0, new_nodes=True)
+    tuning = tune(joined, weighted=True, score=lambda graph: graph.num_edges, new_nodes=True)
     assert {trial.transform.added_weight for trial in tuning.trials} == {None, 0.25, 0.1}
