@@ -1,4 +1,4 @@
-"""All eigenvalues of a Laplacian, as exactly as a picture needs them."""
+"""All eigenvalues of a Laplacian, to the precision that a picture needs."""
 
 import numpy as np
 from scipy.linalg import eigvalsh
@@ -37,22 +37,22 @@ def _random_probe(components: np.ndarray) -> np.ndarray:
 def _estimate(matrix: csr_array, probe: np.ndarray, count: int) -> np.ndarray:
     """Estimate ``count`` eigenvalues by stochastic Lanczos quadrature, in time linear in the edges.
 
-    A random probe spreads evenly over the eigenvectors. Lanczos sums that spread up as a few
-    values, each with the share of the spectrum that it stands for.
+    A random probe has about the same weight on every eigenvector. Lanczos iteration from it gives a
+    few values and the share of the spectrum near each. The quantiles of those are the estimates.
     """
     tridiagonal = _lanczos(matrix, probe)
     quantiles = (np.arange(count) + 0.5) / count
-    staircases = []
-    # Shorter runs put their stairs elsewhere, so the mean is smoother than any one of them.
+    estimates = []
+    # Each estimate is a step function. Runs of other lengths step elsewhere, so the mean is smooth.
     for steps in range(_LANCZOS_STEPS // 2, _LANCZOS_STEPS + 1, 15):
         values, vectors = np.linalg.eigh(tridiagonal[:steps, :steps])
         shares = vectors[0] ** 2
-        staircases.append(values[np.searchsorted(np.cumsum(shares)[:-1], quantiles)])
-    return np.mean(staircases, axis=0)
+        estimates.append(values[np.searchsorted(np.cumsum(shares)[:-1], quantiles)])
+    return np.mean(estimates, axis=0)
 
 
 def _lanczos(matrix: csr_array, vector: np.ndarray) -> np.ndarray:
-    """The lower half of ``matrix`` in the Krylov basis of a unit ``vector``."""
+    """The tridiagonal matrix of Lanczos iteration from a unit ``vector``, lower triangle only."""
     diagonal, off_diagonal = [], []
     previous, length = np.zeros_like(vector), 0.0
     for _ in range(_LANCZOS_STEPS):

@@ -14,7 +14,8 @@ from torch import Tensor
 from pyg_eigaug.method.components import rank_components
 from pyg_eigaug.method.eigensolver import lowest_eigenvalues
 from pyg_eigaug.method.graph import Graph, check_edges
-from pyg_eigaug.method.support.values import real_number
+from pyg_eigaug.method.support.notices import entry_point
+from pyg_eigaug.method.support.values import as_array, real_number
 from pyg_eigaug.plot.eigenvalues import MAX_EXACT_NODES, all_eigenvalues
 from pyg_eigaug.plot.positions import positions
 
@@ -25,6 +26,7 @@ _OTHERS = ["#e69f00", "#009e73", "#8e63b5", "#56b4e9", "#8c6d31", "#9bb52a", "#4
 _CLASSES = [_LARGEST, *_OTHERS, "#e78ac3", "#f2d738"]
 
 
+@entry_point
 def graph(
     edge_index: Tensor,
     added: Tensor | None = None,
@@ -72,16 +74,10 @@ def graph(
 
     # Marks shrink and fade as the picture fills up.
     scale = float(np.clip(8 / np.sqrt(max(before.num_nodes, 1)), 0.12, 1))
-    old = np.column_stack(before.upper.nonzero())
-    old_lines = LineCollection(list(xy[old]), colors="0.6", linewidths=0.15 + 0.7 * scale, zorder=2)
-    old_lines.set_alpha(float(np.clip(3000 / max(len(old), 1), 0.05, 1)))
-    ax.add_collection(old_lines)
+    _draw_old_edges(ax, xy[np.column_stack(before.upper.nonzero())], scale)
     ax.scatter(xy[:, 0], xy[:, 1], 70 * scale**1.4, colours, linewidths=0, zorder=3, clip_on=False)
     if len(new):
-        strength = float(np.clip((30 / len(new)) ** 0.6, 0.02, 1))
-        lines = LineCollection(list(xy[new]), colors=_ADDED, zorder=1)
-        lines.set(linewidth=0.35 + 1.1 * strength, alpha=min(1, 0.05 + 1.6 * strength))
-        ax.add_collection(lines)
+        _draw_added_edges(ax, xy[new])
     if names is not None:
         _write_names(ax, names, xy, size=5 + 4 * scale)
     ax.set_aspect("equal")
@@ -89,6 +85,7 @@ def graph(
     return ax
 
 
+@entry_point
 def spectrum(
     edge_index: Tensor,
     added: Tensor,
@@ -125,7 +122,7 @@ def spectrum(
     after = Graph(np.hstack([old, new]), num_nodes)
     quantity = "Laplacian eigenvalue"
     if level is not None and k is None:
-        low_before, low_after = _through_level(before, after, level)
+        low_before, low_after = _spectra_up_to_level(before, after, level)
         if num_nodes > MAX_EXACT_NODES:
             quantity += " (estimated)"
     else:
@@ -148,21 +145,42 @@ def spectrum(
     if level is not None:
         ax.axhline(level, color="0.3", linestyle="--", linewidth=1, label=f"level {level:g}")
         ax.fill_between(ranks, low_before, low_after, color=_ADDED, alpha=0.12, linewidth=0)
-    if level and k is None and low_after.max(initial=0) > 4 * level:
-        # A hub's eigenvalue would flatten the part that matters.
-        ax.set_ylim(-0.2 * level, 4 * level)
+    if level and k is None:
+        _limit_height(ax, low_after, level)
     ax.set(xlabel="rank", ylabel=quantity)
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
     ax.legend(loc="upper left", frameon=False)
     return ax
 
 
-def _through_level(before: Graph, after: Graph, level: float) -> tuple[np.ndarray, np.ndarray]:
+def _spectra_up_to_level(
+    before: Graph, after: Graph, level: float
+) -> tuple[np.ndarray, np.ndarray]:
     """Both spectra, up to ten ranks past the last eigenvalue that was below ``level``."""
     old, new = all_eigenvalues(before), all_eigenvalues(after)
     # An eigenvalue that equals the level may come out a rounding error below it.
     shown = np.count_nonzero(old < level - 1e-3) + 10
     return old[:shown], new[:shown]
+
+
+def _limit_height(ax: Axes, eigenvalues: np.ndarray, level: float) -> None:
+    """Cut off a hub's large eigenvalue, which would flatten the part around ``level``."""
+    if eigenvalues.max(initial=0) > 4 * level:
+        ax.set_ylim(-0.2 * level, 4 * level)
+
+
+def _draw_old_edges(ax: Axes, segments: np.ndarray, scale: float) -> None:
+    lines = LineCollection(list(segments), colors="0.6", linewidths=0.15 + 0.7 * scale, zorder=2)
+    lines.set_alpha(float(np.clip(3000 / max(len(segments), 1), 0.05, 1)))
+    ax.add_collection(lines)
+
+
+def _draw_added_edges(ax: Axes, segments: np.ndarray) -> None:
+    """The more there are, the thinner and fainter each is drawn."""
+    strength = float(np.clip((30 / len(segments)) ** 0.6, 0.02, 1))
+    lines = LineCollection(list(segments), colors=_ADDED, zorder=1)
+    lines.set(linewidth=0.35 + 1.1 * strength, alpha=min(1, 0.05 + 1.6 * strength))
+    ax.add_collection(lines)
 
 
 def _write_names(ax: Axes, names: Sequence[str], xy: np.ndarray, size: float) -> None:
@@ -183,10 +201,10 @@ def _write_names(ax: Axes, names: Sequence[str], xy: np.ndarray, size: float) ->
 
 def _class_colours(classes: Tensor | np.ndarray | Sequence[int | str], num_nodes: int) -> list[str]:
     """A colour of its own for each class, in sorted order, so that two pictures agree."""
-    labels = classes.numpy(force=True) if isinstance(classes, Tensor) else np.asarray(classes)
-    if labels.shape != (num_nodes,):
-        raise ValueError(f"classes must have shape [{num_nodes}], not {list(labels.shape)}")
-    distinct, codes = np.unique(labels, return_inverse=True)
+    classes = as_array(classes)
+    if classes.shape != (num_nodes,):
+        raise ValueError(f"classes must have shape [{num_nodes}], not {list(classes.shape)}")
+    distinct, codes = np.unique(classes, return_inverse=True)
     palette = _CLASSES
     if len(distinct) > len(palette):
         # The colour map's far end is the red of the added edges.
@@ -195,7 +213,7 @@ def _class_colours(classes: Tensor | np.ndarray | Sequence[int | str], num_nodes
 
 
 def _component_colours(before: Graph) -> list[str]:
-    """Colour by rank in size, which the layout follows too, so that neighbours differ."""
+    """Colours cycle in order of size, as the layout does, so adjacent components differ."""
     ranks = rank_components(before).rank
     return [_OTHERS[(r - 1) % len(_OTHERS)] if r else _LARGEST for r in ranks]
 

@@ -37,7 +37,7 @@ def positions(graph: Graph, seed: int) -> np.ndarray:
 
 
 def _rings(radii: np.ndarray) -> np.ndarray:
-    """Return centres for discs of descending ``radii``: the first inside rings of the others."""
+    """Return centres for discs of descending ``radii``. The others form rings around the first."""
     centres = np.zeros((len(radii), 2))
     start, filled = 1, radii[:1].sum()
     while start < len(radii):
@@ -54,14 +54,14 @@ def _rings(radii: np.ndarray) -> np.ndarray:
 def _stress_layout(adjacency: csr_array, rng: np.random.Generator) -> np.ndarray:
     """Place a connected graph so that distances on the page follow distances in hops.
 
-    Each node keeps its distance to its neighbours and to a sample of pivots, which stand in for
+    Each node keeps its distance to its neighbours and to a sample of pivots, which represent
     the other nodes. Points are complex numbers until they are returned.
     """
     size = adjacency.shape[0]
     pivots = rng.permutation(size)[:_PIVOTS]
     hops = dijkstra(adjacency, indices=pivots, unweighted=True).T
 
-    # Classical scaling gives an untangled start; noise parts nodes with the same neighbours.
+    # Classical scaling gives an untangled start; noise separates nodes with the same neighbours.
     squares = hops[:, :_START_PIVOTS] ** 2
     squares = squares - squares.mean(axis=0) - squares.mean(axis=1)[:, None] + squares.mean()
     axes = np.linalg.eigh(squares.T @ squares)[1]

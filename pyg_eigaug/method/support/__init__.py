@@ -1,1 +1,1 @@
-"""What every step uses: checks of single values, notices, threads and groups."""
+"""What every step uses: checks of single values, warnings, threads and small array helpers."""

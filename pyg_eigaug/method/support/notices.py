@@ -27,7 +27,7 @@ QUIET_SECONDS = 2.0
 _BEAT_SECONDS = 0.5
 _LIBRARIES = ("pyg_eigaug", "torch", "torch_geometric", "contextlib")
 #: The warnings that the user's current call has given.
-_said: ContextVar[set[str] | None] = ContextVar("said", default=None)
+_warnings_given: ContextVar[set[str] | None] = ContextVar("warnings_given", default=None)
 
 
 def entry_point(function: Function) -> Function:
@@ -38,13 +38,13 @@ def entry_point(function: Function) -> Function:
 
     @wraps(function)
     def call(*args: Any, **kwargs: Any) -> Any:
-        outer = _said.get()
-        token = _said.set(set() if outer is None else outer)
+        outer = _warnings_given.get()
+        token = _warnings_given.set(set() if outer is None else outer)
         try:
             with without_openmp():
                 return function(*args, **kwargs)
         finally:
-            _said.reset(token)
+            _warnings_given.reset(token)
 
     return cast(Function, torch.compiler.disable(call))
 
@@ -54,10 +54,10 @@ def warn(message: str) -> None:
 
     Python shows a text once for each line, so leave out figures that differ from graph to graph.
     """
-    if (said := _said.get()) is not None:
-        if message in said:
+    if (given := _warnings_given.get()) is not None:
+        if message in given:
             return
-        said.add(message)
+        given.add(message)
     frame, depth = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _LIBRARIES:
         frame, depth = frame.f_back, depth + 1
@@ -65,10 +65,10 @@ def warn(message: str) -> None:
 
 
 class _Bar(tqdm):
-    """A bar that shares nothing with the user's, and leaves nothing behind.
+    """A progress bar with its own lock, which does not affect the user's bars or process.
 
-    A plain one starts a thread that never ends, and makes a multiprocessing lock, which fixes the
-    process's start method.
+    A plain ``tqdm`` starts a thread that never ends, and makes a multiprocessing lock, which
+    fixes the process's start method.
     """
 
     monitor_interval = 0

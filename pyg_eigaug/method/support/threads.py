@@ -21,10 +21,11 @@ Piece = TypeVar("Piece")
 
 
 class _SharedLimit:
-    """OpenBLAS has one limit for the process. The first call lowers it, and the last restores it.
+    """Holds OpenBLAS to one thread while any of our calls runs.
 
-    If each call restored what it had found, one could find another's limit, and leave it for good.
-    Other libraries are left alone, since their limit may be one for each thread.
+    Its limit is shared by the whole process. So the first of several overlapping calls lowers it,
+    and the last restores it: if each restored what it had found, the limit could stay at one.
+    Other BLAS libraries are left alone, since they may keep a limit for each thread.
     """
 
     def __init__(self) -> None:
