@@ -9,13 +9,12 @@ import pandas as pd
 from matplotlib.figure import Figure
 from torch_geometric.data import Data
 
-from experiments.comparison.changes import grid
 from experiments.data.folders import DATA_VARIABLE, staged
 from experiments.data.tasks import make_task
 from experiments.errors import ExperimentError
 from experiments.report import words
 from experiments.report.picture import before_and_after
-from experiments.report.tables import mean_and_span
+from experiments.report.tables import grid, mean_and_span
 from experiments.runner.store import Row
 from experiments.studies import new_nodes, wider
 from pyg_eigaug import elevate
@@ -56,17 +55,17 @@ def _situations(graph: str, seeds: range) -> Iterator[tuple[str, list[Row]]]:
 
     config = wider.Config.model_validate(common | {"study": "wider"})
     rows = [row for seed in seeds for row in wider.run(config, graph, "2_per_class", seed, _MODELS)]
-    yield "Few labels: 2 a class, and no validation set", rows
+    yield "Few labels: 2 per class, and no validation set", rows
 
     later = new_nodes.Config.model_validate(common | {"study": "new_nodes", "arrivals": ["none"]})
     models = ["gcn", "sage"]
     rows = [row for seed in seeds for row in new_nodes.run(later, graph, "per_class", seed, models)]
-    yield "New nodes: a fifth arrive with no edge, after training on 20 labels a class", rows
+    yield "New nodes: a fifth arrive with no edge, after training on 20 labels per class", rows
 
     edges = [{"method": "paper"}, {}, {"level": _LEVEL, "added_weight": 0.25}]
     config = wider.Config.model_validate(common | {"study": "wider", "edges": edges})
     rows = [row for seed in seeds for row in wider.run(config, graph, "per_class", seed, _MODELS)]
-    yield "The paper's edges and ours, with 20 labels a class", rows
+    yield "The paper's edges and ours, with 20 labels per class", rows
 
 
 def _table(runs: pd.DataFrame) -> str:

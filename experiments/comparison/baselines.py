@@ -1,7 +1,9 @@
 """The ways of adding edges that the classification studies compare: ours, and the controls."""
 
 import copy
+import warnings
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 import networkx as nx
@@ -10,42 +12,56 @@ import torch
 import torch.nn.functional as F
 import torch_geometric.transforms as T
 from torch import Tensor
-from torch_geometric.data import Data
+from torch_geometric.data import Data, HeteroData
 from torch_geometric.utils import sort_edge_index, to_networkx
 
-from experiments.comparison.edges import COUNTED, MATCHINGS, Edges
+from experiments.comparison.settings import COUNTED, MATCHINGS, Setting
 from experiments.data.measures import (
+    agreement,
     component_labels,
     edge_keys,
     elevate_past_bound,
     inter_pairs,
     past_bound,
-    percent,
+)
+from experiments.data.node_types import (
+    AnyData,
+    node_type_argument,
+    node_type_of,
+    nodes_of,
+    relations_of,
 )
 from experiments.models.sparse import Sparse, nonzeros
 from pyg_eigaug import EigenElevation
 from pyg_eigaug.method.embedding.views import embed
 from pyg_eigaug.method.graph import Graph
 
+#: ``T.AddMetaPaths`` samples about so many neighbours per node, or it would add millions of edges.
+METAPATH_NEIGHBOURS = 32
 
-def augment(data: Data, edges: Edges, seed: int) -> Data:
-    """``data`` with these ``edges``. Labels and masks are never read."""
-    if edges.method == "none":
+
+def augment(data: AnyData, setting: Setting, seed: int) -> AnyData:
+    """``data`` under any ``setting`` but ``tune``. Labels and masks are never read."""
+    if setting.method in ("none", "no_graph"):
         return data
-    if edges.method == "virtual_node":
+    if setting.length:
+        return with_embedding(data, setting.length)
+    if setting.method == "virtual_node":
         return T.VirtualNode()(data)
-    if edges.method == "gdc":
+    if setting.method == "gdc":
         return diffused(data)
-    if edges.method in MATCHINGS:
+    if setting.method == "metapaths":
+        return with_metapaths(data, seed)
+    if setting.method in (*MATCHINGS, "fresh"):
         with past_bound():
-            return elevation(edges, seed=seed)(data)
+            return elevation(setting, seed=seed, **node_type_argument(data))(data)
 
-    if edges.method in COUNTED:
-        count = elevate_past_bound(data, seed=seed, **edges.arguments).added.size(1)
-        if edges.method == "random":
+    if setting.method in COUNTED:
+        count = elevate_past_bound(data, seed=seed, **setting.arguments).added.size(1)
+        if setting.method == "random":
             added = random_edges(data, count, seed)
         else:
-            added = nearest_edges(data, count, across=edges.method == "nearest_across")
+            added = nearest_edges(data, count, across=setting.method == "nearest_across")
     else:
         pairs = list(nx.k_edge_augmentation(to_networkx(data, to_undirected=True), k=1))
         added = torch.tensor(pairs, dtype=torch.long).view(-1, 2).T
@@ -54,11 +70,21 @@ def augment(data: Data, edges: Edges, seed: int) -> Data:
     return out
 
 
-def elevation(edges: Edges, **arguments: Any) -> EigenElevation:
-    """The transform that ``edges`` stands for."""
-    if edges.method != "similarity":  # The default needs no mention in the transform's repr.
-        arguments["matching"] = edges.method
-    return EigenElevation(**edges.arguments, **arguments)
+def elevation(setting: Setting, **arguments: Any) -> Any:
+    """The transform that ``setting`` stands for."""
+    matching = setting.method if setting.method in ("paper", "degree") else "auto"
+    return EigenElevation(matching=matching, **setting.arguments, **arguments)
+
+
+def with_metapaths(data: HeteroData, seed: int) -> HeteroData:
+    """A relation for each other node type: the shortest way there and back."""
+    schema = nx.Graph((source, target) for source, _, target in data.edge_types)
+    ways = nx.shortest_path(schema, node_type_of(data)).values()
+    metapaths = [list(pairwise(way + way[-2::-1])) for way in ways if len(way) > 1]
+    torch.manual_seed(seed)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Sparse")  # Torch calls its sparse products a beta.
+        return T.AddMetaPaths(metapaths, max_sample=METAPATH_NEIGHBOURS)(data)
 
 
 def with_embedding(data: Data, length: float) -> Data:
@@ -127,15 +153,20 @@ def nearest_edges(data: Data, count: int, across: bool = False) -> Tensor:
     return pairs[:, first[:count]]
 
 
-def new_edges(before: Data, after: Data) -> Tensor:
-    """The pairs that only ``after`` joins, each once."""
-    old, new = (edge_keys(data.edge_index, after.num_nodes) for data in (before, after))
-    low, high = np.divmod(np.setdiff1d(new, old), after.num_nodes)
+def new_edges(before: AnyData, after: AnyData) -> Tensor:
+    """The pairs of classified nodes that only ``after`` joins, each once."""
+    num_nodes = nodes_of(after).num_nodes
+
+    def keys(data: AnyData) -> np.ndarray:
+        within = [edges for key, edges in relations_of(data).items() if key[0] == key[2]]
+        return edge_keys(torch.cat([torch.empty(2, 0).long(), *within], dim=1), num_nodes)
+
+    low, high = np.divmod(np.setdiff1d(keys(after), keys(before)), num_nodes)
     return torch.from_numpy(np.stack([low, high])[:, low != high])
 
 
-def describe_new_edges(before: Data, after: Data) -> dict[str, float | None]:
+def describe_new_edges(before: AnyData, after: AnyData) -> dict[str, Any]:
     """How many pairs are new, and the per cent of them that lie within one class."""
-    added = new_edges(before, after)
-    real = added[:, added[1] < before.num_nodes]  # A virtual node has no class.
-    return {"added": added.size(1), "same_class": percent(before.y[real[0]] == before.y[real[1]])}
+    added, y = new_edges(before, after), nodes_of(before).y
+    real = added[:, added[1] < len(y)]  # A virtual node has no class.
+    return {"added": added.size(1), "same_class": agreement(real, y)}

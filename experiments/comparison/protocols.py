@@ -1,27 +1,72 @@
-"""The graphs and seeds of a comparison, and how a run is scored."""
+"""What a comparison's config says, and the runs that it plans."""
 
-from collections.abc import Mapping
-from typing import Literal
+from collections.abc import Iterator
+from typing import ClassVar, Literal
 
 from pydantic import NonNegativeInt, PositiveInt, model_validator
-from torch import Tensor
 
+from experiments.comparison.settings import FOR_NEW_NODES, METHODS, NO_EDGES, Model, Setting
 from experiments.config import Distinct, Section, StudyConfig
-from experiments.data.measures import percent
-from experiments.data.tasks import SCARCE, Split, Task, check_split
+from experiments.data.tasks import SCARCE, TYPED_GRAPHS, Split, Task, check_split
 from experiments.runner.store import Row
 
-Model = Literal["gcn", "wide_gcn", "appnp", "sage", "dcnn", "label_propagation"]
-IGNORE_WEIGHTS = {"sage"}
+_TYPED_MODELS = {"sage", "hgt"}
+_TYPED_METHODS = {
+    "none",
+    "similarity",
+    "tune",
+    "no_graph",
+    "metapaths",
+    "attach",
+    "mlp",
+    "distilled",
+}
 
 
 class ComparisonConfig(StudyConfig):
+    """Settings that are compared with no added edges, on the same splits of some graphs."""
+
+    #: The methods that the study can run.
+    methods: ClassVar[set[str]] = set(METHODS) - {*FOR_NEW_NODES, "fresh"}
+
     graphs: Distinct[Task]
+    edges: Distinct[Setting]
     #: Seeds are ``first_seed`` onwards, one for each split.
     first_seed: NonNegativeInt = 0
 
-    def seeds(self, splits: int) -> range:
-        return range(self.first_seed, self.first_seed + splits)
+    @property
+    def settings(self) -> list[Setting]:
+        """No added edges, and then ``edges``."""
+        return [NO_EDGES, *(setting for setting in self.edges if setting != NO_EDGES)]
+
+    def cases(self) -> Iterator[tuple[Row, list[str], int]]:
+        """What to run: the keys that name a run, its models, and on how many splits."""
+        raise NotImplementedError
+
+    @model_validator(mode="after")
+    def _settings_can_be_run(self) -> "ComparisonConfig":
+        names = [setting.words for setting in self.settings]
+        for setting in self.settings:
+            if setting.method not in self.methods:
+                raise ValueError(f"edges: {self.study} has no method {setting.method}")
+            if names.count(setting.words) > 1:
+                raise ValueError(f"edges: two rows are called {setting.words!r}; give one a name")
+        for case, models, _ in self.cases():
+            check_split(case["graph"], case["split"])
+            for model in models:
+                self._check_model(model, case["graph"], case["split"])
+        return self
+
+    def _check_model(self, model: str, graph: str, split: str) -> None:
+        if model == "dcnn" and split in SCARCE:
+            raise ValueError(f"dcnn stops by a validation set, which {split} lacks")
+        used = {model, *(setting.method for setting in self.edges if setting.suits(model))}
+        if graph in TYPED_GRAPHS:
+            unfit = used - _TYPED_MODELS - _TYPED_METHODS
+        else:
+            unfit = used & {"hgt", "metapaths"}
+        if unfit:
+            raise ValueError(f"{' and '.join(sorted(unfit))} cannot run on {graph}")
 
 
 class Protocol(Section):
@@ -37,34 +82,29 @@ class Protocol(Section):
 class ProtocolsConfig(ComparisonConfig):
     #: The first model of the first protocol is the one in the figure.
     protocols: Distinct[Protocol]
-    #: The accuracy that the report shows. Both are recorded.
+    #: The accuracy that the report shows.
     score: Literal["test", "validation"] = "test"
+    #: Rows, by their names in the report, that the others are compared with too.
+    rivals: Distinct[str] | None = None
+
+    def cases(self) -> Iterator[tuple[Row, list[str], int]]:
+        for protocol in self.protocols:
+            for graph in protocol.graphs or self.graphs:
+                yield {"graph": graph, "split": protocol.split}, [*protocol.models], protocol.splits
 
     @model_validator(mode="after")
-    def _can_be_run(self) -> "ProtocolsConfig":
-        for protocol in self.protocols:
-            if "dcnn" in protocol.models and protocol.split in SCARCE:
-                raise ValueError(f"dcnn stops by a validation set, which {protocol.split} lacks")
-            for graph in protocol.graphs or self.graphs:
-                check_split(graph, protocol.split)
+    def _rivals_are_rows(self) -> "ProtocolsConfig":
+        names = [setting.words for setting in self.settings]
+        if not set(self.rivals or []) <= set(names):
+            raise ValueError(f"rivals: expected some of {names}")
         return self
 
 
-def plan(config: ProtocolsConfig) -> list[Row]:
-    """Seed by seed, so that an interrupted study has covered every graph alike."""
-    cells: dict[tuple[int, str, str], dict[str, None]] = {}
-    for protocol in config.protocols:
-        for seed in config.seeds(protocol.splits):
-            for graph in protocol.graphs or config.graphs:
-                models = cells.setdefault((seed, protocol.split, graph), {})
-                models.update(dict.fromkeys(protocol.models))
-    runs: list[Row] = [
-        {"graph": graph, "split": split, "seed": seed, "models": [*models]}
-        for (seed, split, graph), models in cells.items()
-    ]
-    return sorted(runs, key=lambda planned: planned["seed"])
-
-
-def accuracies(predicted: Tensor, y: Tensor, masks: Mapping[str, Tensor]) -> dict:
-    """In per cent, under each mask. A virtual node's prediction is left out."""
-    return {name: percent((predicted[: len(y)] == y)[mask]) for name, mask in masks.items()}
+def plan(config: ComparisonConfig) -> list[Row]:
+    """Each run once, seed by seed, so that an interrupted study has covered every graph alike."""
+    runs: dict[tuple, Row] = {}
+    for case, models, splits in config.cases():
+        for seed in range(config.first_seed, config.first_seed + splits):
+            run = runs.setdefault((seed, *case.items()), case | {"seed": seed, "models": []})
+            run["models"] += [model for model in models if model not in run["models"]]
+    return sorted(runs.values(), key=lambda run: run["seed"])

@@ -1,43 +1,24 @@
 """The real graphs of the studies, and seeded ways to reorder and thin them."""
 
-from typing import Literal
+from typing import Annotated
 
 import numpy as np
 import torch
-from torch_geometric.data import Data, HeteroData
+from pydantic import AfterValidator
+from torch_geometric.data import Data
 
 from experiments.data.measures import edge_keys
+from experiments.data.node_types import AnyData, sizes_of
 from experiments.data.readers import READERS, from_networkx, from_pairs, load_aids
 from experiments.errors import ExperimentError
 
 __all__ = ["from_networkx", "from_pairs", "keep_edges", "load", "load_aids", "shuffle_nodes"]
 
-#: The graphs that the studies of communities take.
-GraphName = Literal[
-    "cora",
-    "citeseer",
-    "acm",
-    "digits",
-    "davis",
-    "karate",
-    "dolphins",
-    "tvshow",
-    "villages",
-    "imdb",
-    "attacks",
-    "webkb",
-    "actor",
-    "squirrel",
-    "acmv9",
-    "wiki",
-    "m10",
-]
-
 # Each use of a seed has its own stream, so that one seed can serve a whole run.
 _SHUFFLE_STREAM, _THIN_STREAM = 1, 2
 
 
-def load(name: str) -> Data | HeteroData:
+def load(name: str) -> AnyData:
     """A real graph: simple, each edge in both directions, with ``x`` and ``y`` if it has them.
 
     A name that ends in ``_typed`` gives a ``HeteroData``, whose first node type has ``x`` and
@@ -51,11 +32,23 @@ def load(name: str) -> Data | HeteroData:
     return READERS[name]()
 
 
-def shuffle_nodes(data: Data, seed: int) -> Data:
+def _check_plain(name: str) -> str:
+    plain = [each for each in READERS if not each.endswith("_typed")]
+    if name not in plain:
+        raise ExperimentError(f"expected one of {', '.join(plain)}")
+    return name
+
+
+#: In a config, a graph with one node type.
+GraphName = Annotated[str, AfterValidator(_check_plain)]
+
+
+def shuffle_nodes(data: AnyData, seed: int) -> AnyData:
     """The same graph under random node ids. Node and edge attributes follow."""
-    order = np.random.default_rng([seed, _SHUFFLE_STREAM]).permutation(data.num_nodes)
+    rng = np.random.default_rng([seed, _SHUFFLE_STREAM])
+    order = {key: torch.from_numpy(rng.permutation(size)) for key, size in sizes_of(data).items()}
     # Sorted again, or the order of the edges would still tell the old ids.
-    return data.subgraph(torch.from_numpy(order)).sort()
+    return data.subgraph(order["node"] if isinstance(data, Data) else order).sort()
 
 
 def keep_edges(data: Data, share: float, seed: int) -> Data:

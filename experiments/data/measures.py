@@ -36,6 +36,12 @@ def percent(hits: Tensor) -> float | None:
     return 100 * int(hits.sum()) / len(hits) if len(hits) else None
 
 
+def agreement(pairs: Tensor, y: Tensor) -> float | None:
+    """The per cent of ``pairs`` that lie within one class, of those whose nodes both have one."""
+    first, second = y[pairs]
+    return percent((first == second)[(first >= 0) & (second >= 0)])
+
+
 def edge_keys(edge_index: Tensor, num_nodes: int) -> NDArray[np.int64]:
     """Each edge as ``low * N + high``, so that edges compare as sets whatever their direction."""
     low, high = edge_index.sort(dim=0).values

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from torch_geometric.data import Data
 
 from experiments.data.folders import cache_folder, staged
+from experiments.data.graphs import load, shuffle_nodes
 from experiments.errors import ExperimentError
 
 Method = Literal["girvan_newman", "greedy_modularity", "label_propagation", "louvain", "fluid"]
@@ -57,6 +58,17 @@ def cut(data: Data, labels: ArrayLike) -> tuple[Data, torch.Tensor]:
     source, target = data.edge_index
     inside = community[source] == community[target]
     return data.edge_subgraph(inside), data.edge_index[:, ~inside & (source < target)]
+
+
+def communities_apart(
+    name: str, method: str, seed: int, shuffle: bool = True
+) -> tuple[Data, torch.Tensor]:
+    """The :func:`cut` of a real graph along its :func:`partition`, under shuffled node ids."""
+    whole = load(name)
+    whole.community = torch.from_numpy(partition(whole, method, seed))
+    if shuffle:
+        whole = shuffle_nodes(whole, seed)
+    return cut(whole, whole.community)
 
 
 def _detect(pairs: Labels, num_nodes: int, method: str, seed: int) -> Labels:

@@ -1,5 +1,6 @@
 """Node classification tasks: a graph, whole or made harder, shuffled and split by one seed."""
 
+import copy
 from functools import cache
 from typing import Annotated, Literal
 
@@ -7,10 +8,10 @@ import numpy as np
 import torch
 from pydantic import AfterValidator
 from torch import Tensor
-from torch_geometric.data import Data
 from torch_geometric.utils import index_to_mask
 
 from experiments.data.graphs import load, shuffle_nodes
+from experiments.data.node_types import AnyData, nodes_of
 from experiments.data.variants import VARIANTS
 from experiments.errors import ExperimentError
 
@@ -19,6 +20,8 @@ GRAPHS = (
     *("photo", "blogcatalog"),
     *("acmv9", "wiki", "m10"),  # Held out: choose no setting on these.
 )
+#: With several node types. They have no variants. DBLP is held out.
+TYPED_GRAPHS = ("imdb_typed", "acm_typed", "dblp_typed")
 Split = Literal[
     "1_per_class",
     "2_per_class",
@@ -31,7 +34,7 @@ Split = Literal[
     "public",
 ]
 
-#: The splits with few labels: how many a class has for training, and how many for validation.
+#: The splits with few labels: how many per class are for training, and how many for validation.
 SCARCE = {f"{count}_per_class": (count, 0) for count in (1, 2, 5, 10)} | {"5_and_5": (5, 5)}
 LABELS_PER_CLASS = 20
 VALIDATION_NODES = 500
@@ -43,9 +46,11 @@ _load = cache(load)
 def check_task(task: str) -> str:
     """``task``, if it is a graph followed by any variants, such as ``"cora/small/noisy"``."""
     name, *variants = task.split("/")
-    if name not in GRAPHS or not set(variants) <= set(VARIANTS):
+    is_plain = name in GRAPHS and set(variants) <= set(VARIANTS)
+    if not is_plain and task not in TYPED_GRAPHS:
         raise ExperimentError(
-            f"expected one of {', '.join(GRAPHS)}, followed by any of /{', /'.join(VARIANTS)}"
+            f"expected one of {', '.join(GRAPHS)}, followed by any of /{', /'.join(VARIANTS)}; "
+            f"or one of {', '.join(TYPED_GRAPHS)}"
         )
     return task
 
@@ -53,45 +58,46 @@ def check_task(task: str) -> str:
 def check_split(task: str, split: str) -> None:
     """Refuse the public split of a graph that has none."""
     name, *variants = task.split("/")
-    if split == "public" and (
-        name not in ("cora", "citeseer") or {"small", "lopsided"} & {*variants}
-    ):
+    keeps_all_nodes = {"small", "lopsided"}.isdisjoint(variants)
+    if split == "public" and not (name in ("cora", "citeseer") and keeps_all_nodes):
         raise ExperimentError(f"{task} has no public split")
 
 
 Task = Annotated[str, AfterValidator(check_task)]
 
 
-def make_task(task: str, seed: int, split: str = "per_class") -> Data:
+def make_task(task: str, seed: int, split: str = "per_class") -> AnyData:
     """The graph of ``task`` with its masks, and each node's id before shuffling as ``n_id``.
 
     A graph and the variants that keep its nodes get the same ids and split from the same seed.
     """
     name, *variants = check_task(task).split("/")
     check_split(task, split)
-    data = _load(name)
-    data = shuffle_nodes(Data(**data.to_dict(), n_id=torch.arange(data.num_nodes)), seed)
+    data = copy.copy(_load(name))
+    nodes_of(data).n_id = torch.arange(nodes_of(data).num_nodes)
+    data = shuffle_nodes(data, seed)
     for variant in variants:
         data = VARIANTS[variant](data, seed)
     return data if split == "public" else with_split(data, seed, split)
 
 
-def with_split(data: Data, seed: int, split: str) -> Data:
+def with_split(data: AnyData, seed: int, split: str) -> AnyData:
     """``data`` with new masks, which leave out the nodes whose class is -1.
 
     A split with few labels also has a ``spare_mask``: nodes that neither ``tune`` nor a model
     sees, on which a study may choose its settings. It may have no ``val_mask``.
     """
-    order = torch.from_numpy(np.random.default_rng([seed, _SPLIT_STREAM]).permutation(len(data.y)))
-    order = order[data.y[order] >= 0]
-    sets = _labelled_sets(order, data.y, split)
+    y = nodes_of(data).y
+    order = torch.from_numpy(np.random.default_rng([seed, _SPLIT_STREAM]).permutation(len(y)))
+    order = order[y[order] >= 0]
+    sets = _labelled_sets(order, y, split)
     rest = order[~torch.isin(order, torch.cat(list(sets.values())))]
     shares = {"half": len(order) // 4, "thirds": len(order) // 3}
     size = shares.get(split, min(VALIDATION_NODES, len(rest) // 3))
     sets |= {"spare" if split in SCARCE else "val": rest[:size], "test": rest[size:]}
-    data.val_mask = None
+    nodes_of(data).val_mask = None
     for key, nodes in sets.items():
-        data[f"{key}_mask"] = index_to_mask(nodes, len(data.y))
+        nodes_of(data)[f"{key}_mask"] = index_to_mask(nodes, len(y))
     return data
 
 

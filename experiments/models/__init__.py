@@ -3,7 +3,7 @@
 They read the labels of ``train_mask`` and ``val_mask`` only, so the caller scores the test nodes
 once. Three attributes of the graph are optional:
 
-- ``edge_weight`` is normalised like any adjacency. GraphSAGE ignores it.
+- ``edge_weight`` is normalised like any adjacency. GraphSAGE, GAT and HGT ignore it.
 - ``normalized = True`` says that those weights are to be used as they are, as ``T.GDC`` intends.
 - ``embedding`` is appended to the features, after they have been scaled.
 """
@@ -11,16 +11,17 @@ once. Three attributes of the graph are optional:
 from collections.abc import Callable
 
 from torch import Tensor
-from torch_geometric.data import Data
 
 from experiments.models.dcnn import dcnn
-from experiments.models.gcn import ARCHITECTURES, gcn, mlp, sage
 from experiments.models.propagation import label_propagation
+from experiments.models.training import ARCHITECTURES
 
-MODELS: dict[str, Callable[[Data, int], Tensor]] = {
+MODELS: dict[str, Callable[..., Tensor]] = {
     **ARCHITECTURES,
     "dcnn": dcnn,
     "label_propagation": label_propagation,
 }
+
+gcn, mlp, sage = MODELS["gcn"], MODELS["mlp"], MODELS["sage"]
 
 __all__ = ["MODELS", "dcnn", "gcn", "label_propagation", "mlp", "sage"]

@@ -39,7 +39,7 @@ def diffuse(data: Data) -> Tensor:
     x = data.x / data.x.max()
     if "embedding" in data:
         x = torch.cat([x, EMBEDDING_SCALE * data.embedding], dim=1)
-    transition = Sparse(mean_adjacency(data, weighted=True))
+    transition = Sparse(mean_adjacency(data.edge_index, (len(x), len(x)), data.edge_weight))
     diffused = x.new_empty(len(x), HOPS + 1, x.size(1))
     for start in range(0, x.size(1), _CACHED_COLUMNS):
         columns = slice(start, start + _CACHED_COLUMNS)

@@ -1,5 +1,6 @@
 """Markdown tables, and the ways in which their cells show a spread."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
@@ -16,6 +17,16 @@ def markdown(rows: list[dict[str, object]]) -> str:
     """A table of ``rows`` with every cell as given. A missing cell is blank."""
     table = pd.DataFrame(rows, dtype=object)
     return table.mask(table.isna(), "").to_markdown(index=False, disable_numparse=True)
+
+
+def grid(table: pd.DataFrame, down: str, across: str, cell: Callable[[pd.DataFrame], str]) -> str:
+    """A table with a row for each value of the column ``down``, in the order of ``table``."""
+    return markdown(
+        [
+            {down: name} | {column: cell(runs) for column, runs in line.groupby(across, sort=False)}
+            for name, line in table.groupby(down, sort=False)
+        ]
+    )
 
 
 def sections(parts: dict[str, str]) -> str:
@@ -89,7 +100,5 @@ def mean_and_interval(values: pd.Series, sign: str = "") -> str:
 
 def count_and_share(runs: pd.DataFrame) -> str:
     """The mean number of added edges, and in brackets the per cent that lie within one class."""
-    if runs.empty:
-        return ""
     share = runs.same_class.astype(float).mean()
     return f"{runs.added.mean():,.0f}" + ("" if pd.isna(share) else f" ({share:.0f})")

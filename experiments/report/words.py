@@ -5,20 +5,23 @@ MODELS = {
     "wide_gcn": "GCN of 256 units",
     "appnp": "APPNP",
     "sage": "GraphSAGE",
+    "gat": "GAT",
+    "hgt": "HGT",
     "dcnn": "DCNN",
     "label_propagation": "Label propagation",
 }
 SPLITS = {
-    "1_per_class": "1 label a class",
-    "2_per_class": "2 labels a class",
-    "5_per_class": "5 labels a class",
-    "10_per_class": "10 labels a class",
-    "5_and_5": "5 + 5 labels a class",
-    "per_class": "20 labels a class",
+    "1_per_class": "1 label per class",
+    "2_per_class": "2 labels per class",
+    "5_per_class": "5 labels per class",
+    "10_per_class": "10 labels per class",
+    "5_and_5": "5 + 5 labels per class",
+    "per_class": "20 labels per class",
     "half": "half of the nodes labelled",
     "thirds": "a third of the nodes labelled",
     "public": "the public split",
 }
+ARRIVALS = {"none": "no edge", "one": "one edge per relation", "all": "all their edges"}
 PARTITIONS = {
     "girvan_newman": "Girvan-Newman",
     "greedy_modularity": "greedy modularity",
@@ -37,6 +40,11 @@ _GRAPHS = {
     "acmv9": "ACMv9",
     "wiki": "Wiki",
     "m10": "M10",
+    "photo": "Photo",
+    "blogcatalog": "BlogCatalog",
+    "imdb_typed": "IMDB with types",
+    "acm_typed": "ACM with types",
+    "dblp_typed": "DBLP with types",
     "davis": "Davis",
     "tvshow": "TV show",
 }

@@ -144,8 +144,8 @@ def _read(file: Path, **types: type) -> Row:
     if not isinstance(content, dict) or not all(
         isinstance(content.get(key), kind) for key, kind in types.items()
     ):
-        remedy = "that file" if file.parent.name == "runs" else "its folder"
-        raise ExperimentError(f"{file} is damaged; delete {remedy} and run again")
+        part = "that file" if file.parent.name == "runs" else "its folder"
+        raise ExperimentError(f"{file} is damaged; delete {part} and run again")
     return content
 
 

@@ -5,14 +5,12 @@ from pathlib import Path
 from typing import Literal
 
 import pandas as pd
-import torch
 from matplotlib.figure import Figure
 from pydantic import PositiveInt, field_validator
 
 from experiments.config import Distinct, Section, StudyConfig
-from experiments.data.graphs import load, shuffle_nodes
 from experiments.data.measures import Basis, chance_inter_fraction, elevate_past_bound
-from experiments.data.partitions import Method, cut, partition
+from experiments.data.partitions import Method, communities_apart
 from experiments.report import words
 from experiments.report.tables import markdown, mean_and_span, save_page, span
 from experiments.runner.store import Row
@@ -64,13 +62,10 @@ def plan(config: Config) -> list[Row]:
 
 def run(config: Config, graph: str, method: str, seed: int | None) -> list[Row]:
     cells = published().query("graph == @graph")
-    whole = load(graph)
-    whole.community = torch.from_numpy(partition(whole, method, seed or 0))
+    data, hidden = communities_apart(graph, method, seed or 0, shuffle=seed is not None)
     bases: list[Basis] = ["indicator"]
     if seed is not None:
-        whole = shuffle_nodes(whole, seed)
         bases = next(entry.bases for entry in config.graphs if entry.name == graph)
-    data, hidden = cut(whole, whole.community)
 
     chance_rho = chance_inter_fraction(data)
     rows = []

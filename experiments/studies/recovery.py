@@ -5,16 +5,15 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import torch
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from pydantic import PositiveInt
 from torch_geometric.data import Data
 
 from experiments.config import Distinct, StudyConfig
-from experiments.data.graphs import GraphName, load, shuffle_nodes
+from experiments.data.graphs import GraphName
 from experiments.data.measures import component_labels, edge_keys, elevate_past_bound, inter_pairs
-from experiments.data.partitions import Method, cut, partition
+from experiments.data.partitions import Method, communities_apart
 from experiments.report import words
 from experiments.report.tables import markdown
 from experiments.runner.store import Row
@@ -56,10 +55,7 @@ def plan(config: Config) -> list[Row]:
 
 def run(config: Config, graph: str, method: str, seed: int) -> list[Row]:
     """One row per matching and control; none if the partition leaves nothing to find."""
-    whole = load(graph)
-    whole.community = torch.from_numpy(partition(whole, method, seed))
-    whole = shuffle_nodes(whole, seed)
-    data, hidden = cut(whole, whole.community)
+    data, hidden = communities_apart(graph, method, seed)
     if hidden.size(1) == 0:
         return []
 

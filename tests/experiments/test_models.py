@@ -1,23 +1,18 @@
 import numpy as np
 import pytest
-import scipy.sparse as sp
 import torch
-from torch_geometric.nn import APPNP, GCNConv, LabelPropagation, SAGEConv
+from torch_geometric.nn import APPNP, GATConv, GCNConv, GraphSAGE, LabelPropagation, to_hetero
 from torch_geometric.nn.conv.gcn_conv import gcn_norm
 
+from experiments.data.node_types import nodes_of
 from experiments.data.tasks import make_task
 from experiments.models import MODELS
 from experiments.models.dcnn import DCNN, diffuse, hinge_loss
-from experiments.models.network import (
-    GcnLayer,
-    Layer,
-    Neighbourhoods,
-    Network,
-    PageRankLayer,
-    SageLayer,
-)
+from experiments.models.networks import Appnp, Gat, Gcn, Sage
 from experiments.models.propagation import label_scores
-from experiments.models.sparse import Sparse, mean_adjacency, symmetric_adjacency
+from experiments.models.sparse import Sparse, nonzeros, symmetric_adjacency
+from experiments.models.training import drop_half
+from tests.experiments.typed import papers
 from tests.graphs import K1, C, P, union
 
 
@@ -31,55 +26,107 @@ def data(request):
     return data
 
 
-def fixed_dropout(values):
-    return values * 2 * (torch.arange(values.numel()) % 3 > 0).view_as(values)
+def built(network, data):
+    """With random biases, and its scores for the training nodes."""
+    nodes = nodes_of(data)
+    model = network(data, 5, 16, 3)
+    for name, value in model.named_parameters():
+        if "bias" in name:
+            value.data.normal_()
+    graph = model.read(data, nodes.train_mask.nonzero().flatten())
+    return model, model(Sparse(nonzeros(nodes.x)), graph, dropout=lambda values: values)
 
 
-@pytest.mark.parametrize("conv", [GCNConv, SAGEConv])
-def test_scores_and_gradients_equal_those_of_two_pyg_layers(data, conv):
-    root = conv is SAGEConv
-    layer = SageLayer if root else GcnLayer
-    model, first, second = Network(layer(5, 16), layer(16, 3), seed=0), conv(5, 16), conv(16, 3)
-    twins = []
-    for plain, ours in (first, model.first), (second, model.second):
-        linears = [plain.lin_l, plain.lin_r] if root else [plain.lin]
-        bias = plain.lin_l.bias if root else plain.bias
-        ours.weight = torch.cat([linear.weight.data for linear in linears]).T
-        ours.bias = bias.data.normal_()
-        twins.append((ours, linears, bias))
-    edges = [data.edge_index] if root else [data.edge_index, data.edge_weight]
-    adjacency = mean_adjacency(data, False) if root else symmetric_adjacency(data, True)
-    everyone, train = Neighbourhoods(adjacency), Neighbourhoods(adjacency, data.train_mask)
-    x, labels = Sparse(sp.csr_array(data.x.numpy())), data.y[data.train_mask]
-
-    scores = second(first(data.x, *edges).relu(), *edges)[data.train_mask]
-    torch.testing.assert_close(model.scores(model.hidden(x, everyone), train), scores)
-
-    model.dropout = fixed_dropout
-    model.set_gradients(x, everyone, train, torch.eye(3)[labels])
-    scores = second(fixed_dropout(first(fixed_dropout(data.x), *edges).relu()), *edges)
-    torch.nn.functional.cross_entropy(scores[data.train_mask], labels).backward()
-    for ours, linears, bias in twins:
-        gradient = torch.cat([linear.weight.grad for linear in linears]).T
-        torch.testing.assert_close((ours.weight.grad, ours.bias.grad), (gradient, bias.grad))
+def assert_same_scores_and_gradients(model, ours, theirs):
+    torch.testing.assert_close(ours, theirs)
+    weights = list(model.parameters())
+    gradients = (
+        torch.autograd.grad(scores.sin().sum(), weights, materialize_grads=True)
+        for scores in (ours, theirs)
+    )
+    torch.testing.assert_close(*gradients)
 
 
-def test_the_page_rank_layer_and_its_gradients_equal_pygs_appnp(data):
-    layer, product = PageRankLayer(5, 3), torch.randn(8, 3, requires_grad=True)
-    bias = layer.bias.normal_().clone().requires_grad_()
-    plain = APPNP(10, 0.1)(product + bias, data.edge_index, data.edge_weight)[data.train_mask]
-    train = Neighbourhoods(symmetric_adjacency(data, True), data.train_mask)
-    torch.testing.assert_close(layer.forward(product.detach().clone(), train), plain)
-    gradient = torch.randn_like(plain)
-    plain.backward(gradient)
-    torch.testing.assert_close(layer.backward(gradient, train), product.grad)
-    torch.testing.assert_close(layer.bias.grad, bias.grad)
+def test_the_gcn_equals_two_of_pygs_layers(data):
+    model, scores = built(Gcn, data)
+
+    def layer(ours, x):
+        weights = {"lin.weight": ours.weight.T, "bias": ours.bias}
+        inputs = x, data.edge_index, data.edge_weight
+        return torch.func.functional_call(GCNConv(*ours.weight.shape), weights, inputs)
+
+    plain = layer(model.second, layer(model.first, data.x).relu())
+    assert_same_scores_and_gradients(model, scores, plain[data.train_mask])
 
 
-def test_dropout_doubles_a_random_half():
-    kept = Network(Layer(1, 1), Layer(1, 1), seed=0).dropout(torch.ones(100, 99))
-    assert kept.unique().tolist() == [0, 2]
-    assert kept.mean() == pytest.approx(1, abs=0.03)
+def test_appnp_equals_pygs(data):
+    model, scores = built(Appnp, data)
+    start = model.second(model.first(data.x).relu())
+    plain = APPNP(10, 0.1)(start, data.edge_index, data.edge_weight)
+    assert_same_scores_and_gradients(model, scores, plain[data.train_mask])
+
+
+def test_gat_equals_two_of_pygs_layers(data):
+    model, scores = built(Gat, data)
+    weights = dict(model.attention.named_parameters())
+    weights["lin.weight"] = torch.cat([model.first.weight, model.first.bias[None]]).T
+    inputs = torch.cat([data.x, torch.ones(8, 1)], dim=1), data.edge_index
+    hidden = torch.func.functional_call(GATConv(6, 8, heads=2), weights, inputs).relu()
+    plain = model.second(hidden, data.edge_index)
+    assert_same_scores_and_gradients(model, scores, plain[data.train_mask])
+
+
+def sage_weights(layer, relation, share=1):
+    """Those of a `SAGEConv`. Under `to_hetero`, a type's relations share its own and its bias."""
+    target = relation[2]
+    blocks = {}
+    for node_type, uses in layer.uses.items():
+        blocks |= dict(zip(uses, layer.weights[node_type].chunk(len(uses), dim=1), strict=True))
+    own, bias = share * blocks[target].T, share * layer.biases[target]
+    return {"lin_l.weight": blocks[relation].T, "lin_r.weight": own, "lin_l.bias": bias}
+
+
+def test_graphsage_equals_pygs(data):
+    model, scores = built(Sage, data)
+    weights = {
+        f"convs.{depth}.{name}": value
+        for depth, layer in enumerate([model.first, model.second])
+        for name, value in sage_weights(layer, ("node", "to", "node")).items()
+    }
+    plain = torch.func.functional_call(GraphSAGE(5, 16, 2, 3), weights, (data.x, data.edge_index))
+    assert_same_scores_and_gradients(model, scores, plain[data.train_mask])
+
+
+def test_graphsage_on_several_node_types_equals_pygs_to_hetero():
+    data = papers()
+    data["paper", "similar", "paper"].edge_index = torch.tensor([[0, 1, 2], [1, 0, 0]])
+    model, scores = built(Sage, data)
+    plain = to_hetero(GraphSAGE(-1, 16, 2, 3), data.metadata())
+    x_dict = {
+        key: data[key].get("x", torch.zeros(data[key].num_nodes, 1)) for key in data.node_types
+    }
+    plain(x_dict, data.edge_index_dict)
+    targets = [target for _, _, target in data.edge_types]
+    weights = {
+        f"convs.{depth}.{'__'.join(relation)}.{name}": value
+        for depth, layer in enumerate([model.first, model.second])
+        for relation in data.edge_types
+        if relation[2] in layer.biases
+        for name, value in sage_weights(layer, relation, 1 / targets.count(relation[2])).items()
+    }
+    out = torch.func.functional_call(plain, weights, (x_dict, data.edge_index_dict))
+    assert_same_scores_and_gradients(model, scores, out["paper"][data["paper"].train_mask])
+
+
+def test_dropout_doubles_a_random_half_and_the_gradient_follows():
+    ones, rng = torch.ones(100, 99), np.random.default_rng(0)
+    identity, direction = torch.eye(99, requires_grad=True), torch.rand(100, 99)
+    sparse = drop_half(rng, Sparse(nonzeros(ones))) @ identity
+    for kept in drop_half(rng, ones), sparse.detach():
+        assert kept.unique().tolist() == [0, 2]
+        assert kept.mean() == pytest.approx(1, abs=0.03)
+    sparse.backward(direction)
+    torch.testing.assert_close(identity.grad, sparse.detach().T @ direction)
 
 
 def test_label_propagation_equals_pygs_on_normalised_weights(data):
@@ -113,7 +160,7 @@ def test_hinge_loss_by_hand():
     assert hinge_loss(scores, torch.tensor([0, 0])) == (0 + 2) / 2
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", sorted(set(MODELS) - {"hgt"}))
 def test_models_learn_and_never_read_a_test_label(name):
     data = make_task("digits", seed=100)
     predicted = MODELS[name](data, 0)

@@ -6,6 +6,7 @@ from importlib import metadata
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 from experiments.__main__ import main
 
@@ -58,4 +59,19 @@ def test_half_finished_wider_study_of_0_2_0_resumes_under_its_config_file(tmp_pa
     table = pd.read_csv(folder / "results.csv").set_index(["seed", "edges", "model"])
     assert list(table.loc[0].index) == list(table.loc[1].index)
     assert table.added[0, "level 8, weight 0.25", "gcn"] == 1560
-    assert "GCN, 20 labels a class (n = 2)" in (folder / "report.md").read_text("utf-8")
+    assert "GCN, 20 labels per class (n = 2)" in (folder / "report.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize("study", ["wider", "labels", "new_nodes", "classification"])
+def test_half_finished_studies_of_0_3_0_pair_their_old_runs_with_new_ones(study, tmp_path):
+    stored = STUDIES.parent / "v0_3_0" / "studies" / study
+    folder = shutil.copytree(stored, tmp_path / "study")
+
+    assert main([str(stored.with_suffix(".toml")), "--out", str(folder)]) == 0
+    assert runs(stored).items() < runs(folder).items()
+    assert len(runs(folder)) == 2 * len(runs(stored))
+    table = pd.read_csv(folder / "results.csv", dtype=str).fillna("")
+    keys = ["method", "w", "model"] if study == "classification" else ["edges", "model"]
+    old, new = (table.loc[table.seed == seed, keys].to_numpy().tolist() for seed in "01")
+    assert old == new
+    assert main([str(folder)]) == 0

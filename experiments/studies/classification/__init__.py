@@ -1,7 +1,7 @@
-"""Do the added edges help a GCN, a DCNN or label propagation classify nodes?"""
+"""The paper's closing question: do its edges help a classifier once a graph is cut apart?"""
 
-from experiments.studies.classification.config import Config
-from experiments.studies.classification.runs import plan, run
+from experiments.comparison.protocols import plan
+from experiments.studies.classification.runs import Config, run
 from experiments.studies.classification.summary import report
 
 __all__ = ["Config", "plan", "report", "run"]

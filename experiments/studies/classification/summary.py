@@ -6,11 +6,12 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
-from experiments.comparison.changes import NO_EDGES, accuracy_cell, grid, legend_for, with_changes
-from experiments.comparison.edges import MATCHINGS, Edges
+from experiments.comparison.settings import MATCHINGS, NO_EDGES, Setting
+from experiments.comparison.summary import accuracy_cell, legend_for, with_changes
 from experiments.report import words
 from experiments.report.tables import (
     count_and_share,
+    grid,
     half_width,
     markdown,
     mean_and_interval,
@@ -18,11 +19,10 @@ from experiments.report.tables import (
     sections,
 )
 from experiments.runner.store import Row
-from experiments.studies.classification.config import Config, Curve, Fresh
+from experiments.studies.classification.runs import Config, Curve, Fresh
 
 CHOSEN = "the best of ours on validation"
-FRESH = "fresh edges"
-MLP = "no graph (MLP)"
+MLP = Setting(method="no_graph").words
 _SUBSETS = {
     "test_outside": "test nodes outside the largest component",
     "test_unlabelled": "test nodes whose component has no training label",
@@ -31,22 +31,18 @@ _LEGEND = legend_for("test")
 
 
 def report(config: Config, table: pd.DataFrame, out: Path) -> str:
-    table = table.assign(edges=list(map(_label, table.to_dict("records"))))
+    table = table.assign(edges=list(map(_words, table.to_dict("records"))))
     main = table[table.split == "per_class"]
-    labels = [edges.words for edges in config.edges if edges.method != "none"]
+    names = [edges.words for edges in config.edges if edges.method != "none"]
     ours = [edges.words for edges in config.edges if edges.method == "similarity"]
     if len(ours) > 1:
         main = pd.concat([main, choose_on_validation(main[main.edges.isin(ours)])])
-        labels.insert(labels.index(ours[-1]) + 1, CHOSEN)
-        ours.append(CHOSEN)
+        names.insert(names.index(ours[-1]) + 1, CHOSEN)
 
-    shown = _in_order(main, config.graphs, labels)
+    shown = _in_order(main, config.graphs, names)
     parts = {"Soundness": _checks(config, table)} if config.checks else {}
     for model in config.models:
         parts[words.MODELS[model]] = _accuracies(shown, model, "test")
-    thinned = [g for g in config.graphs if g.removesuffix("/thinned") in set(config.graphs) - {g}]
-    if thinned and ours:
-        parts["Per cent of the cost of thinning won back"] = _won_back(main, config, thinned, ours)
     if config.fresh:
         parts["Fresh edges each epoch"] = _fresh(main, config.fresh)
     if config.curve:
@@ -62,7 +58,7 @@ def _save_details(config: Config, table: pd.DataFrame, file: Path) -> str:
         for column, nodes in _SUBSETS.items()
         for model in config.models
     }
-    added = with_changes(table, "test")[~table.edges.isin([NO_EDGES, CHOSEN, MLP])]
+    added = with_changes(table, "test")[~table.edges.isin([NO_EDGES.words, CHOSEN, MLP])]
     parts["Added edges (per cent within one class)"] = grid(
         added, "edges", "graph", count_and_share
     )
@@ -77,12 +73,10 @@ def choose_on_validation(runs: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _label(row: Row) -> str:
-    """A run's edges in words. A row has only the arguments that its run was given."""
-    if row["method"] == "fresh":
-        return FRESH
-    given = {key: row[key] for key in Edges.model_fields if pd.notna(row.get(key))}
-    return Edges.model_validate(given, strict=False).words
+def _words(row: Row) -> str:
+    """What a run's setting is called. Runs of earlier releases hold only its keys."""
+    given = {key: row[key] for key in Setting.model_fields if pd.notna(row.get(key))}
+    return Setting.model_validate(given, strict=False).words
 
 
 def _by_seed(table: pd.DataFrame, graph: str, model: str, edges: str) -> pd.Series:
@@ -94,34 +88,21 @@ def _accuracies(table: pd.DataFrame, model: str, column: str) -> str:
     return grid(with_changes(table[table.model == model], column), "edges", "graph", accuracy_cell)
 
 
-def _in_order(table: pd.DataFrame, graphs: list[str], labels: list[str]) -> pd.DataFrame:
+def _in_order(table: pd.DataFrame, graphs: list[str], names: list[str]) -> pd.DataFrame:
     """The runs of the main tables, in which the MLP is a row of the GCN's."""
     table = pd.concat([table, table[table.model == "mlp"].assign(model="gcn", edges=MLP)])
-    wanted = pd.DataFrame(product([NO_EDGES, *labels, MLP], graphs), columns=["edges", "graph"])
+    wanted = pd.DataFrame(
+        product([NO_EDGES.words, *names, MLP], graphs), columns=["edges", "graph"]
+    )
     return wanted.merge(table)
-
-
-def _won_back(table: pd.DataFrame, config: Config, thinned: list, labels: list[str]) -> str:
-    rows: list[dict[str, object]] = []
-    for graph in thinned:
-        for model in config.models:
-            thin = _by_seed(table, graph, model, NO_EDGES)
-            cost = (_by_seed(table, graph.removesuffix("/thinned"), model, NO_EDGES) - thin).mean()
-            gains = {
-                label: (_by_seed(table, graph, model, label) - thin).mean() for label in labels
-            }
-            shares = {
-                label: f"{100 * gain / cost:.0f}" for label, gain in gains.items() if cost > 0
-            }
-            case = {"graph": words.graph(graph), "model": words.MODELS[model]}
-            rows.append({**case, "cost in points": f"{cost:.1f}", **shares})
-    return markdown(rows)
 
 
 def _checks(config: Config, table: pd.DataFrame) -> str:
     rows: list[dict[str, object]] = []
     for check in config.checks or []:
-        accuracy = _by_seed(table[table.split == check.split], check.graph, check.model, NO_EDGES)
+        accuracy = _by_seed(
+            table[table.split == check.split], check.graph, check.model, NO_EDGES.words
+        )
         met = "yes" if accuracy.mean() >= check.at_least else "no"
         rows.append(
             {
@@ -138,7 +119,8 @@ def _checks(config: Config, table: pd.DataFrame) -> str:
 
 def _fresh(table: pd.DataFrame, fresh: Fresh) -> str:
     fixed, drawn = (
-        _by_seed(table, fresh.graph, "gcn", label) for label in (Edges(w=fresh.w).words, FRESH)
+        _by_seed(table, fresh.graph, "gcn", Setting(method=method, w=fresh.w).words)
+        for method in ("similarity", "fresh")
     )
     row: Row = {
         "graph": words.graph(fresh.graph),
@@ -154,15 +136,15 @@ def _fresh(table: pd.DataFrame, fresh: Fresh) -> str:
 def _draw_curve(table: pd.DataFrame, curve: Curve, path: Path) -> None:
     figure = Figure(figsize=(6, 3.8), layout="constrained")
     ax, amplitudes = figure.subplots(), sorted(curve.w)
-    before = _by_seed(table, curve.graph, "gcn", NO_EDGES)
+    before = _by_seed(table, curve.graph, "gcn", NO_EDGES.words)
     for method, marker in zip(MATCHINGS, "s^o", strict=True):
         gains = [
-            _by_seed(table, curve.graph, "gcn", Edges(method=method, w=w).words) - before
+            _by_seed(table, curve.graph, "gcn", Setting(method=method, w=w).words) - before
             for w in amplitudes
         ]
         means, errors = [gain.mean() for gain in gains], [half_width(gain) for gain in gains]
         ax.errorbar(
-            amplitudes, means, errors, marker=marker, capsize=3, label=Edges(method=method).words
+            amplitudes, means, errors, marker=marker, capsize=3, label=Setting(method=method).words
         )
     ax.axhline(0, color="0.4", linewidth=0.8)
     ax.set(xscale="log", xlabel="amplitude w", ylabel="change in test accuracy (points)")

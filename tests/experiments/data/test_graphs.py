@@ -9,6 +9,7 @@ from torch_geometric.utils import to_networkx
 from experiments.data import sources
 from experiments.data.graphs import keep_edges, load, load_aids, shuffle_nodes
 from experiments.errors import ExperimentError
+from tests.experiments.typed import papers
 
 
 def edges(data):
@@ -140,3 +141,15 @@ def test_keep_edges_follows_its_seed_and_checks_the_share():
     assert first == again != other
     with pytest.raises(ExperimentError, match="between 0 and 1"):
         keep_edges(data, 30, 0)
+
+
+def test_shuffle_renames_the_nodes_of_every_type():
+    data = papers()
+    for store in data.node_stores:
+        store.old_id = torch.arange(store.num_nodes)
+    shuffled = shuffle_nodes(data, 0)
+    paper, author = shuffled["paper", "author"].edge_index
+    old = torch.stack([shuffled["paper"].old_id[paper], shuffled["author"].old_id[author]])
+    assert set(map(tuple, old.T.tolist())) == edges(data["paper", "author"])
+    assert edges(shuffled["paper", "author"]) != edges(data["paper", "author"])
+    assert torch.equal(shuffled["paper"].x, data["paper"].x[shuffled["paper"].old_id])

@@ -1,5 +1,4 @@
 from importlib import import_module
-from typing import get_args
 
 import networkx as nx
 import pandas as pd
@@ -9,11 +8,11 @@ import torch_geometric.transforms as T
 from torch_geometric.utils import to_dense_adj
 
 from experiments.comparison.baselines import augment, nearest_edges, new_edges, random_edges
-from experiments.comparison.edges import Edges, Method
+from experiments.comparison.settings import Setting
 from experiments.config import parse_config
 from experiments.data.graphs import shuffle_nodes
 from experiments.runner.study import run_study
-from experiments.studies.classification import plan, report
+from experiments.studies.classification import Config, plan, report
 from experiments.studies.classification.runs import node_sets
 from tests.graphs import K1, C, P, count_components, pairs, union
 
@@ -24,30 +23,30 @@ def data():
     return union(nx.wheel_graph(25), C(8), P(5), K1, K1, x=x, y=torch.arange(40) % 3)
 
 
-@pytest.mark.parametrize("method", get_args(Method))
+@pytest.mark.parametrize("method", sorted(Config.methods))
 def test_changing_the_labels_does_not_change_the_edges(data, method):
-    before = augment(data, Edges(method=method, w=4), seed=0)
+    before = augment(data, Setting(method=method, w=4), seed=0)
     data.y = data.y.flip(0) // 2
     assert torch.equal(
-        augment(data, Edges(method=method, w=4), seed=0).edge_index, before.edge_index
+        augment(data, Setting(method=method, w=4), seed=0).edge_index, before.edge_index
     )
     assert (new_edges(data, before).size(1) > 0) == (method != "none")
 
 
 @pytest.mark.parametrize("method", ["similarity", "random", "nearest", "nearest_across"])
 def test_the_controls_add_as_many_edges(data, method):
-    assert new_edges(data, augment(data, Edges(method=method, w=7), seed=0)).size(1) == 4 * 7
+    assert new_edges(data, augment(data, Setting(method=method, w=7), seed=0)).size(1) == 4 * 7
 
 
 def test_gdc_joins_no_components(data):
-    assert count_components(augment(data, Edges(method="gdc", w=4), seed=0)) == 5
+    assert count_components(augment(data, Setting(method="gdc", w=4), seed=0)) == 5
 
 
 def test_gdc_is_pygs_in_any_node_order(data):
     data.n_id = torch.arange(40)
     for seed in range(2):
         shuffled = shuffle_nodes(data, seed)
-        ours, plain = augment(shuffled, Edges(method="gdc"), seed), T.GDC()(shuffled)
+        ours, plain = augment(shuffled, Setting(method="gdc"), seed), T.GDC()(shuffled)
         torch.testing.assert_close(
             to_dense_adj(ours.edge_index, edge_attr=ours.edge_weight),
             to_dense_adj(plain.edge_index, edge_attr=plain.edge_attr),
@@ -56,10 +55,10 @@ def test_gdc_is_pygs_in_any_node_order(data):
 
 
 def test_level_and_added_weight_reach_the_transform_and_the_control(data):
-    light = augment(data, Edges(level=6, added_weight=0.25), seed=0)
+    light = augment(data, Setting(level=6, added_weight=0.25), seed=0)
     assert light.edge_index[0].bincount().min() >= 6
     assert light.edge_weight.unique().tolist() == [0.25, 1]
-    assert augment(data, Edges(method="nearest", level=6), seed=0).num_edges == light.num_edges
+    assert augment(data, Setting(method="nearest", level=6), seed=0).num_edges == light.num_edges
 
 
 def test_random_edges_join_components():
@@ -114,7 +113,7 @@ def test_differences_are_paired_and_w_is_chosen_on_validation(tmp_path):
 
 
 def test_the_study_from_end_to_end(tmp_path, monkeypatch):
-    monkeypatch.setattr(import_module("experiments.models.gcn"), "EPOCHS", 2)
+    monkeypatch.setattr(import_module("experiments.models.training"), "EPOCHS", 2)
     config = settings(
         models=["label_propagation"],
         edges=[{"method": "similarity"}, {"method": "virtual_node"}, {"level": 4}],

@@ -14,5 +14,5 @@ def test_the_study_from_end_to_end(tmp_path):
     means = pd.read_csv(tmp_path / "results.csv").groupby(["split", "edges"]).test.mean()
     gain = means["1_per_class", "tuned"] - means["1_per_class", "no added edges"]
     assert gain > 10
-    assert f"| 1 label a class | {gain:+.1f} |" in text
+    assert f"| tuned | {gain:+.1f} ({gain:+.1f})," in text.split("1 label per class")[1][:150]
     assert (tmp_path / "labels.png").read_bytes().startswith(b"\x89PNG")

@@ -4,6 +4,7 @@ import pytest
 from experiments.config import parse_config
 from experiments.errors import ExperimentError
 from experiments.runner.study import run_study
+from experiments.studies import new_nodes
 
 
 def settings(**more):
@@ -23,7 +24,7 @@ def test_the_study_from_end_to_end(tmp_path):
         assert accuracy["gcn", control, "none"] > 60
     assert ("sage", "level 16, weight 0.1", "none") not in accuracy
     assert ("gcn", "a self-loop", "none") not in accuracy
-    assert "The choices of tune" in (tmp_path / "new-nodes.md").read_text("utf-8")
+    assert "The choices of tune" in (tmp_path / "choices.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -37,3 +38,17 @@ def test_the_study_from_end_to_end(tmp_path):
 def test_a_bad_config_is_refused_before_any_run(more, message):
     with pytest.raises(ExperimentError, match=message):
         settings(**more)
+
+
+def test_a_renewed_graph_holds_the_nodes_that_came_since_training(monkeypatch):
+    sizes = []
+
+    def attach(known, level):
+        return lambda later: sizes.append((known.num_nodes, later.num_nodes)) or later
+
+    monkeypatch.setattr(new_nodes, "AttachNodes", attach)
+    config = settings(trained_on=0.3, arrivals=["none"], edges=[{}, {"renewed": True}])
+    rows = new_nodes.run(config, "digits/small", "per_class", 0, ["gcn"])
+    assert [row["edges"] for row in rows[1:]] == ["level 16", "level 16, renewed"]
+    assert sizes == [(120, 200), (320, 400)]
+    assert len({row["test"] for row in rows}) == 1  # The same model scores the same nodes.

@@ -2,14 +2,14 @@ import pandas as pd
 import pytest
 import torch
 
+from experiments.comparison.runs import prepare
+from experiments.comparison.settings import Setting
 from experiments.config import parse_config
 from experiments.data.tasks import make_task
 from experiments.errors import ExperimentError
 from experiments.models import MODELS
 from experiments.runner.study import run_study
 from experiments.studies.wider import plan, report, run
-from experiments.studies.wider.config import Setting
-from experiments.studies.wider.runs import prepare
 
 
 def protocol(*models, split="per_class", splits=2, **more):
@@ -65,14 +65,14 @@ def test_a_model_is_not_trained_again_on_what_tune_chose(trained):
     edges = [{"level": 8}, {"method": "tune", "candidates": [{"level": 8}]}]
     rows = run(settings(edges=edges), "digits/small", "half", 0, ["gcn"])
     assert (len(rows), len(trained)) == (3, 2)
-    assert rows[2]["chosen"] == f"EigenElevation({'level=8.0' if rows[2]['added'] else 'w=0.0'})"
+    assert rows[2]["chosen"] == ("level 8" if rows[2]["added"] else "nothing")
 
 
 def test_tune_reads_no_test_label():
     data, setting = make_task("digits/small/thinned", 0), Setting(method="tune")
-    before = prepare(data, setting, weighted=True).data
+    before = prepare(data, setting, 0, weighted=True)[0]
     data.y = data.y.masked_fill(data.test_mask, 0)
-    assert torch.equal(prepare(data, setting, weighted=True).data.edge_index, before.edge_index)
+    assert torch.equal(prepare(data, setting, 0, weighted=True)[0].edge_index, before.edge_index)
 
 
 @pytest.mark.parametrize(("score", "cell"), [("test", "+2.0 ±12.7"), ("validation", "-1.0 ±0.0")])
@@ -87,8 +87,24 @@ def test_changes_are_paired_by_split(tmp_path, score, cell):
         graph="cora/thinned", split="half", model="gcn", added=1, same_class=1, chosen=None
     )
     text = " ".join(report(settings(score=score), table, tmp_path).split())
-    assert f"| Cora, thinned | {'60' if score == 'test' else '50'}.0 ±127.1 | {cell} |" in text
+    page = " ".join((tmp_path / "wider.md").read_text("utf-8").split())
+    assert f"| Cora, thinned | {'60' if score == 'test' else '50'}.0 ±127.1 | {cell} |" in page
     assert f"| level 4 | {cell[:4]} ({cell[:4]}), 0↑ {int(score == 'validation')}↓ |" in text
+
+
+def test_medians_count_altered_copies_apart_and_rivals_are_paired(tmp_path):
+    gains = {"cora": 1, "acm": 2, "imdb": 6, "cora/thinned": 50}
+    runs = [
+        {"graph": graph, "edges": edges, "test": 10 + times * gain}
+        for graph, gain in gains.items()
+        for times, edges in enumerate(["no added edges", "level 4", "level 8"])
+    ]
+    table = pd.DataFrame(runs).assign(seed=0, split="half", model="gcn", chosen=None)
+    config = settings(edges=[{"level": 4}, {"level": 8}], rivals=["level 8"])
+    against_none, against_rival = " ".join(report(config, table, tmp_path).split()).split("against")
+    assert "| distinct graphs: 3 | altered copies: 1 |" in against_none
+    assert "| level 4 | +2.0 (+1.0), 0↑ 0↓ | +50.0 (+50.0), 0↑ 0↓ |" in against_none
+    assert "| level 4 | -2.0 (-6.0), 0↑ 0↓ |" in against_rival
 
 
 @pytest.mark.parametrize(
@@ -99,8 +115,12 @@ def test_changes_are_paired_by_split(tmp_path, score, cell):
         ({"edges": [{"level": 4, "w": 2}]}, "w or level, not both"),
         ({"edges": [{"method": "gdc", "level": 4}]}, "gdc takes no level"),
         ({"edges": [{"method": "tune", "w": 4}]}, "tune takes no w"),
+        ({"edges": [{"method": "attach"}]}, "wider has no method attach"),
+        ({"edges": [{"method": "metapaths"}]}, "metapaths cannot run on digits/small"),
+        ({"graphs": ["acm_typed"]}, "gcn cannot run on acm_typed"),
+        ({"rivals": ["level 5"]}, "rivals: expected some of"),
         ({"edges": [{"method": "embedding"}]}, "needs a length"),
-        ({"edges": [{"candidates": [{"level": 4}]}]}, "only tune takes"),
+        ({"edges": [{"candidates": [{"level": 4}]}]}, "similarity takes no candidates"),
         ({"edges": [{"method": "tune", "candidates": [{"method": "gdc"}]}]}, "method is one of"),
         ({"edges": [{"method": "embedding", "length": n} for n in (1, 2)]}, "give one a name"),
     ],
@@ -121,5 +141,5 @@ def test_the_study_from_end_to_end(tmp_path):
     assert accuracy["level 8"] > accuracy["no added edges"] + 20
     assert "## Label propagation, half of the nodes labelled" in text
     assert (tmp_path / "wider.png").read_bytes().startswith(b"\x89PNG")
-    assert "nearest by raw features, level 8" in (tmp_path / "wider-accuracy.md").read_text("utf-8")
-    assert 'The choices of "tuned"' in (tmp_path / "wider-edges.md").read_text("utf-8")
+    assert "nearest by raw features, level 8" in (tmp_path / "wider.md").read_text("utf-8")
+    assert "## Label propagation, tuned" in (tmp_path / "choices.md").read_text("utf-8")

@@ -1,0 +1,140 @@
+"""One training loop for all networks, with the settings of Kipf and Welling (2017)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+import scipy.sparse as sp
+import torch
+import torch.nn.functional as F
+from sklearn.preprocessing import normalize
+from torch import Tensor
+
+from experiments.data.node_types import AnyData, nodes_of
+from experiments.models.networks import Appnp, Gat, Gcn, Hgt, Mlp, Sage
+from experiments.models.sparse import Sparse, nonzeros
+
+EPOCHS = 200
+LEARNING_RATE = 0.01
+#: For up to this many labels per class. With more it falls in proportion, as a prior's weight
+#: does; held fixed, it under-fits by about two points once half of the nodes are labelled.
+WEIGHT_DECAY, LABELS_PER_CLASS = 5e-4, 20
+
+# Features with a smaller share of non-zeros are a bag of words.
+_WORDS_BELOW = 0.25
+# Fused Adam is quicker, but has no CPU kernel before this version.
+_FUSED = torch.__version__ >= "2.4"
+
+
+@dataclass(frozen=True)
+class Architecture:
+    """A kind of network, and its number of hidden units."""
+
+    network: type[Mlp | Sage]
+    hidden: int = 16
+
+    def __call__(self, data: AnyData, seed: int, **options: Any) -> Tensor:
+        """Train on ``data``, and predict its nodes' classes."""
+        return Trained(self, data, seed, **options).scores(data).argmax(dim=1)
+
+
+ARCHITECTURES = {
+    "gcn": Architecture(Gcn),
+    "wide_gcn": Architecture(Gcn, 256),
+    "appnp": Architecture(Appnp, 64),
+    "sage": Architecture(Sage),
+    "gat": Architecture(Gat),
+    "hgt": Architecture(Hgt),
+    "mlp": Architecture(Mlp),
+}
+
+
+class Trained:
+    """A network at its epoch of best validation accuracy or, with no ``val_mask``, at its last.
+
+    With ``resample``, each epoch trains on the graph that it returns, and is scored on ``data``.
+    With ``teacher``, it learns those shares of the classes for all nodes, in place of the labels.
+    """
+
+    def __init__(
+        self,
+        architecture: Architecture,
+        data: AnyData,
+        seed: int,
+        resample: Callable[[], AnyData] | None = None,
+        teacher: Tensor | None = None,
+    ) -> None:
+        torch.manual_seed(seed)
+        nodes, dropout = nodes_of(data), partial(drop_half, np.random.default_rng(seed))
+        self._scale = _scaling_for(nodes.x)
+        x = self._inputs(data)
+        if teacher is None:
+            taught = nodes.train_mask.nonzero().flatten()
+            targets = F.one_hot(nodes.y[taught]).float()
+        else:
+            taught, targets = torch.arange(len(teacher)), teacher
+        network = architecture.network(data, x.shape[1], architecture.hidden, targets.size(1))
+        optimizer = _optimizer(network, *targets.shape)
+        train = network.read(data, taught)
+        if has_validation := "val_mask" in nodes:
+            val = network.read(data, nodes.val_mask.nonzero().flatten())
+            val_labels = nodes.y[nodes.val_mask]
+
+        best, best_correct = network.state_dict(), -1  # These tensors follow the training.
+        for _ in range(EPOCHS):
+            if resample:
+                train = network.read(resample(), taught)
+            optimizer.zero_grad()
+            F.cross_entropy(network(x, train, dropout), targets).backward()
+            optimizer.step()
+            if has_validation:
+                correct = int((_scores(network, x, val).argmax(dim=1) == val_labels).sum())
+                if correct >= best_correct:
+                    best = {name: value.clone() for name, value in network.state_dict().items()}
+                    best_correct = correct
+        network.load_state_dict(best)
+        self._network = network
+
+    def scores(self, data: AnyData) -> Tensor:
+        """A score for each node and class, on any graph with features of the same kind."""
+        x = self._inputs(data)
+        return _scores(self._network, x, self._network.read(data, torch.arange(x.shape[0])))
+
+    def _inputs(self, data: AnyData) -> Sparse:
+        x = self._scale(nonzeros(nodes_of(data).x))
+        if "embedding" in data:
+            x = sp.hstack([x, nonzeros(data.embedding)])
+        return Sparse(sp.csr_array(x, dtype=np.float32))
+
+
+def drop_half(rng: np.random.Generator, values: Tensor | Sparse) -> Tensor | Sparse:
+    """Dropout with one random bit per entry, where torch's would take most of an epoch."""
+    count = len(values.values) if isinstance(values, Sparse) else values.numel()
+    factors = 2 * np.unpackbits(np.frombuffer(rng.bytes(count // 8 + 1), np.uint8), count=count)
+    if isinstance(values, Sparse):
+        return values.scaled(factors)
+    return values * torch.from_numpy(factors.astype(np.float32)).view_as(values)
+
+
+@torch.no_grad()
+def _scores(network: torch.nn.Module, x: Sparse, graph: Any) -> Tensor:
+    return network(x, graph, dropout=lambda values: values)
+
+
+def _scaling_for(x: Tensor) -> Callable[[sp.csr_array], sp.csr_array]:
+    """Bags of words get rows that sum to 1; pixels are scaled into [0, 1]."""
+    values = x.numpy()
+    if np.count_nonzero(values != 0) < _WORDS_BELOW * values.size:
+        return partial(normalize, norm="l1")
+    highest = values.max()
+    return lambda rows: rows / highest
+
+
+def _optimizer(network: Mlp | Sage, num_labels: int, num_classes: int) -> torch.optim.Optimizer:
+    decay = WEIGHT_DECAY * min(1, LABELS_PER_CLASS * num_classes / num_labels)
+    first = list(network.first.parameters())
+    others = [value for name, value in network.named_parameters() if not name.startswith("first.")]
+    groups: list[dict[str, Any]] = [{"params": first, "weight_decay": decay}, {"params": others}]
+    return torch.optim.Adam(groups, LEARNING_RATE, fused=_FUSED)
