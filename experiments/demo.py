@@ -7,7 +7,6 @@ from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
-from torch_geometric.data import Data
 
 from experiments.data.folders import DATA_VARIABLE, staged
 from experiments.data.tasks import make_task
@@ -39,9 +38,12 @@ def main(argv: list[str] | None = None) -> None:
         name, seeds = words.graph(args.graph), range(args.splits)
         print(f"{name}: test accuracy in per cent, mean (range) over {args.splits} splits")
         for title, rows in _situations(args.graph, seeds):
-            print(f"\n{title}\n\n{_table(pd.DataFrame(rows))}", flush=True)
+            runs = pd.DataFrame(rows).replace({"model": words.MODELS})
+            table = grid(runs, "edges", "model", lambda cell: mean_and_span(cell.test, 1))
+            print(f"\n{title}\n\n{table}", flush=True)
+        data = make_task(args.graph, 0)
+        figure = before_and_after(data, elevate(data.edge_index, x=data.x, level=_LEVEL).added)
         with staged(args.out) as staging:
-            figure = _picture(make_task(args.graph, 0))
             figure.savefig(staging / "demo.png", dpi=100, bbox_inches="tight")
     except (ExperimentError, OSError) as error:
         sys.exit(f"error: {error}")
@@ -66,15 +68,6 @@ def _situations(graph: str, seeds: range) -> Iterator[tuple[str, list[Row]]]:
     config = wider.Config.model_validate(common | {"study": "wider", "edges": edges})
     rows = [row for seed in seeds for row in wider.run(config, graph, "per_class", seed, _MODELS)]
     yield "The paper's edges and ours, with 20 labels per class", rows
-
-
-def _table(runs: pd.DataFrame) -> str:
-    runs = runs.assign(model=runs.model.map(words.MODELS))
-    return grid(runs, "edges", "model", lambda cell: mean_and_span(cell.test, 1))
-
-
-def _picture(data: Data) -> Figure:
-    return before_and_after(data, elevate(data.edge_index, x=data.x, level=_LEVEL).added)
 
 
 if __name__ == "__main__":

@@ -68,7 +68,7 @@ def prepare(data: AnyData, setting: Setting, seed: int, weighted: bool) -> tuple
         usable = [each for each in setting.candidates if weighted or not each.added_weight]
         candidates = [elevation(each, **typed) for each in usable]
     with past_bound(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "With one label")
+        warnings.filterwarnings("ignore", ".*no setting can be checked")
         transform = tune(data, weighted=weighted, candidates=candidates, **typed).transform
         out = transform(data)
     method = "similarity" if transform.matching == "auto" else transform.matching

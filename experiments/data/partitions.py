@@ -1,5 +1,6 @@
 """The paper's five community detection methods, and cutting a graph along their result."""
 
+import copy
 import hashlib
 from typing import Literal, get_args
 
@@ -11,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from torch_geometric.data import Data
 
 from experiments.data.folders import cache_folder, staged
-from experiments.data.graphs import load, shuffle_nodes
+from experiments.data.graphs import shuffle_nodes
 from experiments.errors import ExperimentError
 
 Method = Literal["girvan_newman", "greedy_modularity", "label_propagation", "louvain", "fluid"]
@@ -61,10 +62,10 @@ def cut(data: Data, labels: ArrayLike) -> tuple[Data, torch.Tensor]:
 
 
 def communities_apart(
-    name: str, method: str, seed: int, shuffle: bool = True
+    whole: Data, method: str, seed: int, shuffle: bool = True
 ) -> tuple[Data, torch.Tensor]:
-    """The :func:`cut` of a real graph along its :func:`partition`, under shuffled node ids."""
-    whole = load(name)
+    """The :func:`cut` of a graph along its :func:`partition`, under shuffled node ids."""
+    whole = copy.copy(whole)
     whole.community = torch.from_numpy(partition(whole, method, seed))
     if shuffle:
         whole = shuffle_nodes(whole, seed)

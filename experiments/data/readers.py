@@ -6,7 +6,7 @@ import shutil
 import tempfile
 import zipfile
 from collections.abc import Callable
-from contextlib import AbstractContextManager, redirect_stderr
+from contextlib import redirect_stderr
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -55,11 +55,6 @@ def from_networkx(graph: nx.Graph) -> Data:
     return from_pairs(list(nx.convert_node_labels_to_integers(graph).edges), len(graph))
 
 
-def _quiet() -> AbstractContextManager[object]:
-    """Drop PyG's "Processing..." lines, which would break up the progress bar."""
-    return redirect_stderr(io.StringIO())
-
-
 def _copy_files(files: list[Path], folder: Path) -> None:
     with staged(folder) as staging:
         for file in files:
@@ -93,8 +88,8 @@ def _aids_raw_folder() -> Path:
 def _planetoid(name: str) -> Data:
     files = [sources.fetch(file) for file in sources.SHA256 if file.startswith(f"{name}/")]
     # Planetoid writes beside its input: a root of its own spares the data folder, and keeps
-    # parallel runs from reading each other's unfinished files.
-    with tempfile.TemporaryDirectory() as root, _quiet():
+    # parallel runs from reading each other's unfinished files. Its "Processing..." is dropped.
+    with tempfile.TemporaryDirectory() as root, redirect_stderr(io.StringIO()):
         _copy_files(files, Path(root, name, "raw"))
         data = Planetoid(root, name)[0]
     return data.update(from_pairs(data.edge_index.T.numpy(), data.num_nodes))
@@ -105,6 +100,10 @@ def _labelled(pairs: ArrayLike, x: ArrayLike, classes: ArrayLike) -> Data:
     features = torch.tensor(np.ascontiguousarray(x, dtype=np.float32))
     y = torch.tensor(np.unique(classes, return_inverse=True)[1]).long()
     return from_pairs(pairs, len(y), x=features, y=y)
+
+
+def _pairs(adjacency: Any) -> np.ndarray:
+    return np.column_stack(adjacency.nonzero())
 
 
 def _acm() -> Data:
@@ -177,26 +176,21 @@ def _attacks() -> Data:
 
 def _webkb() -> Data:
     arrays = loadmat(sources.fetch("webkb/webkb.mat"))
-    pairs = np.column_stack(arrays["network"].nonzero())
-    return _labelled(pairs, arrays["feature"], arrays["group"].toarray().argmax(axis=1))
+    classes = arrays["group"].toarray().argmax(axis=1)
+    return _labelled(_pairs(arrays["network"]), arrays["feature"], classes)
 
 
 def _acmv9() -> Data:
     """Papers and their citations. A paper of several classes has the class -1."""
     arrays = loadmat(sources.fetch("acmv9/acmv9.mat"))
-    groups = arrays["group"]
-    data = _labelled(
-        np.column_stack(arrays["network"].nonzero()), arrays["attrb"], groups.argmax(1)
-    )
-    data.y[torch.from_numpy(groups.sum(axis=1) != 1)] = -1
+    data = _labelled(_pairs(arrays["network"]), arrays["attrb"], arrays["group"].argmax(axis=1))
+    data.y[torch.from_numpy(arrays["group"].sum(axis=1) != 1)] = -1
     return data
 
 
 def _wiki() -> Data:
     arrays = loadmat(sources.fetch("wiki/wiki.mat"))
-    return _labelled(
-        np.column_stack(arrays["W"].nonzero()), arrays["fea"].toarray(), arrays["gnd"].ravel()
-    )
+    return _labelled(_pairs(arrays["W"]), arrays["fea"].toarray(), arrays["gnd"].ravel())
 
 
 def _m10() -> Data:
@@ -246,9 +240,8 @@ def _pickled_npz(file: str) -> Data:
                 np.lib.format.read_array_header_1_0(stream)
                 return _MatrixUnpickler(stream).load().item()
 
-        pairs = np.column_stack(matrix("adj_matrix").nonzero())
         classes = np.load(archive.open("node_label.npy"))
-        return _labelled(pairs, matrix("node_attr").toarray(), classes)
+        return _labelled(_pairs(matrix("adj_matrix")), matrix("node_attr").toarray(), classes)
 
 
 def _digits() -> Data:

@@ -16,8 +16,8 @@ PATIENCE = 20
 #: Rows of features are longer here than in the GCN, so an appended embedding is lengthened too.
 EMBEDDING_SCALE = 3
 
-# Work on blocks of this many columns or rows stays in the processor's cache.
-_CACHED_COLUMNS, _CACHED_ROWS = 64, 32
+# Work on blocks of this many rows stays in the processor's cache.
+_CACHED_ROWS = 32
 
 
 class DCNN(torch.nn.Module):
@@ -40,13 +40,10 @@ def diffuse(data: Data) -> Tensor:
     if "embedding" in data:
         x = torch.cat([x, EMBEDDING_SCALE * data.embedding], dim=1)
     transition = Sparse(mean_adjacency(data.edge_index, (len(x), len(x)), data.edge_weight))
-    diffused = x.new_empty(len(x), HOPS + 1, x.size(1))
-    for start in range(0, x.size(1), _CACHED_COLUMNS):
-        columns = slice(start, start + _CACHED_COLUMNS)
-        diffused[:, 0, columns] = hop = x[:, columns]
-        for power in range(1, HOPS + 1):
-            diffused[:, power, columns] = hop = transition @ hop
-    return diffused
+    hops = [x]
+    for _ in range(HOPS):
+        hops.append(transition @ hops[-1])
+    return torch.stack(hops, dim=1)
 
 
 def hinge_loss(scores: Tensor, labels: Tensor) -> Tensor:

@@ -66,16 +66,12 @@ def _run_in_pool(
             running.remove(future)
             yield future.result()
     except BrokenExecutor as error:
-        yield from (future.result() for future in running if _succeeded(future))
+        yield from (each.result() for each in running if each.done() and not each.exception())
         raise WorkerError(
             "a worker process was killed or crashed; if memory ran out, lower --jobs"
         ) from error
     finally:
         pool.shutdown(kill_workers=True)
-
-
-def _succeeded(future: Future[Finished]) -> bool:
-    return future.done() and future.exception() is None
 
 
 def run_on_cluster(

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from pydantic import PositiveInt, field_validator
 
 from experiments.config import Distinct, Section, StudyConfig
+from experiments.data.graphs import load
 from experiments.data.measures import Basis, chance_inter_fraction, elevate_past_bound
 from experiments.data.partitions import Method, communities_apart
 from experiments.report import words
@@ -62,7 +63,7 @@ def plan(config: Config) -> list[Row]:
 
 def run(config: Config, graph: str, method: str, seed: int | None) -> list[Row]:
     cells = published().query("graph == @graph")
-    data, hidden = communities_apart(graph, method, seed or 0, shuffle=seed is not None)
+    data, hidden = communities_apart(load(graph), method, seed or 0, shuffle=seed is not None)
     bases: list[Basis] = ["indicator"]
     if seed is not None:
         bases = next(entry.bases for entry in config.graphs if entry.name == graph)

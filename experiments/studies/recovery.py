@@ -11,7 +11,7 @@ from pydantic import PositiveInt
 from torch_geometric.data import Data
 
 from experiments.config import Distinct, StudyConfig
-from experiments.data.graphs import GraphName
+from experiments.data.graphs import GraphName, load
 from experiments.data.measures import component_labels, edge_keys, elevate_past_bound, inter_pairs
 from experiments.data.partitions import Method, communities_apart
 from experiments.report import words
@@ -55,7 +55,7 @@ def plan(config: Config) -> list[Row]:
 
 def run(config: Config, graph: str, method: str, seed: int) -> list[Row]:
     """One row per matching and control; none if the partition leaves nothing to find."""
-    data, hidden = communities_apart(graph, method, seed)
+    data, hidden = communities_apart(load(graph), method, seed)
     if hidden.size(1) == 0:
         return []
 

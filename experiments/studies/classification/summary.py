@@ -1,76 +1,48 @@
-"""The classification study's tables and figure. Every difference is paired by split."""
+"""The classification study's tables and figure."""
 
-from itertools import product
 from pathlib import Path
 
 import pandas as pd
 from matplotlib.figure import Figure
 
-from experiments.comparison.settings import MATCHINGS, NO_EDGES, Setting
+from experiments.comparison.settings import MATCHINGS, Setting
 from experiments.comparison.summary import accuracy_cell, legend_for, with_changes
 from experiments.report import words
-from experiments.report.tables import (
-    count_and_share,
-    grid,
-    half_width,
-    markdown,
-    mean_and_interval,
-    save_page,
-    sections,
-)
+from experiments.report.tables import count_and_share, grid, half_width, save_page, sections
 from experiments.runner.store import Row
-from experiments.studies.classification.runs import Config, Curve, Fresh
+from experiments.studies.classification.runs import Config, Curve
 
-CHOSEN = "the best of ours on validation"
-MLP = Setting(method="no_graph").words
+_MLP, _CHOSEN = Setting(method="no_graph").words, "the best of ours on validation"
 _SUBSETS = {
     "test_outside": "test nodes outside the largest component",
     "test_unlabelled": "test nodes whose component has no training label",
 }
-_LEGEND = legend_for("test")
 
 
 def report(config: Config, table: pd.DataFrame, out: Path) -> str:
     table = table.assign(edges=list(map(_words, table.to_dict("records"))))
-    main = table[table.split == "per_class"]
-    names = [edges.words for edges in config.edges if edges.method != "none"]
-    ours = [edges.words for edges in config.edges if edges.method == "similarity"]
-    if len(ours) > 1:
-        main = pd.concat([main, choose_on_validation(main[main.edges.isin(ours)])])
-        names.insert(names.index(ours[-1]) + 1, CHOSEN)
-
-    shown = _in_order(main, config.graphs, names)
+    main, legend = _main_runs(config, table), legend_for("test")
     parts = {"Soundness": _checks(config, table)} if config.checks else {}
-    for model in config.models:
-        parts[words.MODELS[model]] = _accuracies(shown, model, "test")
+    parts |= _by_model(config, main, "test")
     if config.fresh:
-        parts["Fresh edges each epoch"] = _fresh(main, config.fresh)
+        fixed, fresh = (Setting(method=each, w=config.fresh.w) for each in ("similarity", "fresh"))
+        runs = table[table.edges.isin([fixed.words, fresh.words]) & (table.model == "gcn")]
+        runs = with_changes(runs[runs.graph == config.fresh.graph], "test", baseline=fixed.words)
+        parts["Fresh edges each epoch, against fixed"] = grid(runs, "edges", "graph", accuracy_cell)
     if config.curve:
-        _draw_curve(main, config.curve, out / "classification-curve.png")
+        _draw_curve(table, config.curve).savefig(out / "classification-curve.png", dpi=130)
         parts["Accuracy against w"] = "![Accuracy against w](classification-curve.png)"
-    parts["More tables"] = _save_details(config, shown, out / "classification-details.md")
-    return f"# Do the added edges help classify nodes?\n\n{_LEGEND}\n\n{sections(parts)}"
 
-
-def _save_details(config: Config, table: pd.DataFrame, file: Path) -> str:
-    parts = {
-        f"{words.MODELS[model]}, {nodes}": _accuracies(table, model, column)
-        for column, nodes in _SUBSETS.items()
-        for model in config.models
-    }
-    added = with_changes(table, "test")[~table.edges.isin([NO_EDGES.words, CHOSEN, MLP])]
-    parts["Added edges (per cent within one class)"] = grid(
+    details = {}
+    for score, nodes in _SUBSETS.items():
+        details |= _by_model(config, main, score, suffix=f", {nodes}")
+    added = with_changes(main[(main.added > 0) & (main.edges != _CHOSEN)], "test")
+    details["Added edges (per cent within a class)"] = grid(
         added, "edges", "graph", count_and_share
     )
-    title = "Poorly connected nodes, and the added edges"
-    return save_page(config, file, title, f"{_LEGEND}\n\n{sections(parts)}")
-
-
-def choose_on_validation(runs: pd.DataFrame) -> pd.DataFrame:
-    """For each graph, model and split, the run with the best validation accuracy."""
-    return runs.loc[runs.groupby(["graph", "model", "seed"]).validation.idxmax()].assign(
-        edges=CHOSEN
-    )
+    title, page = "Poorly connected nodes, and the added edges", f"{legend}\n\n{sections(details)}"
+    parts["More tables"] = save_page(config, out / "classification-details.md", title, page)
+    return f"# Do the added edges help classify nodes?\n\n{legend}\n\n{sections(parts)}"
 
 
 def _words(row: Row) -> str:
@@ -79,77 +51,51 @@ def _words(row: Row) -> str:
     return Setting.model_validate(given, strict=False).words
 
 
-def _by_seed(table: pd.DataFrame, graph: str, model: str, edges: str) -> pd.Series:
-    rows = table[(table.graph == graph) & (table.model == model) & (table.edges == edges)]
-    return rows.set_index("seed").test.astype(float)
+def _main_runs(config: Config, table: pd.DataFrame) -> pd.DataFrame:
+    """Those of the config's graphs and edges, the best of ours, and the MLP as a row of the GCN."""
+    runs = table[table.graph.isin(config.graphs) & (table.split == "per_class")]
+    runs = runs[runs.edges.isin([setting.words for setting in config.settings])]
+    ours = runs[runs.method == "similarity"]
+    best = ours.loc[ours.groupby(["graph", "model", "seed"]).validation.idxmax()]
+    chosen = [best.assign(edges=_CHOSEN)] if ours.edges.nunique() > 1 else []
+    return pd.concat([runs, *chosen, runs[runs.model == "mlp"].assign(model="gcn", edges=_MLP)])
 
 
-def _accuracies(table: pd.DataFrame, model: str, column: str) -> str:
-    return grid(with_changes(table[table.model == model], column), "edges", "graph", accuracy_cell)
-
-
-def _in_order(table: pd.DataFrame, graphs: list[str], names: list[str]) -> pd.DataFrame:
-    """The runs of the main tables, in which the MLP is a row of the GCN's."""
-    table = pd.concat([table, table[table.model == "mlp"].assign(model="gcn", edges=MLP)])
-    wanted = pd.DataFrame(
-        product([NO_EDGES.words, *names, MLP], graphs), columns=["edges", "graph"]
-    )
-    return wanted.merge(table)
+def _by_model(config: Config, main: pd.DataFrame, score: str, suffix: str = "") -> dict[str, str]:
+    runs = with_changes(main.reset_index(), score)
+    return {
+        words.MODELS[model] + suffix: grid(
+            runs[runs.model == model], "edges", "graph", accuracy_cell
+        )
+        for model in config.models
+    }
 
 
 def _checks(config: Config, table: pd.DataFrame) -> str:
-    rows: list[dict[str, object]] = []
+    lines = []
     for check in config.checks or []:
-        accuracy = _by_seed(
-            table[table.split == check.split], check.graph, check.model, NO_EDGES.words
-        )
-        met = "yes" if accuracy.mean() >= check.at_least else "no"
-        rows.append(
-            {
-                "model": words.MODELS[check.model],
-                "graph": words.graph(check.graph),
-                "labels": words.SPLITS[check.split],
-                "accuracy": mean_and_interval(accuracy),
-                "expected": f"{check.at_least:g} or more",
-                "met": met,
-            }
-        )
-    return markdown(rows)
+        case = check.model_dump(exclude={"at_least"}) | {"method": "none"}
+        runs = with_changes(table.merge(pd.DataFrame([case])), "test")
+        verdict = "meets" if runs.accuracy.mean() >= check.at_least else "MISSES"
+        name = f"{words.MODELS[check.model]}, {runs.graph[0]}, {words.SPLITS[check.split]}"
+        lines.append(f"- {name}: {accuracy_cell(runs)} {verdict} the expected {check.at_least:g}.")
+    return "\n".join(lines)
 
 
-def _fresh(table: pd.DataFrame, fresh: Fresh) -> str:
-    fixed, drawn = (
-        _by_seed(table, fresh.graph, "gcn", Setting(method=method, w=fresh.w).words)
-        for method in ("similarity", "fresh")
+def _draw_curve(table: pd.DataFrame, curve: Curve) -> Figure:
+    is_drawn = (table.graph == curve.graph) & (table.model == "gcn") & (table.split == "per_class")
+    changes = (
+        with_changes(table[is_drawn], "test").groupby("edges").change.agg(["mean", half_width])
     )
-    row: Row = {
-        "graph": words.graph(fresh.graph),
-        "w": f"{fresh.w:g}",
-        "temperature": f"{fresh.temperature:g}",
-        "fixed edges": mean_and_interval(fixed),
-        "fresh edges": mean_and_interval(drawn),
-        "change": mean_and_interval(drawn - fixed, "+"),
-    }
-    return markdown([row])
-
-
-def _draw_curve(table: pd.DataFrame, curve: Curve, path: Path) -> None:
     figure = Figure(figsize=(6, 3.8), layout="constrained")
-    ax, amplitudes = figure.subplots(), sorted(curve.w)
-    before = _by_seed(table, curve.graph, "gcn", NO_EDGES.words)
-    for method, marker in zip(MATCHINGS, "s^o", strict=True):
-        gains = [
-            _by_seed(table, curve.graph, "gcn", Setting(method=method, w=w).words) - before
-            for w in amplitudes
-        ]
-        means, errors = [gain.mean() for gain in gains], [half_width(gain) for gain in gains]
-        ax.errorbar(
-            amplitudes, means, errors, marker=marker, capsize=3, label=Setting(method=method).words
-        )
-    ax.axhline(0, color="0.4", linewidth=0.8)
-    ax.set(xscale="log", xlabel="amplitude w", ylabel="change in test accuracy (points)")
-    ax.set_xticks(amplitudes, [f"{w:g}" for w in amplitudes])
-    ax.minorticks_off()
-    ax.set_title(f"GCN on {words.graph(curve.graph)}, with 95% intervals", fontsize=11)
-    ax.legend(frameon=False)
-    figure.savefig(path, dpi=130)
+    axes, amplitudes = figure.subplots(), sorted(curve.w)
+    for (method, (name, _)), marker in zip(MATCHINGS.items(), "s^o", strict=True):
+        line = changes.loc[[Setting(method=method, w=w).words for w in amplitudes]]
+        axes.errorbar(amplitudes, line["mean"], line.half_width, marker=marker, label=name)
+    axes.axhline(0, color="0.4", linewidth=0.8)
+    axes.set(xscale="log", xlabel="amplitude w", ylabel="change in test accuracy (points)")
+    axes.set_xticks(amplitudes, [f"{w:g}" for w in amplitudes])
+    axes.minorticks_off()
+    axes.set_title(f"GCN on {words.graph(curve.graph)}, with 95% intervals", fontsize=11)
+    axes.legend(frameon=False)
+    return figure

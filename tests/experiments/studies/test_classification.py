@@ -125,7 +125,7 @@ def test_the_study_from_end_to_end(tmp_path, monkeypatch):
     table = pd.read_csv(tmp_path / "results.csv").query("model == 'label_propagation'")
     accuracy = table.groupby("method").test.mean()
     assert accuracy["similarity"] > accuracy["none"] + 20
-    assert "| no " in text.split("##")[1]
+    assert "MISSES the expected 100" in text.split("##")[1]
     assert "| level 4 " in text
     assert "| a virtual node " in (tmp_path / "classification-details.md").read_text()
     assert (tmp_path / "classification-curve.png").is_file()
