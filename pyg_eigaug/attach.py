@@ -22,6 +22,8 @@ from pyg_eigaug.pyg.formats import read_state, write_state
 from pyg_eigaug.pyg.growing import add_edges
 from pyg_eigaug.pyg.known import Fingerprint, check_one_graph, read_features, read_known
 from pyg_eigaug.pyg.naming import changed_arguments, defaults_of, register
+from pyg_eigaug.pyg.reading import relations_of
+from pyg_eigaug.pyg.relation import Relation
 
 
 class AttachNodes(T.BaseTransform):
@@ -76,15 +78,17 @@ class AttachNodes(T.BaseTransform):
     def forward(self, data: Data) -> Data:
         check_one_graph(data)
 
-        def choose(edges: np.ndarray, num_nodes: int, _: Any, features: Any, name: str) -> Any:
-            x = read_features(features, num_nodes, name)
-            self._fingerprint.check_columns(x, name)
+        def choose(relation: Relation) -> np.ndarray:
+            x = read_features(data.get(self.attr), relation.targets.size, self.attr)
+            self._fingerprint.check_columns(x, self.attr)
             nodes = self._fingerprint.known_nodes_first(data, x)
             new_x = x[nodes[self._fingerprint.num_nodes :]]
-            return nodes[self._known.attach(new_x, nodes.argsort(kind="stable")[edges], self.level)]
+            edges = nodes.argsort(kind="stable")[relation.edges]
+            return nodes[self._known.attach(new_x, edges, self.level)]
 
         fills = Fills(self.fill_value, self.added_weight)
-        return add_edges(data, self.attr, fills, choose, both_ways=False)
+        relations = relations_of(data)
+        return add_edges(data, relations, choose, attr=self.attr, fills=fills, both_ways=False)
 
     @entry_point
     def edges(self, x: Any, edge_index: Tensor | None = None) -> Tensor:
@@ -110,6 +114,11 @@ class AttachNodes(T.BaseTransform):
         if edge_index is not None and np.prod(np.shape(edge_index)):
             edges, _ = check_edges(edge_index, self._fingerprint.num_nodes + num_new)
         return torch.from_numpy(self._known.attach(rows, edges, self.level)).to(device)
+
+    def __copy__(self) -> "AttachNodes":
+        duplicate = object.__new__(type(self))
+        vars(duplicate).update(vars(self))  # What was learnt never changes, so it is shared.
+        return duplicate
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
         super().__init_subclass__(**kwargs)

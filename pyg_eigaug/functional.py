@@ -79,7 +79,7 @@ def elevate(
     )
 
     count = added.shape[1]
-    between = graph.labels[added]
+    between = graph.component_of[added]
     device = edge_index.device
     extra_dtype = torch.float32 if device.type == "mps" else torch.float64
     return Elevation(

@@ -2,19 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import fields
-from functools import partial
 from typing import Any
 
+import numpy as np
 import torch_geometric.transforms as T
 from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.method.each_graph import propose_each
+from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.options import MAX_EDGES, Amplitude, Options, check_attr
 from pyg_eigaug.method.support.notices import entry_point
 from pyg_eigaug.pyg.checkpoints import plain_attributes
 from pyg_eigaug.pyg.fills import Fills
 from pyg_eigaug.pyg.growing import add_edges
 from pyg_eigaug.pyg.naming import changed_arguments, defaults_of, register
+from pyg_eigaug.pyg.reading import relations_of
+from pyg_eigaug.pyg.relation import Relation
 
 
 class EigenElevation(T.BaseTransform):
@@ -124,7 +127,14 @@ def apply(transform: EigenElevation, data: Data | HeteroData, propose: Callable)
     """Add to ``data`` what ``propose``, a function like ``propose_each``, finds for a transform."""
     options = Options(*(getattr(transform, field.name) for field in fields(Options)))
     fills = Fills(transform.fill_value, transform.added_weight)
-    return add_edges(data, transform.attr, fills, partial(propose, options=options))
+    attr = transform.attr
+
+    def choose(relation: Relation) -> np.ndarray:
+        nodes = relation.targets
+        graph = Graph(relation.edges, nodes.size)
+        return propose(graph, relation.graph_of, nodes.store.get(attr), attr, options)
+
+    return add_edges(data, relations_of(data), choose, attr=attr, fills=fills, both_ways=True)
 
 
 register(EigenElevation, "eigen_elevation")

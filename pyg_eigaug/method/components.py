@@ -23,9 +23,9 @@ class Components:
 
 def rank_components(graph: Graph, rng: np.random.Generator | None = None) -> Components:
     """Rank the components. Ties are shuffled by ``rng``, or fall in node order without one."""
-    sizes = np.bincount(graph.labels)
+    sizes = np.bincount(graph.component_of)
     by_size = _argsort(-sizes, rng)
-    rank = by_size.argsort()[graph.labels]
+    rank = by_size.argsort()[graph.component_of]
     sizes = sizes[by_size]
     return Components(sizes, sizes.cumsum() - sizes, _argsort(rank, rng), rank)
 

@@ -1,5 +1,7 @@
 """An edge list read as a simple undirected graph."""
 
+from collections.abc import Callable
+
 import numpy as np
 import scipy.sparse as sp
 import torch
@@ -7,6 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from torch import Tensor
 from torch_geometric import EdgeIndex
 
+from pyg_eigaug.method.support.groups import Groups
 from pyg_eigaug.method.support.lazy import lazy_property
 from pyg_eigaug.method.support.products import sparse_times
 from pyg_eigaug.method.support.values import whole_number
@@ -22,7 +25,15 @@ _SMOOTHING_HOPS = 3
 def check_edges(
     edge_index: Tensor, num_nodes: int | None, name: str = "edge_index"
 ) -> tuple[np.ndarray, int]:
-    """Check an edge index; return it as an int64 array, with the node count."""
+    """Check the edges among one set of nodes. Return an int64 array, and the node count."""
+    edges = read_edges(edge_index, name)
+    if num_nodes is None and isinstance(edge_index, EdgeIndex):
+        num_nodes = edge_index.sparse_size(0)
+    return edges, count_nodes(edges, num_nodes, name)
+
+
+def read_edges(edge_index: Tensor, name: str) -> np.ndarray:
+    """An edge index as an int64 array, checked for all but indices that are too high."""
     if not isinstance(edge_index, Tensor):
         raise TypeError(f"{name} must be a tensor, got {type(edge_index).__name__}")
     if edge_index.layout != torch.strided:
@@ -34,24 +45,28 @@ def check_edges(
     if edge_index.dtype not in _INDEX_DTYPES:
         raise ValueError(f"{name} must hold integers, got {edge_index.dtype}")
     if isinstance(edge_index, EdgeIndex):
-        num_nodes = edge_index.sparse_size(0) if num_nodes is None else num_nodes
         edge_index = edge_index.as_tensor()
 
     edges = edge_index.numpy(force=True).astype(np.int64, copy=False)
-    lowest, highest = edges.min(initial=0), int(edges.max(initial=-1))
-    if lowest < 0:
+    if (lowest := edges.min(initial=0)) < 0:
         raise ValueError(f"{name} holds the negative index {lowest}")
+    return edges
+
+
+def count_nodes(indices: np.ndarray, num_nodes: int | None, name: str) -> int:
+    """``num_nodes``, checked against the ``indices``, or else the highest of them plus one."""
+    highest = int(indices.max(initial=-1))
     num_nodes = highest + 1 if num_nodes is None else whole_number("num_nodes", num_nodes)
     if highest >= num_nodes:
         raise ValueError(f"{name} holds the index {highest}, but there are {num_nodes} nodes")
-    return edges, num_nodes
+    return num_nodes
 
 
 class Graph:
     """A graph without direction, repeats or self-loops, and its components, built on demand.
 
     >>> graph = Graph(np.array([[0, 1, 1, 2], [1, 0, 0, 2]]), 3)
-    >>> graph.num_edges, graph.labels.tolist()
+    >>> graph.num_edges, graph.component_of.tolist()
     (1, [0, 0, 1])
     """
 
@@ -74,7 +89,7 @@ class Graph:
         return sp.csr_array((np.ones(len(low), dtype=bool), (low, high)), shape=shape)
 
     @lazy_property
-    def labels(self) -> np.ndarray:
+    def component_of(self) -> np.ndarray:
         """Each node's component, numbered in the order of their lowest nodes."""
         if self.num_nodes + self._edges.shape[1] <= _TINY:
             return _union_find(self._edges, self.num_nodes)
@@ -82,7 +97,7 @@ class Graph:
 
     @lazy_property
     def num_components(self) -> int:
-        return int(self.labels.max(initial=-1)) + 1
+        return int(self.component_of.max(initial=-1)) + 1
 
     @property
     def num_edges(self) -> int:
@@ -113,6 +128,16 @@ class Graph:
             return self._dense_adjacency.sum(axis=1).astype(np.int64)
         incoming = np.bincount(self.upper.indices, minlength=self.num_nodes)
         return np.diff(self.upper.indptr) + incoming
+
+    def inside(self, graph_of: np.ndarray) -> "Graph":
+        """Without the edges between two graphs. ``graph_of`` gives each node's graph."""
+        return Graph(edges_inside(self._edges, graph_of), self.num_nodes)
+
+    def split(self, graph_of: np.ndarray, num_graphs: int) -> Callable[[int], "Graph"]:
+        """A function from a graph's number to that graph. No edge may join two graphs."""
+        edges_of = split_edges(self._edges, graph_of, num_graphs)
+        sizes = np.bincount(graph_of).tolist()
+        return lambda index: Graph(edges_of(index), sizes[index])
 
     def count_incoming(self) -> np.ndarray:
         """How many of the edges, in the direction given, lead to each node from another."""
@@ -150,6 +175,23 @@ class Graph:
         return matrix
 
 
+def edges_inside(edges: np.ndarray, graph_of: np.ndarray) -> np.ndarray:
+    """The edges whose two ends lie in the same graph."""
+    return edges.compress(graph_of[edges[0]] == graph_of[edges[1]], axis=1)
+
+
+def split_edges(
+    edges: np.ndarray, graph_of: np.ndarray, num_graphs: int
+) -> Callable[[int], np.ndarray]:
+    """A function from a graph's number to its edges, with its nodes numbered from 0."""
+    order = graph_of.argsort(kind="stable")
+    sizes = np.bincount(graph_of)
+    local_id = np.empty_like(order)
+    local_id[order] = np.arange(len(order)) - (sizes.cumsum() - sizes).repeat(sizes)
+    places = Groups(graph_of[edges[0]], num_graphs)
+    return lambda index: local_id[edges[:, places[index]]]
+
+
 def _union_find(edges: np.ndarray, num_nodes: int) -> np.ndarray:
     """Rem's algorithm. A parent is always a lower node, so a root is its component's lowest."""
     parent = list(range(num_nodes))
@@ -160,9 +202,9 @@ def _union_find(edges: np.ndarray, num_nodes: int) -> np.ndarray:
             above = parent[high]
             parent[high] = parent[low]
             high = above
-    labels: list[int] = []
+    component_of: list[int] = []
     count = 0
     for node, above in enumerate(parent):
-        labels.append(count if above == node else labels[above])
+        component_of.append(count if above == node else component_of[above])
         count += above == node
-    return np.array(labels, dtype=np.int64)
+    return np.array(component_of, dtype=np.int64)

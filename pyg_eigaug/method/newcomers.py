@@ -53,9 +53,22 @@ class KnownNodes(NamedTuple):
             return np.empty((2, 0), dtype=np.int64)
 
         either_way = np.union1d(incoming, _keys_from_known(edges[::-1], num_known))
-        owners, neighbours = np.divmod(either_way, num_known)
+        rows, lists = self._most_similar(x, either_way, quota > 0, level)
+        # A list of this length holds enough others, even if the node's own edges lead it.
+        is_free = ~np.isin(rows[:, None] * num_known + lists, incoming)
+        is_chosen = is_free & (is_free.cumsum(axis=1) <= quota[rows, None])
+        return np.stack([lists[is_chosen], num_known + rows.repeat(is_chosen.sum(axis=1))])
+
+    def _most_similar(
+        self, x: Matrix, links: np.ndarray, is_asked: np.ndarray, count: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The rows that are asked for and can be placed, and each one's most similar known nodes.
+
+        ``links`` are the keys of the new nodes' edges to and from known nodes.
+        """
+        owners, neighbours = np.divmod(links, len(self.points))
         vectors, is_blank = self.placement.place(
-            x, self.points.mean_vectors(owners, neighbours, num_new)
+            x, self.points.mean_vectors(owners, neighbours, x.shape[0])
         )
         is_blank[owners] = False
         if is_blank.any():
@@ -63,13 +76,8 @@ class KnownNodes(NamedTuple):
                 "a new node has no edge to a known node, and no feature that one of them has, as "
                 "with an empty bag of words; with nothing to go by, it gets no partner"
             )
-
-        rows = np.flatnonzero((quota > 0) & ~is_blank)
-        # A list of this length holds enough others, even if the node's own edges lead it.
-        lists = self.points.nearest(vectors[rows], level)
-        is_free = ~np.isin(rows[:, None] * num_known + lists, incoming)
-        is_chosen = is_free & (is_free.cumsum(axis=1) <= quota[rows, None])
-        return np.stack([lists[is_chosen], num_known + rows.repeat(is_chosen.sum(axis=1))])
+        rows = np.flatnonzero(is_asked & ~is_blank)
+        return rows, self.points.nearest(vectors[rows], count)
 
 
 @contextmanager

@@ -23,7 +23,9 @@ def all_eigenvalues(graph: Graph) -> np.ndarray:
         # Single precision is twice as fast.
         values[zeros:] = eigvalsh(matrix.astype(np.float32).toarray())[zeros:]
     else:
-        values[zeros:] = _estimate(matrix, _random_probe(graph.labels), graph.num_nodes - zeros)
+        values[zeros:] = _estimate(
+            matrix, _random_probe(graph.component_of), graph.num_nodes - zeros
+        )
     return values
 
 

@@ -18,8 +18,8 @@ _STEPS = 40
 def positions(graph: Graph, seed: int) -> np.ndarray:
     """Return ``[N, 2]`` positions, with the largest component in the middle."""
     rng = np.random.default_rng(seed)
-    sizes = np.bincount(graph.labels)
-    members = np.split(np.argsort(graph.labels, kind="stable"), np.cumsum(sizes)[:-1])
+    sizes = np.bincount(graph.component_of)
+    members = np.split(np.argsort(graph.component_of, kind="stable"), np.cumsum(sizes)[:-1])
     largest_first = np.argsort(-sizes, kind="stable")
     # Area in proportion to size gives all components about the same density of nodes.
     radii = np.sqrt(sizes[largest_first])

@@ -4,6 +4,9 @@ import re
 from collections.abc import Container
 from typing import NamedTuple
 
+#: The boolean attribute that tells added edges from the others.
+MARK = "edge_is_added"
+
 _NEVER_PER_EDGE = re.compile(
     r"x|y|pos|batch|ptr|face|n_id|input_id|seed_time|num_edges|num_sampled_.*"
     r"|.*edge_(label|index).*|.*_(batch|ptr)"

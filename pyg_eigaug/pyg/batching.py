@@ -13,6 +13,7 @@ import torch
 from torch import Tensor
 from torch_geometric.data import Batch, Data, HeteroData
 
+from pyg_eigaug.method.edge_types import PLAIN, EdgeType
 from pyg_eigaug.pyg.attributes import Fit
 from pyg_eigaug.pyg.entries import extend, length
 from pyg_eigaug.pyg.relation import Relation, grown_size
@@ -22,17 +23,17 @@ class BatchedRelation(Relation):
     """New edges go after the old ones of their own graph."""
 
     def __init__(self, whole: Relation) -> None:
-        super().__init__(whole.data, whole.store, whole.node_store, whole.edges, whole.num_nodes)
+        super().__init__(whole.data, whole.store, whole.sources, whole.targets, whole.edges)
         self._num_graphs = self.data.num_graphs
         self._slices = _own_record(self.data, self.edge_type, "_slice_dict")
         self._offsets = _own_record(self.data, self.edge_type, "_inc_dict")
         if "edge_index" not in self._slices:
             self._slices["edge_index"] = torch.zeros(self._num_graphs + 1, dtype=torch.long)
-            self._offsets["edge_index"] = self.node_store["ptr"][:-1].cpu()
+            self._offsets["edge_index"] = self.targets.store["ptr"][:-1].cpu()
 
         # A HeteroData has an offset for the sources and one for the targets, here the same.
         first_nodes = self._offsets["edge_index"].numpy().reshape(self._num_graphs, -1)[:, 0]
-        self._node_counts = np.diff(first_nodes, append=self.num_nodes)
+        self._node_counts = np.diff(first_nodes, append=self.targets.size)
         self._edge_counts = np.diff(self._slices["edge_index"].numpy())
         self._slice_of = np.arange(self._num_graphs).repeat(self._node_counts)
         if self.graph_of is None:  # Graphs that hold nothing but edges get no batch vector.
@@ -41,13 +42,13 @@ class BatchedRelation(Relation):
     @staticmethod
     def describes(whole: Relation) -> bool:
         """Whether ``whole`` lies in a batch whose slices still match its nodes and edges."""
-        if not _has_slices(whole.data, whole.edge_type):
+        if not whole.is_within_type or not _has_slices(whole.data, whole.edge_type):
             return False
         slices = whole.data._slice_dict
-        if whole.edge_type is not None:
+        if whole.edge_type != PLAIN:
             slices = slices[whole.edge_type]
-        ptr = whole.node_store.get("ptr")
-        if ptr is not None and ptr[-1] != whole.num_nodes:
+        ptr = whole.targets.store.get("ptr")
+        if ptr is not None and ptr[-1] != whole.targets.size:
             return False
         if "edge_index" not in slices:
             return whole.num_edges == 0 and ptr is not None
@@ -65,7 +66,7 @@ class BatchedRelation(Relation):
             return None
         if not np.array_equal(lengths, self._edge_counts):
             return None
-        fits_nodes = self.edge_type is None and np.array_equal(lengths, self._node_counts)
+        fits_nodes = self.edge_type == PLAIN and np.array_equal(lengths, self._node_counts)
         # A Python number on each graph is batched just as a tensor of one entry is.
         fits_graphs = isinstance(value, Tensor) and value.ndim == 1 and bool((lengths == 1).all())
         return Fit(fits_nodes or fits_graphs, int(self._edge_counts.max()))
@@ -74,9 +75,9 @@ class BatchedRelation(Relation):
         super().create(key, fill)
         _slice_like_edges(key, self._slices, self._offsets, self._num_graphs)
 
-    def append(self, new: np.ndarray, fills: dict[str, Any]) -> None:
+    def append(self, new: np.ndarray, fills: dict[str, Any], both_ways: bool) -> None:
         parts = getattr(self.store["edge_index"], "_cat_metadata", None)
-        super().append(new, fills)
+        super().append(new, fills, both_ways)
         new_counts = self._new_counts(new)
         counts = self._edge_counts + new_counts
         for key in ["edge_index", *fills]:
@@ -84,7 +85,7 @@ class BatchedRelation(Relation):
                 self._record_lengths(key, counts)
         if parts is not None:
             # What an EdgeIndex remembers of each graph. These sizes include the graph's offset.
-            ends = self._node_counts.cumsum().tolist()
+            ends = [(end, end) for end in self._node_counts.cumsum().tolist()]
             self.store["edge_index"]._cat_metadata = parts._replace(
                 nnz=counts.tolist(),
                 sparse_size=list(map(grown_size, parts.sparse_size, ends)),
@@ -131,7 +132,7 @@ class BatchedRelation(Relation):
         return isinstance(self.store[key], list) and isinstance(self._slices.get(key), Tensor)
 
 
-def record_per_edge(data: Data | HeteroData, edge_type: Any, key: str) -> None:
+def record_per_edge(data: Data | HeteroData, edge_type: EdgeType, key: str) -> None:
     """Tell a batch that the new attribute ``key`` of a relation comes apart as its edges do."""
     if not _has_slices(data, edge_type):
         return
@@ -147,18 +148,18 @@ def _slice_like_edges(
     offsets[key] = torch.zeros(num_graphs, dtype=torch.long)
 
 
-def _has_slices(data: Data | HeteroData, edge_type: Any) -> bool:
+def _has_slices(data: Data | HeteroData, edge_type: EdgeType) -> bool:
     """A relation that was made after batching has none."""
     if not isinstance(data, Batch) or "_slice_dict" not in vars(data.stores[0]):
         return False
-    return edge_type is None or edge_type in data._slice_dict
+    return edge_type == PLAIN or edge_type in data._slice_dict
 
 
-def _own_record(data: Batch, edge_type: Any, name: str) -> dict[str, Any]:
+def _own_record(data: Batch, edge_type: EdgeType, name: str) -> dict[str, Any]:
     """A relation's part of a record, copied: a shallow copy shares it with the input."""
     record = dict(getattr(data, name))
     setattr(data, name, record)
-    if edge_type is None:
+    if edge_type == PLAIN:
         return record
     record[edge_type] = dict(record[edge_type])
     return record[edge_type]

@@ -1,13 +1,14 @@
 """Adding chosen edges to a PyG object: the way into this package."""
 
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from collections.abc import Callable, Iterable
+from typing import Any
 
 import numpy as np
 from torch_geometric.data import Data, HeteroData
 
+from pyg_eigaug.method.edge_types import PLAIN
 from pyg_eigaug.method.support.notices import warn
-from pyg_eigaug.pyg.attributes import Guess, guess
+from pyg_eigaug.pyg.attributes import MARK, Guess, guess
 from pyg_eigaug.pyg.batching import record_per_edge
 from pyg_eigaug.pyg.cautions import check_growth
 from pyg_eigaug.pyg.entries import as_floating
@@ -15,46 +16,44 @@ from pyg_eigaug.pyg.fills import Fills
 from pyg_eigaug.pyg.reading import relations_of
 from pyg_eigaug.pyg.relation import Relation, one_for_each_edge
 
-MARK = "edge_is_added"
-
-#: From ``(edges, num_nodes, graph_of, x, name)``, as ``propose_each`` takes them, to the new edges.
-ChooseEdges: TypeAlias = Callable[[np.ndarray, int, np.ndarray | None, Any, str], np.ndarray]
-
 
 def add_edges(
-    data: Data | HeteroData, attr: str, fills: Fills, choose: ChooseEdges, both_ways: bool = True
+    data: Data | HeteroData,
+    relations: Iterable[Relation],
+    choose: Callable[[Relation], np.ndarray],
+    *,
+    attr: str,
+    fills: Fills,
+    both_ways: bool,
 ) -> Data | HeteroData:
-    """Add edges to each relation of ``data``, and mark them.
+    """Add edges to some relations of ``data``, and mark them.
 
     Attributes are replaced and never written to, so ``copy.copy(data)`` protects the original.
 
-    >>> pair = np.array([[0], [1]])
-    >>> add_edges(Data(num_nodes=2), "x", Fills(added_weight=0.5), lambda *_: pair).edge_weight
-    tensor([0.5000, 0.5000])
-
     Args:
         data: A graph or a batch. It is changed, and returned.
-        attr: The node attribute that ``choose`` gets as ``x``.
-        fills: What the attributes of the new edges hold.
+        relations: The relations that may gain edges.
         choose: Returns a relation's new edges as an int64 array ``[2, K]``, each edge once.
-        both_ways: Whether each is also added in reverse.
+        attr: The name of the node features, which never grow with the edges.
+        fills: What the attributes of the new edges hold.
+        both_ways: Whether each edge is also added in reverse.
     """
     per_edge: set[str] = set()
-    for relation in relations_of(data):
+    for relation in relations:
         _create_attributes(relation, fills)
-        guesses = _guess_attributes(relation, attr, fills)
+        guesses = guess_attributes(relation, attr, fills)
         values = {key: fills[key] for key in guesses if guesses[key].per_edge}
         per_edge.update(values)
         _admit_fractional_weight(relation, values, fills)
 
-        added = _choose_for(relation, attr, choose)
+        added = _choose_for(relation, choose)
         if added.size:
             check_growth(relation.store, guesses, fills)
             new = np.concatenate([added, added[::-1]], axis=1) if both_ways else added
-            relation.append(new, values | {MARK: True})
+            relation.append(new, values | {MARK: True}, both_ways)
 
     if fills.added_weight is not None and isinstance(data, HeteroData):
-        _weigh_other_relations(data)
+        _give_other_relations_weights(data)
     for key in fills.named:
         if key not in per_edge:
             warn(f"fill_value names '{key}', which is no per-edge attribute")
@@ -64,7 +63,7 @@ def add_edges(
 def cut_loose(data: Data, is_loose: np.ndarray) -> Data:
     """Take away the edges of some nodes, with their attributes. Self-loops stay."""
     (relation,) = relations_of(data)
-    guesses = _guess_attributes(relation, "x", Fills())
+    guesses = guess_attributes(relation, "x", Fills())
     keys = [key for key, each in guesses.items() if each.per_edge] + [MARK] * (MARK in data)
     source, target = relation.edges
     is_removed = (is_loose[source] | is_loose[target]) & (source != target)
@@ -77,12 +76,11 @@ def count_marks(data: Data | HeteroData) -> int:
     return sum(int(store[MARK].sum()) for store in data.edge_stores if MARK in store)
 
 
-def _choose_for(relation: Relation, attr: str, choose: ChooseEdges) -> np.ndarray:
-    x = relation.node_store.get(attr)
+def _choose_for(relation: Relation, choose: Callable[[Relation], np.ndarray]) -> np.ndarray:
     try:
-        return choose(relation.edges, relation.num_nodes, relation.graph_of, x, attr)
+        return choose(relation)
     except ValueError as error:
-        if relation.edge_type is None:
+        if relation.edge_type == PLAIN:
             raise
         raise ValueError(f"in the relation {relation.edge_type}: {error}") from error
 
@@ -99,7 +97,7 @@ def _create_attributes(relation: Relation, fills: Fills) -> None:
             relation.create(key, value)
 
 
-def _weigh_other_relations(data: HeteroData) -> None:
+def _give_other_relations_weights(data: HeteroData) -> None:
     """Where a relation has no weights, ``to_homogeneous`` would fill in NaN."""
     for edge_type, store in data.edge_items():
         if "edge_index" in store and "edge_weight" not in store:
@@ -108,7 +106,7 @@ def _weigh_other_relations(data: HeteroData) -> None:
             record_per_edge(data, edge_type, "edge_weight")
 
 
-def _guess_attributes(relation: Relation, attr: str, fills: Fills) -> dict[str, Guess]:
+def guess_attributes(relation: Relation, attr: str, fills: Fills) -> dict[str, Guess]:
     """A guess for each of the user's attributes that has one entry per edge."""
     store, guesses = relation.store, {}
     for key in store:
@@ -116,7 +114,7 @@ def _guess_attributes(relation: Relation, attr: str, fills: Fills) -> dict[str, 
             continue
         if key in fills.named:
             guesses[key] = Guess(True)
-        elif key != attr or relation.edge_type is not None:  # Features are the nodes'.
+        elif key != attr or relation.edge_type != PLAIN:  # Features are the nodes'.
             guesses[key] = guess(key, store, fit)
     return guesses
 

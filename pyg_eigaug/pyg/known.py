@@ -8,7 +8,6 @@ from torch_geometric.data import Batch, Data
 from torch_geometric.data.hypergraph_data import HyperGraphData
 
 from pyg_eigaug.method.embedding.features import Features, Matrix, held_as, nonzeros, varies
-from pyg_eigaug.method.embedding.weighing import is_mostly_zero
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.support.values import as_array
 from pyg_eigaug.pyg.growing import MARK
@@ -31,7 +30,7 @@ class Fingerprint(NamedTuple):
     @classmethod
     def of(cls, graph: Graph, x: Matrix) -> "Fingerprint":
         edges = graph.upper.indptr.astype(np.int64), graph.upper.indices.astype(np.int64)
-        entries = _entries(x) if is_mostly_zero(x) else [held_as(x, is_dense=True)]
+        entries = _entries(x) if _is_mostly_zero(x) else [held_as(x, is_dense=True)]
         whole = _checksum(*edges, *entries)
         return cls(graph.num_nodes, x.shape[1], _sample_checksum(x, np.arange(x.shape[0])), whole)
 
@@ -69,10 +68,10 @@ def read_known(data: Data, attr: str) -> tuple[Graph, Matrix]:
     if MARK in data:
         relation.check_fits(MARK)
         edges = edges.compress(~as_array(data[MARK]).astype(bool), axis=1)
-    x = read_features(data.get(attr), relation.num_nodes, attr)
+    x = read_features(data.get(attr), relation.targets.size, attr)
     if not varies(x):
         raise ValueError(f"'{attr}' is the same on every known node, so none is more alike")
-    return Graph(edges, relation.num_nodes), x
+    return Graph(edges, relation.targets.size), x
 
 
 def read_features(x: Any, num_nodes: int, name: str) -> Matrix:
@@ -95,6 +94,11 @@ def _sample_checksum(x: Matrix, nodes: np.ndarray) -> int:
     """It is the same for dense and sparse features, in single and in double precision."""
     count = min(len(nodes), max(_FEWEST_CHECKED_ROWS, _CHECKED_ENTRIES // x.shape[1]))
     return _checksum(*_entries(x[nodes[np.arange(count) * len(nodes) // count]]))
+
+
+def _is_mostly_zero(x: Matrix) -> bool:
+    count = np.count_nonzero(x != 0) if isinstance(x, np.ndarray) else x.nnz
+    return bool(4 * count < x.shape[0] * x.shape[1])
 
 
 def _entries(x: Matrix) -> list[np.ndarray]:

@@ -2,16 +2,18 @@
 
 from typing import Any
 
+import numpy as np
 import torch
 from torch import Tensor
 from torch_geometric.data import Data, HeteroData
 from torch_geometric.data.hypergraph_data import HyperGraphData
 from torch_geometric.data.storage import EdgeStorage, NodeStorage
 
-from pyg_eigaug.method.graph import check_edges
+from pyg_eigaug.method.edge_types import EdgeType
+from pyg_eigaug.method.graph import check_edges, count_nodes, read_edges
 from pyg_eigaug.method.support.notices import warn
 from pyg_eigaug.pyg.batching import BatchedRelation
-from pyg_eigaug.pyg.relation import Relation
+from pyg_eigaug.pyg.relation import Nodes, Relation
 
 _MATRICES = ("adj_t", "adj")
 #: What code that builds ``edge_index`` from a list makes of an empty one.
@@ -25,16 +27,16 @@ def relations_of(data: Any) -> list[Relation]:
         raise TypeError("EigenElevation joins ordinary graphs; expand the hyperedges into edges")
     if isinstance(data, Data):
         _check_one_sided(data)
-        return [_read(data, data._store, data._store)]
+        return [_read_within_type(data, data._store, data._store)]
     if not isinstance(data, HeteroData):
         raise TypeError(
             f"EigenElevation takes Data or HeteroData, got {type(data).__name__}; "
             "convert TemporalData with Data(edge_index=data.edge_index)"
         )
     relations = [
-        _read(data, store, data[source])
+        _read_within_type(data, store, data[source])
         for (source, _, target), store in data.edge_items()
-        if source == target and any(key in store for key in ("edge_index", *_MATRICES))
+        if source == target and _holds_edges(store)
     ]
     if not relations:
         raise ValueError(
@@ -44,7 +46,66 @@ def relations_of(data: Any) -> list[Relation]:
     return relations
 
 
-def _read(data: Data | HeteroData, store: EdgeStorage, node_store: NodeStorage) -> Relation:
+def all_relations(data: Data | HeteroData) -> list[Relation]:
+    """Every relation that holds edges, also those between two node types."""
+    if isinstance(data, Data):
+        return relations_of(data)
+    stores = {edge_type: store for edge_type, store in data.edge_items() if _holds_edges(store)}
+    edges = {}
+    for edge_type, store in stores.items():
+        _prepare(store)
+        edges[edge_type] = read_edges(store["edge_index"], _name_of(store))
+    nodes = _nodes_at_the_ends(data, edges)
+    return [
+        relation_from(data, store, nodes[edge_type[0]], nodes[edge_type[2]], edges[edge_type])
+        for edge_type, store in stores.items()
+    ]
+
+
+def relation_from(
+    data: Data | HeteroData, store: EdgeStorage, sources: Nodes, targets: Nodes, edges: np.ndarray
+) -> Relation:
+    """A relation of the class that suits ``data``, which may be a batch."""
+    relation = Relation(data, store, sources, targets, edges)
+    return BatchedRelation(relation) if BatchedRelation.describes(relation) else relation
+
+
+def _read_within_type(
+    data: Data | HeteroData, store: EdgeStorage, node_store: NodeStorage
+) -> Relation:
+    _prepare(store)
+    num_nodes = data.num_nodes if store is node_store else node_store.num_nodes
+    edges, num_nodes = check_edges(store["edge_index"], num_nodes, _name_of(store))
+    nodes = Nodes(node_store._key, node_store, num_nodes)
+    return relation_from(data, store, nodes, nodes, edges)
+
+
+def _nodes_at_the_ends(data: HeteroData, edges: dict[EdgeType, np.ndarray]) -> dict[Any, Nodes]:
+    """A type that does not say how many nodes it has is counted by its highest index."""
+    stores = dict(data.node_items())
+    nodes: dict[Any, Nodes] = {}
+    for edge_type, (sources, targets) in edges.items():
+        for node_type, indices in (edge_type[0], sources), (edge_type[2], targets):
+            store = stores.get(node_type, NodeStorage(_parent=data, _key=node_type))
+            stated = store.num_nodes if store.can_infer_num_nodes else None
+            size = count_nodes(
+                indices, stated, f"edge_index of {edge_type}, at its '{node_type}' end,"
+            )
+            if node_type not in nodes or size > nodes[node_type].size:
+                nodes[node_type] = Nodes(node_type, store, size)
+    return nodes
+
+
+def _holds_edges(store: EdgeStorage) -> bool:
+    return any(key in store for key in ("edge_index", *_MATRICES))
+
+
+def _name_of(store: EdgeStorage) -> str:
+    return "edge_index" if store._key is None else f"edge_index of {store._key}"
+
+
+def _prepare(store: EdgeStorage) -> None:
+    """See to it that the edges are in ``edge_index``, and nowhere else."""
     for key in _MATRICES:
         if key in store:
             raise ValueError(
@@ -52,11 +113,6 @@ def _read(data: Data | HeteroData, store: EdgeStorage, node_store: NodeStorage) 
                 "apply it before T.ToSparseTensor or T.ToDense"
             )
     _mend_empty_edge_index(store)
-    num_nodes = data.num_nodes if store is node_store else node_store.num_nodes
-    name = "edge_index" if store is node_store else f"edge_index of {store._key}"
-    edges, num_nodes = check_edges(store["edge_index"], num_nodes, name)
-    relation = Relation(data, store, node_store, edges, num_nodes)
-    return BatchedRelation(relation) if BatchedRelation.describes(relation) else relation
 
 
 def _mend_empty_edge_index(store: EdgeStorage) -> None:

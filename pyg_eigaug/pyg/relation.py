@@ -1,7 +1,7 @@
-"""One set of edges among one set of nodes, and how it gains and loses edges."""
+"""One set of edges, and how it gains and loses edges."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
@@ -10,41 +10,54 @@ from torch_geometric import EdgeIndex
 from torch_geometric.data import Data, HeteroData
 from torch_geometric.data.storage import EdgeStorage, NodeStorage
 
+from pyg_eigaug.method.edge_types import PLAIN, EdgeType
 from pyg_eigaug.pyg.attributes import Fit
 from pyg_eigaug.pyg.entries import extend, length, reorder
 
 
+class Nodes(NamedTuple):
+    """The nodes of one type. A ``Data`` has a single type, ``None``."""
+
+    type: str | None
+    #: Holds the features and the ``batch`` vector.
+    store: NodeStorage
+    size: int
+
+
 class Relation:
-    """The edges of a ``Data``, or those of a ``HeteroData``'s edge type within one node type.
+    """The edges of a ``Data``, or those of one edge type of a ``HeteroData``.
 
     Args:
         data: The object that owns the stores. It knows each attribute's dimension.
         store: Holds ``edge_index`` and the per-edge attributes.
-        node_store: Holds the features and the ``batch`` vector. In a ``Data`` it is ``store``.
+        sources: The nodes that the edges start from.
+        targets: The nodes that they lead to.
         edges: ``edge_index`` as a checked array, which keeps the old edges when new ones come.
-        num_nodes: The node count.
     """
 
     def __init__(
         self,
         data: Data | HeteroData,
         store: EdgeStorage,
-        node_store: NodeStorage,
+        sources: Nodes,
+        targets: Nodes,
         edges: np.ndarray,
-        num_nodes: int,
     ) -> None:
-        self.data, self.store, self.node_store = data, store, node_store
-        self.edges, self.num_nodes, self.num_edges = edges, num_nodes, edges.shape[1]
-        #: ``(node type, name, node type)``, or ``None`` in a ``Data``.
-        self.edge_type = store._key
-        #: Each node's graph, or ``None`` for a single graph.
-        self.graph_of = _batch_vector(node_store, num_nodes)
+        self.data, self.store, self.sources, self.targets = data, store, sources, targets
+        self.edges, self.num_edges = edges, edges.shape[1]
+        self.edge_type: EdgeType = store._key or PLAIN
+        #: Each node's graph. It is ``None`` for a single graph, and between two node types.
+        self.graph_of = _batch_vector(targets) if self.is_within_type else None
+
+    @property
+    def is_within_type(self) -> bool:
+        return self.sources.type == self.targets.type
 
     def fit(self, key: str) -> Fit | None:
         """What else an attribute fits, or ``None`` unless it has one entry per edge."""
         if length(self.store[key], self._dim(key)) != self.num_edges:
             return None
-        fits_nodes = self.edge_type is None and self.num_nodes == self.num_edges
+        fits_nodes = self.edge_type == PLAIN and self.targets.size == self.num_edges
         return Fit(fits_nodes, self.num_edges)
 
     def check_fits(self, key: str) -> None:
@@ -54,12 +67,15 @@ class Relation:
 
     def create(self, key: str, fill: bool | float) -> None:
         """Add a per-edge attribute in which every old edge has the value ``fill``."""
-        self.store[key] = one_for_each_edge(fill, self.store, self.node_store)
+        self.store[key] = one_for_each_edge(fill, self.store, self.sources.store)
 
-    def append(self, new: np.ndarray, fills: dict[str, Any]) -> None:
-        """Add the edges ``new``, and an entry for each to the attributes in ``fills``."""
+    def append(self, new: np.ndarray, fills: dict[str, Any], both_ways: bool) -> None:
+        """Add the edges ``new``, and an entry for each to the attributes in ``fills``.
+
+        ``both_ways`` says that ``new`` holds the reverse of each of its edges.
+        """
         order = self._order(new)
-        self.store["edge_index"] = self._edge_index_with(new, order)
+        self.store["edge_index"] = self._edge_index_with(new, order, both_ways)
         for key, fill in fills.items():
             self.store[key] = self._grown(key, fill, new, order)
         if "num_edges" in self.store:
@@ -80,7 +96,9 @@ class Relation:
             return None
         return np.argsort(np.append(graph_of_old, self.graph_of[new[0]]), kind="stable")
 
-    def _edge_index_with(self, new: np.ndarray, order: np.ndarray | None) -> Tensor:
+    def _edge_index_with(
+        self, new: np.ndarray, order: np.ndarray | None, both_ways: bool
+    ) -> Tensor:
         old = self.store["edge_index"]
         if old.dtype != torch.int64 and new.max() > torch.iinfo(old.dtype).max:
             raise ValueError(f"edge_index holds {old.dtype}, too small for node {new.max()}")
@@ -89,9 +107,8 @@ class Relation:
         edge_index = torch.from_numpy(edges).to(old.device, old.dtype)
         if not isinstance(old, EdgeIndex):
             return edge_index
-        sparse_size = grown_size(old.sparse_size(), self.num_nodes)
-        runs_both_ways = np.array_equal(new, np.roll(new[::-1], new.shape[1] // 2, axis=1))
-        is_undirected = old.is_undirected and runs_both_ways
+        sparse_size = grown_size(old.sparse_size(), (self.sources.size, self.targets.size))
+        is_undirected = old.is_undirected and both_ways
         return EdgeIndex(edge_index, sparse_size=sparse_size, is_undirected=is_undirected)
 
     def _grown(self, key: str, fill: Any, new: np.ndarray, order: np.ndarray | None) -> Any:
@@ -116,15 +133,16 @@ def one_for_each_edge(fill: bool | float, store: EdgeStorage, node_store: NodeSt
     return torch.full((edge_index.shape[-1],), fill, dtype=dtype, device=edge_index.device)
 
 
-def grown_size(sparse_size: tuple, num_nodes: int) -> tuple:
+def grown_size(sparse_size: tuple, counts: tuple[int, int]) -> tuple:
     """An ``EdgeIndex`` may have cached a size that leaves out trailing isolated nodes."""
-    return tuple(None if size is None else max(size, num_nodes) for size in sparse_size)
+    sizes = zip(sparse_size, counts, strict=True)
+    return tuple(None if size is None else max(size, count) for size, count in sizes)
 
 
-def _batch_vector(node_store: NodeStorage, num_nodes: int) -> np.ndarray | None:
-    batch = node_store.get("batch")
+def _batch_vector(nodes: Nodes) -> np.ndarray | None:
+    batch = nodes.store.get("batch")
     if not isinstance(batch, Tensor):
         return None
-    if batch.shape != (num_nodes,):
-        raise ValueError(f"'batch' has shape {list(batch.shape)}, but there are {num_nodes} nodes")
+    if batch.shape != (nodes.size,):
+        raise ValueError(f"'batch' has shape {list(batch.shape)}, but there are {nodes.size} nodes")
     return batch.numpy(force=True)

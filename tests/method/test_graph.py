@@ -14,7 +14,9 @@ def test_agrees_with_networkx(tiny, data):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(module, "_TINY", tiny)
         graph = module.Graph.checked(data.edge_index, data.num_nodes)
-        assert [set((graph.labels == label).nonzero()[0]) for label in range(len(parts))] == parts
+        assert [
+            set((graph.component_of == label).nonzero()[0]) for label in range(len(parts))
+        ] == parts
     assert (graph.num_components, graph.num_edges) == (len(parts), expected.number_of_edges())
     assert graph.degree.tolist() == [degree for _, degree in expected.degree]
     assert (graph.adjacency.toarray() == nx.to_numpy_array(expected)).all()

@@ -1,0 +1,8 @@
+"""The names of relations. A graph with one type of node is the case of one relation."""
+
+from typing import TypeAlias
+
+#: ``(source type, name, target type)``, as in PyG.
+EdgeType: TypeAlias = tuple[str | None, str | None, str | None]
+#: The only relation of a graph without types.
+PLAIN: EdgeType = (None, None, None)
