@@ -60,7 +60,7 @@ def parser() -> ArgumentParser:
     add("--columns", metavar="A,B", type=_columns, default=[], help="the ends, by title or number")
     add("--bipartite", action="store_true", help="the same name at both ends is two nodes")
     add("--header", metavar="ROW", type=_row, help="the row of the header in EDGES; 0 for none")
-    add("--delimiter", choices=DELIMITERS, help="what parts the columns")
+    add("--delimiter", choices=DELIMITERS, help="what separates the columns")
     add("--encoding", metavar="NAME", type=_encoding, help="of files that are not Unicode")
 
     group = flags.add_argument_group("the feature table")
@@ -79,7 +79,7 @@ def _amplitude(text: str) -> str | float | list[float]:
     if text in NAMED_AMPLITUDES:
         return text
     try:
-        # Colons part the numbers, since 2,5 is one number in much of the world.
+        # Colons separate the numbers, since 2,5 is one number in much of the world.
         return [float(part) for part in text.split(":")] if ":" in text else float(text)
     except ValueError:
         raise ArgumentTypeError(

@@ -41,7 +41,9 @@ def edge_table(network: Network, names: list[str], added: np.ndarray, whole_grap
 
 def for_spreadsheets(texts: list[str], kind: Literal["name", "cell"]) -> list[str]:
     """Put an apostrophe before each formula. In a kept cell, a weight like -1e-5 stays a number."""
-    formulas = {t for t in filter(_FORMULA.match, set(texts)) if kind == "name" or not is_number(t)}
+    formulas = set(filter(_FORMULA.match, set(texts)))
+    if kind == "cell":
+        formulas = {text for text in formulas if not is_number(text)}
     if not formulas:
         return texts
     first = next(text for text in texts if text in formulas)

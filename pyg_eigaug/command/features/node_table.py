@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from pyg_eigaug.command.features.node_header import nameless_rows, node_rows
 from pyg_eigaug.command.features.selection import choose_features, find_key
 from pyg_eigaug.command.features.values import Column, read_columns
 from pyg_eigaug.command.tables.decoding import decode, read_bytes
-from pyg_eigaug.command.tables.header import nameless_rows, node_rows
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import FileError, excerpt, note
 from pyg_eigaug.command.tables.numbers import MISSING
@@ -40,7 +40,7 @@ def read_node_table(path: Path, names: list[str], ids: list[str], hints: Hints) 
         _check_coverage(table, key, nodes)
         chosen = choose_features(table, key, hints)
         table = _one_row_for_each_name(table, key, chosen, is_node)
-        keys, source = table.cells(key), f"column {table.label(key)}"
+        keys, source = table.cells(key), f"column {table.describe(key)}"
     else:
         table = _full_rows(nameless_rows(table, titles))
         keys, source = [str(hints.first_node + row) for row in range(len(table))], "their rows"
@@ -57,7 +57,7 @@ def read_node_table(path: Path, names: list[str], ids: list[str], hints: Hints) 
 
 
 def _names_or_ids(table: Table, names: list[str], ids: list[str]) -> list[str]:
-    """Return what one column has more of; in a tie, the names."""
+    """Return the graph's ids if a column has more of them than any has names; else the names."""
     if not ids or ids == names:
         return names
     texts = pd.Index(table.texts, dtype=object)
@@ -83,7 +83,9 @@ def _one_row_for_each_name(table: Table, key: int, chosen: list[int], is_node: n
     keys = pd.Series(table.cells(key), dtype=object)
     # A single NA may be a name, such as Namibia's.
     is_gap = keys.str.lower().isin(MISSING) & keys.duplicated(keep=False)
-    if (nameless := ((keys == "") | (is_gap & ~is_node[table.codes[:, key]])).to_numpy()).any():
+    is_in_graph = is_node[table.codes[:, key]]
+    nameless = ((keys == "") | (is_gap & ~is_in_graph)).to_numpy()
+    if nameless.any():
         first = table.row(int(nameless.argmax()))
         guess = f"skipped {nameless.sum():,} row(s) with no name, such as {first}"
         note(table.path, first.number, guess)
@@ -91,10 +93,10 @@ def _one_row_for_each_name(table: Table, key: int, chosen: list[int], is_node: n
 
     if table.is_unique(key):
         return table
-    values = pd.DataFrame({column: table.comparable(column) for column in (key, *chosen)})
+    values = pd.DataFrame({column: table.values_or_codes(column) for column in (key, *chosen)})
     table = table[~values.duplicated().to_numpy()]
     firsts: dict[str, int] = {}
-    for name, number in zip(table.cells(key), table.numbers, strict=True):
+    for name, number in zip(table.cells(key), table.row_numbers, strict=True):
         if firsts.setdefault(name, number) != number:
             cause = f"{excerpt(name)} has other values in row {firsts[name]}; keep one row"
             raise FileError(table.path, number, cause + _advice(name))
@@ -108,9 +110,9 @@ def _check_coverage(table: Table, key: int, nodes: list[str]) -> None:
     if not absent:
         return
     lack = f"no row for {len(absent):,} of the graph's {len(nodes):,} nodes, such as"
-    spellings = {_loosely(name): name for name in sorted(keys.difference(nodes))}
+    spellings = {_loose_spelling(name): name for name in sorted(keys.difference(nodes))}
     for name in absent:
-        if other := spellings.get(_loosely(name)):
+        if other := spellings.get(_loose_spelling(name)):
             cause = f"{lack} {excerpt(name)}, but one for {excerpt(other)}; spell the names alike"
             raise FileError(table.path, None, cause + _advice(name))
     if 2 * len(absent) > len(nodes):
@@ -125,16 +127,17 @@ def _advice(node: str) -> str:
 
 
 def _check_places(table: Table, keys: list[str], nodes: list[str]) -> None:
-    """Where a row's place tells its node, one row too few shifts all the others."""
-    if (skips := np.diff(table.numbers) > 1).any():
+    """Refuse a blank row or too few rows, since under --first-node all later rows would shift."""
+    if (skips := np.diff(table.row_numbers) > 1).any():
         cause = "--first-node cannot tell whether this row is a node; delete it, or fill it with NA"
-        raise FileError(table.path, table.numbers[skips.argmax()] + 1, cause)
+        raise FileError(table.path, table.row_numbers[skips.argmax()] + 1, cause)
     if absent := set(nodes).difference(keys):
         cause = f"its rows are the nodes {keys[0]} to {keys[-1]}, but the graph has"
         raise FileError(table.path, None, f"--first-node: {cause} {excerpt(min(absent))}")
 
 
 def _isolated_nodes(table: Table, keys: list[str], nodes: list[str], names: list[str]) -> list[str]:
+    """Return the nodes that only the table has."""
     known = set(nodes)
     isolated = [key for key in keys if key not in known]
     if taken := set(isolated).intersection(names):
@@ -142,10 +145,10 @@ def _isolated_nodes(table: Table, keys: list[str], nodes: list[str], names: list
         raise FileError(table.path, None, cause)
     if isolated:
         guess = f"added {len(isolated):,} node(s) with no edge, such as {excerpt(isolated[0])}"
-        note(table.path, table.numbers[keys.index(isolated[0])], guess)
+        note(table.path, table.row_numbers[keys.index(isolated[0])], guess)
     return isolated
 
 
-def _loosely(name: str) -> str:
+def _loose_spelling(name: str) -> str:
     """Return a name without what a spreadsheet or a typist changes: case, spaces, 007 and 7.0."""
     return re.sub(r"^0+(?=\d)|\.0$|\s", "", name.casefold())

@@ -1,4 +1,4 @@
-"""Which column of a feature table is the key, and which are features."""
+"""Which column of a feature table is the key, with the nodes' names, and which are features."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import listing, note
 from pyg_eigaug.command.tables.numbers import MISSING, UNITS, counts_up, is_number
 from pyg_eigaug.command.tables.table import EMPTY, TOP, Table
-from pyg_eigaug.command.tables.vocabulary import holds_row_numbers, says
+from pyg_eigaug.command.tables.vocabulary import holds_row_numbers, title_matches
 
 
 def find_key(table: Table, is_node: np.ndarray, id_column: str | None) -> int:
@@ -18,17 +18,24 @@ def find_key(table: Table, is_node: np.ndarray, id_column: str | None) -> int:
     found = table.count_in_columns(is_node)
     if table.last_comment and table.title(0) == "index" and found[0] == max(found):
         return 0  # Netzschleuder's edges go by this column, whatever other ids the nodes have.
-    columns = [column for column, count in enumerate(found) if 2 * count > max(found)] or [0]
+    candidates = [column for column, count in enumerate(found) if 2 * count > max(found)] or [0]
     # Row numbers have every numbered node, by chance.
-    real = [column for column in columns if not holds_row_numbers(table, column)]
-    named = [column for column in real if says(table.title(column), vocabulary.NODE)]
-    columns = real if named else columns
-    key = max(columns, key=lambda c: (found[c], c in named, c in real, bool(table.title(c))))
-    fitting = [c for c in real if found[c] == found[key] > 0 or key not in real]
-    rivals = (column for column in fitting if table.cells(column) != table.cells(key))
-    if (other := next(filter(table.is_unique, rivals), None)) is not None:
-        doubt = f"took the names from column {table.label(key)}, but {table.label(other)} fits"
-        note(table.path, None, f"{doubt} too; --id-column {table.flag_value(other)} picks it")
+    not_row_numbers = [column for column in candidates if not holds_row_numbers(table, column)]
+    titled_as_key = [c for c in not_row_numbers if title_matches(table.title(c), vocabulary.NODE)]
+
+    def rank(column: int) -> tuple[int, ...]:
+        has_title = bool(table.title(column))
+        return found[column], column in titled_as_key, column in not_row_numbers, has_title
+
+    key = max(not_row_numbers if titled_as_key else candidates, key=rank)
+    for other in not_row_numbers:
+        has_as_many = found[key] > 0 and found[other] == found[key]
+        fits_too = has_as_many or key not in not_row_numbers
+        if fits_too and table.cells(other) != table.cells(key) and table.is_unique(other):
+            guess = f"took the names from column {table.describe(key)}"
+            advice = f"--id-column {table.flag_value(other)} picks it"
+            note(table.path, None, f"{guess}, but {table.describe(other)} fits too; {advice}")
+            break
     return key
 
 
@@ -37,37 +44,38 @@ def choose_features(table: Table, key: int | None, hints: Hints) -> list[int]:
     dropped = {key, *table.pick("--drop", hints.drop)}
     if hints.use:
         return [column for column in table.pick("--use", hints.use) if column not in dropped]
-    if table.titles and not table.titles[0]:  # An unnamed first column holds row labels.
+    if table.titles and not table.titles[0]:  # An unnamed first column holds row names.
         dropped.add(0)
     reasons = {
         column: _reason_to_leave_out(table, column, key)
         for column in range(table.codes.shape[1])
         if column not in dropped
     }
-    left_out = [f"{table.label(column)} ({why})" for column, why in reasons.items() if why]
+    left_out = [f"{table.describe(column)} ({why})" for column, why in reasons.items() if why]
     if left_out:
         note(table.path, None, f"left out column {listing(left_out)}; --use picks the features")
     return [column for column, why in reasons.items() if not why]
 
 
 def _reason_to_leave_out(table: Table, column: int, key: int | None) -> str | None:
-    """Return what a column holds, if that says nothing of which nodes are alike, or too much."""
+    """Return why a column is no feature: it holds names, ids, row numbers or a class."""
     values = [cell for cell in table.distinct(column) if cell.lower() not in MISSING]
     if not values:
         return None
     sample = values[:100]
-    is_text = 2 * sum(is_number(value.strip(UNITS + " ")) for value in sample) <= len(sample)
-    is_text = is_text and not are_vectors(sample)
-    most_variety = 0.5 if says(table.title(column), vocabulary.NAME) else 0.8
+    num_numbers = sum(is_number(value.strip(UNITS + " ")) for value in sample)
+    is_text = 2 * num_numbers <= len(sample) and not are_vectors(sample)
+    most_variety = 0.5 if title_matches(table.title(column), vocabulary.NAME) else 0.8
     if is_text and _variety(table, column) > most_variety:
         return "names"
-    # An index with decimals is a measure, but pandas writes 7.0 in any column that has a gap.
+    # A "price index" has decimals, and an id has none but the .0 that pandas adds beside gaps.
     are_whole = all(value.removesuffix(".0").isdigit() for value in sample)
-    is_id = says(table.title(column), vocabulary.IDENTIFIER, vocabulary.NODE)
+    is_id = title_matches(table.title(column), vocabulary.IDENTIFIER, vocabulary.NODE)
     if are_whole and is_id and _variety(table, column) > 0.8:
         return "ids"
-    # Any one of these signs may be chance.
-    signs = (column < (key or 0), len(table) > TOP, holds_row_numbers(table, column))
+    # A column may count up by chance, so it takes two more signs.
+    is_before_key = key is not None and column < key
+    signs = (is_before_key, len(table) > TOP, holds_row_numbers(table, column))
     if sum(signs) >= 2 and counts_up(table.cells(column)):
         return "row numbers"
     if _is_class(table, column, key, is_text):
@@ -77,17 +85,19 @@ def _reason_to_leave_out(table: Table, column: int, key: int | None) -> str | No
 
 def _variety(table: Table, column: int) -> float:
     """Return the distinct cells of a column over the filled ones."""
-    cells = table.comparable(column)
-    filled = cells[~np.isnan(cells) if column in table.plain else cells != EMPTY]
+    cells = table.values_or_codes(column)
+    filled = cells[~np.isnan(cells) if column in table.numeric_columns else cells != EMPTY]
     return len(np.unique(filled)) / max(len(filled), 1)
 
 
 def _is_class(table: Table, column: int, key: int | None, is_text: bool) -> bool:
     if table.titles:
         is_coordinate = table.title(column).lower() == "y" and "x" in map(str.lower, table.titles)
-        return says(table.title(column), vocabulary.CLASS) and not is_coordinate
+        return title_matches(table.title(column), vocabulary.CLASS) and not is_coordinate
     # Cora and its kin have the name, a bag of words and the class.
-    if not is_text or key or column != table.codes.shape[1] - 1 or column < 3:
+    names_come_first = key in (0, None)
+    ends_a_long_row = column >= 3 and column == table.codes.shape[1] - 1
+    if not (is_text and names_come_first and ends_a_long_row):
         return False
     between = table.distinct(slice(1, column))
     return set(between) <= {"0", "1"} or (column > TOP and all(map(is_number, between)))

@@ -24,17 +24,24 @@ _LARGEST = np.finfo(np.float32).max.item()
 
 
 class Column:
-    """One feature, and each node's row in ``table``, or -1 if it has none."""
+    """One column of a feature table.
+
+    Attributes:
+        rows: Each node's row in ``table``, or -1 if it has none.
+        cells: The distinct cells of those rows.
+        readings: For each decimal mark, the value of each cell, or ``None`` if it has none.
+        words: The cells that are a number with neither mark.
+        marks: The decimal marks with which every cell is a number.
+    """
 
     def __init__(self, table: Table, index: int, rows: np.ndarray) -> None:
         self.table, self.index, self.rows = table, index, rows
-        self.label = table.label(index)
+        self.description = table.describe(index)
         codes = pd.unique(table.codes[rows[rows >= 0], index])
         self.cells: list[str] = list(filter(None, table.texts[codes]))
         self.readings = _readings([cell for cell in self.cells if cell.lower() not in MISSING])
         point, comma = self.readings.values()
-        #: The cells that are no number, and the decimal marks that read every cell.
-        self.words = [cell for cell in point if point[cell] is comma[cell] is None]
+        self.words = [cell for cell in point if point[cell] is None and comma[cell] is None]
         self.marks = [mark for mark, values in self.readings.items() if None not in values.values()]
 
     def places(self, cells: list[str]) -> np.ndarray:
@@ -45,8 +52,8 @@ class Column:
 
     def about(self, cell: str, text: str) -> tuple[Path, int, str]:
         """Return the arguments of a note or an error about ``cell``."""
-        number = self.table.numbers[self.table.cells(self.index).index(cell)]
-        return self.table.path, number, f"{excerpt(cell)} in column {self.label} {text}"
+        number = self.table.row_numbers[self.table.cells(self.index).index(cell)]
+        return self.table.path, number, f"{excerpt(cell)} in column {self.description} {text}"
 
     def bad_cell(self, cell: str, cause: str) -> FileError:
         advice = f"correct or empty it, or pass --drop {self.table.flag_value(self.index)}"
@@ -54,14 +61,14 @@ class Column:
 
 
 def read_columns(columns: list[Column], hints: Hints) -> tuple[Matrix | None, str]:
-    """Return a matrix of the numbers and then the one-hot categories, and words for what it has.
+    """Return a matrix of the numbers and then the one-hot categories, and a summary of its columns.
 
     Unless the user names a metric, numbers that never vary are left out, and the others may be
     standardised.
     """
-    as_is = hints.metric not in (None, "auto")
+    keeps_scale = hints.metric not in (None, "auto")
     # A column that reads only one way shows how to read the 1,234 of another.
-    shown = {column.marks[0] for column in columns if len(column.marks) == 1}
+    known_marks = {column.marks[0] for column in columns if len(column.marks) == 1}
     dtype = np.float32 if len(columns) > _WIDE else np.float64
     dense: list[np.ndarray] = []
     one_hot: list[sparse.csr_array] = []
@@ -69,7 +76,7 @@ def read_columns(columns: list[Column], hints: Hints) -> tuple[Matrix | None, st
     with_gaps = []
     for column in columns:
         if not column.words:
-            mark = DECIMALS[hints.decimal] if hints.decimal else _decimal(column, shown)
+            mark = DECIMALS[hints.decimal] if hints.decimal else _decimal(column, known_marks)
             kind, block = "numbers", _numbers(column, column.readings[mark])
         elif are_vectors(cells := list(column.readings["."])):
             if (vectors := read_vectors(cells)) is None:
@@ -79,24 +86,30 @@ def read_columns(columns: list[Column], hints: Hints) -> tuple[Matrix | None, st
             kind, block = "categories", _categories(column)
         if not isinstance(block, np.ndarray):
             one_hot.append(block)
-        elif np.isnan(block).all() or (not as_is and np.nanmin(block) == np.nanmax(block)):
+        elif np.isnan(block).all() or (not keeps_scale and _is_constant(block)):
             continue
         else:
             if np.isnan(block[column.rows >= 0]).any():
-                with_gaps.append(column.label)
+                with_gaps.append(column.description)
             dense.append(np.where(np.isnan(block), np.nanmean(block, axis=0), block).astype(dtype))
-        kinds[kind].append(column.label)
+        kinds[kind].append(column.description)
     if with_gaps:
         guess = f"missing values set to the mean: column {listing(with_gaps)}"
         note(columns[0].table.path, None, guess)
 
-    if one_hot and not as_is:
+    if one_hot and not keeps_scale:
         # Beside many zeros and ones, a column of incomes would pass for counts and swamp them.
         dense = [(x - x.mean()) / x.std() if np.median(x) else x for x in dense]
-    used = " and ".join(f"{kind} in {listing(labels)}" for kind, labels in kinds.items() if labels)
+    used = " and ".join(f"{kind} in {listing(titles)}" for kind, titles in kinds.items() if titles)
     if sum(x.shape[1] for x in one_hot) > sum(x.shape[1] for x in dense):
         return sparse.csr_array(sparse.hstack([*map(sparse.csr_array, dense), *one_hot])), used
-    return np.hstack(dense + [x.toarray().astype(dtype) for x in one_hot]) if dense else None, used
+    if not dense:
+        return None, used
+    return np.hstack(dense + [x.toarray().astype(dtype) for x in one_hot]), used
+
+
+def _is_constant(block: np.ndarray) -> bool:
+    return np.nanmin(block) == np.nanmax(block)
 
 
 def _readings(cells: list[str]) -> dict[str, dict[str, float | None]]:
@@ -108,13 +121,13 @@ def _readings(cells: list[str]) -> dict[str, dict[str, float | None]]:
     return {mark: {cell: parse_number(bare[cell], mark) for cell in cells} for mark in ".,"}
 
 
-def _decimal(column: Column, shown: set[str]) -> str:
+def _decimal(column: Column, known_marks: set[str]) -> str:
     """Choose between the decimal marks that can read the whole column."""
     reading, marks = column.readings, column.marks
     if len(marks) < 2 or reading["."] == reading[","]:
         return marks[0] if marks else "."
-    if len(shown) == 1:
-        return next(iter(shown))
+    if len(known_marks) == 1:
+        return next(iter(known_marks))
     unclear = next(cell for cell in reading["."] if reading["."][cell] != reading[","][cell])
     if column.table.delimiter == ";" or any("," in text for text in reading["."]):
         cause = "may have decimals or thousands; pass --decimal point or --decimal comma"
@@ -132,19 +145,20 @@ def _numbers(column: Column, reading: dict[str, float | None]) -> np.ndarray:
             raise column.bad_cell(cell, cause)
     if column.marks == ["."] and all(map(_TRIPLETS.fullmatch, reading)):
         note(*column.about(next(iter(reading)), "is read as one number; put lists in brackets"))
-    if column.index in column.table.plain:
-        return np.append(column.table.comparable(column.index), np.nan)[column.rows, None]
+    if column.index in column.table.numeric_columns:
+        return np.append(column.table.values_or_codes(column.index), np.nan)[column.rows, None]
     return np.array([*reading.values(), np.nan])[column.places(list(reading)), None]
 
 
 def _categories(column: Column) -> sparse.csr_array:
     """Return a column for each category, unless these are numbers with a stray word."""
-    words, numbers = column.words, len(column.readings["."]) - len(column.words)
+    words = column.words
+    num_numbers = len(column.readings["."]) - len(words)
     # A word that recurs is a category, like grade K among grades 1 to 12.
-    is_stray = len(words) < numbers and (column.places(words) >= 0).sum() == len(words)
-    if is_stray or column.index in column.table.plain:
+    is_stray = len(words) < num_numbers and (column.places(words) >= 0).sum() == len(words)
+    if is_stray or column.index in column.table.numeric_columns:
         raise column.bad_cell(words[0], "is not a number like the others")
-    if numbers:
+    if num_numbers:
         note(*column.about(words[0], "is not a number, so the whole column is text"))
     spellings: dict[str, str] = {}
     for word in words:

@@ -22,10 +22,12 @@ def are_vectors(cells: list[str]) -> bool:
     except ValueError:
         return False
     lengths = list(map(len, lists))
-    clear_lists = sum(n > 1 and not is_number(c) for n, c in zip(lengths, cells, strict=True))
-    if 2 * clear_lists <= len(cells):
+    # A cell like 1,5 may be one number.
+    num_lists = sum(n > 1 and not is_number(cell) for n, cell in zip(lengths, cells, strict=True))
+    if 2 * num_lists <= len(cells):
         return False
-    return 2 * np.bincount(lengths).max() > len(cells) or _are_indices(np.concatenate(lists))
+    most_have_one_length = 2 * np.bincount(lengths).max() > len(cells)
+    return most_have_one_length or _are_indices(np.concatenate(lists))
 
 
 def read_vectors(cells: list[str]) -> np.ndarray | sparse.csr_array | None:

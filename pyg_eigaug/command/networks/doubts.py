@@ -9,7 +9,7 @@ from pyg_eigaug.command.networks.end_columns import Ends
 from pyg_eigaug.command.tables.messages import excerpt, note
 from pyg_eigaug.command.tables.numbers import is_number, is_zero
 from pyg_eigaug.command.tables.table import TOP, Table
-from pyg_eigaug.command.tables.vocabulary import ITEM, PERSON, WEIGHT, says
+from pyg_eigaug.command.tables.vocabulary import ITEM, PERSON, WEIGHT, title_matches
 
 _FLOAT = re.compile(r"-?\d+(\.0+|(\.\d+)?[eE]\+\d+)")
 _NO_NAME = ["NA", "N/A", "NaN", "nan", "NULL", "null", "None", r"\N", "-", "?"]
@@ -18,40 +18,48 @@ _NO_NAME = ["NA", "N/A", "NaN", "nan", "NULL", "null", "None", r"\N", "-", "?"]
 def are_two_sides(table: Table, ends: Ends) -> bool:
     """Tell whether the header says that user 1 is not item 1, and note any sign of it."""
     first, second = map(table.title, ends)
+    has_one_item = title_matches(first, ITEM) != title_matches(second, ITEM)
     are_ratings = not table.titles and table.width > 2 and _are_numbered_apart(table, ends)
-    if says(first, ITEM) == says(second, ITEM) and not are_ratings:
+    if not has_one_item and not are_ratings:
         return False
     shared = table.texts[np.intersect1d(*table.codes[:, ends].T)]
     if not len(shared) or not all(map(is_number, shared)):
         return False
-    are_two = says(first, PERSON) or says(second, PERSON)
+    are_two = title_matches(first, PERSON) or title_matches(second, PERSON)
     outcome = "one node; --bipartite makes it two"
     if are_two:
         outcome = f"two nodes; --columns {table.flag_value(*ends)} makes it one"
-    note(table.path, None, f"{excerpt(shared[0])} is in both {table.labels(*ends)}, as {outcome}")
+    note(
+        table.path,
+        None,
+        f"{excerpt(shared[0])} is in both {table.describe_pair(*ends)}, as {outcome}",
+    )
     return are_two
 
 
 def _are_numbered_apart(table: Table, ends: Ends) -> bool:
     """Tell whether each end counts from 0 or 1 with no gap, as users and the items they rate do."""
-    few, many = sides = sorted((set(table.distinct(end)) - {"0"} for end in ends), key=len)
-    has_no_gaps = (str(n + 1) in side for side in sides for n in range(len(side)))
-    return TOP < len(few) < 0.9 * len(many) and all(has_no_gaps)
+    smaller, larger = sorted((set(table.distinct(end)) - {"0"} for end in ends), key=len)
+    if len(smaller) <= TOP or len(smaller) >= 0.9 * len(larger):
+        return False  # Too few to tell, or so alike in number that they may be one set of nodes.
+    return all(str(n + 1) in side for side in (smaller, larger) for n in range(len(side)))
 
 
 def note_odd_names(table: Table, ends: Ends, names: list[str]) -> None:
     """Point out a name that may be no node, or a second spelling of one."""
 
     def rows_with(name: str) -> np.ndarray:
-        return table.numbers[(table.texts == name)[table.codes[:, ends]].any(axis=1)]
+        return table.row_numbers[(table.texts == name)[table.codes[:, ends]].any(axis=1)]
 
     known = set(names)
     for name in names:
-        if _FLOAT.fullmatch(name) and (whole := f"{float(name):.17g}") in known and whole != name:
+        whole = f"{float(name):.17g}" if _FLOAT.fullmatch(name) else name
+        if whole != name and whole in known:
             doubt = f"{excerpt(whole)} and {excerpt(name)} are two nodes, since names are text"
             return note(table.path, rows_with(name)[0], doubt)
     for end in ends:
-        if is_number(table.texts[table.codes[len(table) // 2, end]]):
+        middle_cell = table.texts[table.codes[len(table) // 2, end]]
+        if is_number(middle_cell):
             cells = table.distinct(end)
             words = list(filterfalse(is_number, cells))
             if 0 < len(words) <= len(cells) / 4:  # Perhaps a total, a missing value or a remark.
@@ -66,7 +74,9 @@ def note_odd_names(table: Table, ends: Ends, names: list[str]) -> None:
 
 def note_zero_weights(table: Table) -> None:
     for column, title in enumerate(table.titles[: table.codes.shape[1]]):
-        if says(title, WEIGHT) and (zeros := list(filter(is_zero, table.distinct(column)))):
-            rows = table.numbers[np.isin(table.cells(column), zeros)]
+        if title_matches(title, WEIGHT) and (
+            zeros := list(filter(is_zero, table.distinct(column)))
+        ):
+            rows = table.row_numbers[np.isin(table.cells(column), zeros)]
             doubt = f"{len(rows):,} row(s) with 0 in column {excerpt(title)} count as edges"
             note(table.path, rows[0], f"{doubt}; delete them if they are none")

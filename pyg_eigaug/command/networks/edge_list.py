@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from pyg_eigaug.command.networks import doubts
+from pyg_eigaug.command.networks.edge_header import edge_rows
 from pyg_eigaug.command.networks.end_columns import Ends, find_ends
 from pyg_eigaug.command.networks.matrices import refuse_matrices
 from pyg_eigaug.command.networks.network import Network, one_sided, two_sided
-from pyg_eigaug.command.tables.header import edge_rows
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import FileError
 from pyg_eigaug.command.tables.table import EMPTY, TOP, Table
@@ -31,7 +31,7 @@ def read_edge_list(table: Table, hints: Hints) -> Network:
 
     ends, reason = _choose_ends(table, hints.columns)
     _check_rows(table, ends)
-    origin = table.labels(*ends) + (f" (since {reason})" if reason else "")
+    origin = table.describe_pair(*ends) + (f" (since {reason})" if reason else "")
     codes = table.codes[:, ends]
     is_bipartite = hints.bipartite or (not hints.columns and doubts.are_two_sides(table, ends))
     if is_bipartite and np.isin(codes[:, 0], codes[:, 1]).any():
@@ -42,12 +42,16 @@ def read_edge_list(table: Table, hints: Hints) -> Network:
 
     doubts.note_odd_names(table, ends, network.names)
     doubts.note_zero_weights(table)
-    others = [
+    return replace(network, other_columns=_other_columns(table, ends) if hints.keep_columns else [])
+
+
+def _other_columns(table: Table, ends: Ends) -> list[tuple[str, list[str]]]:
+    """Return the title and the cells of each column that is no end and is not blank."""
+    return [
         (table.title(column) or f"column{column + table.first_column}", table.cells(column))
-        for column in range(table.codes.shape[1] if hints.keep_columns else 0)
+        for column in range(table.codes.shape[1])
         if column not in ends and (table.title(column) or table.codes[:, column].any())
     ]
-    return replace(network, other_columns=others)
 
 
 def _choose_ends(table: Table, columns: Sequence[str]) -> tuple[Ends, str]:
@@ -55,12 +59,16 @@ def _choose_ends(table: Table, columns: Sequence[str]) -> tuple[Ends, str]:
         if len(picked) != 2:
             raise FileError(table.path, None, "--columns needs two different columns, as in 2,3")
         return (picked[0], picked[1]), ""
-    row = dict(zip(table.titles, table.row(0).cells, strict=False))
-    names = row.get("name", "") + row.get("shared name", "")
-    if f" ({row.get('interaction')}) " in names and not named_ends(table.titles):
+    if _is_from_cytoscape(table) and not named_ends(table.titles):
         cause = "a Cytoscape table has both ends in one cell; export the network as SIF or GraphML"
         raise FileError(table.path, None, cause)
     return find_ends(table)
+
+
+def _is_from_cytoscape(table: Table) -> bool:
+    """Tell whether the first edge has a name like ``A (binds) B``, around its interaction."""
+    row = dict(zip(table.titles, table.row(0).cells, strict=False))
+    return f" ({row.get('interaction')}) " in row.get("name", "") + row.get("shared name", "")
 
 
 def _check_rows(table: Table, ends: Ends) -> None:

@@ -1,178 +1,230 @@
 """The ends of an edge list: the columns that its header names, or the first two after an index.
 
-Shared names never pick the columns by themselves. They lead to a note, or to a question.
+Shared names never pick the columns by themselves. They lead to a note, or to a refusal.
 """
 
-import re
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
+from pyg_eigaug.command.networks.columns import (
+    DATE,
+    MANY,
+    MOST,
+    YEAR,
+    ListColumn,
+    Pair,
+    count_distinct_pairs,
+)
 from pyg_eigaug.command.tables import vocabulary
 from pyg_eigaug.command.tables.messages import FileError, note
-from pyg_eigaug.command.tables.numbers import counts_up, is_number
-from pyg_eigaug.command.tables.table import EMPTY, Table
-from pyg_eigaug.command.tables.vocabulary import holds_row_numbers, named_ends, paired, says
+from pyg_eigaug.command.tables.table import Table
+from pyg_eigaug.command.tables.vocabulary import holds_row_numbers, named_ends, paired_columns
 
 Ends = tuple[int, int]
 
-#: Two columns with this overlap share many names, and most names.
-_MANY, _MOST = 0.25, 0.5
-_DATE = r"\d{4}[-/]\d\d?[-/]\d\d?\b.*|\d\d?[-/.]\d\d?[-/.]\d{4}\b.*|\d\d?:\d\d(:\d\d)?"
-_FRACTION = re.compile(r"-?\d*[.,]\d*[1-9]\d*([eE][+-]?\d+)?")
 
+class _Choice(NamedTuple):
+    """Two columns for the ends.
 
-class _Column:
-    """One column of an edge list. ``content`` says what it holds, if that is not nodes."""
+    Attributes:
+        reason: Why, if they are neither source and target nor the first two.
+        alternative: Two other columns that may be the ends. A note offers them.
+        objection: Why the alternative is so likely that the file is refused instead.
+    """
 
-    def __init__(self, table: Table, index: int) -> None:
-        self.index, self.title = index, table.title(index)
-        self.names = np.setdiff1d(table.codes[:, index], [EMPTY])
-        self.sample = table[:: 1 + len(table) // 500].distinct(index)
-        self.is_numeric = all(map(is_number, self.sample))
-        self.is_unique = len(self.names) == len(table) > 3
-        self.counts_rows = self.is_unique and counts_up(table.cells(index))
-        is_filled = np.mean(table.codes[:, index] != EMPTY) >= _MOST
-        self.content = self._content() if is_filled else "gaps"
-        # A year may be one side of a two-sided list, which a date hardly is.
-        self.is_unfit = bool(self.content) and not self.is_all(r"(19|20)\d\d")
-        is_no_node = says(self.title, vocabulary.TIME, vocabulary.MEASURE, vocabulary.TYPE)
-        self.may_be_numbered = self.is_numeric and self.content != "relations" and not is_no_node
-
-    def _content(self) -> str | None:
-        if self.is_all(_DATE) or (says(self.title, vocabulary.TIME) and self.is_all(r"\d.*")):
-            return "times"
-        if says(self.title, vocabulary.RELATION) or self.is_all("--?>?"):
-            return "relations"
-        are_fractions = np.mean([bool(_FRACTION.fullmatch(c)) for c in self.sample]) > _MOST
-        is_measure = self.is_numeric and (are_fractions or says(self.title, vocabulary.MEASURE))
-        return "weights" if is_measure else None
-
-    def is_all(self, pattern: str) -> bool:
-        return all(re.fullmatch(pattern, cell) for cell in self.sample)
-
-    def overlap(self, other: "_Column") -> float:
-        """Return the share of the more varied column's names that the other has too."""
-        return np.isin(self.names, other.names).sum() / max(len(self.names), len(other.names), 1)
+    ends: Pair
+    reason: str = ""
+    alternative: Pair | None = None
+    objection: str = ""
 
 
 def find_ends(table: Table) -> tuple[Ends, str]:
     """Return the ends, and the reason if they are neither source and target nor the first two."""
     named = named_ends(table.titles)
-    width = min(table.width, table.codes.shape[1], vocabulary.COLUMNS)
-    if width <= 2 or (named and (min(named) == 0 or max(named) >= width)):
-        return named or (0, 1), ""
-    columns = [_Column(table, index) for index in range(width)]
-    first, second, *others = columns[1:] if _has_index(table, *columns[:3]) else columns
-    guess = first.index, second.index
-    if named:
-        source, target = columns[named[0]], columns[named[1]]
-        is_span = source.title.lower() == "from" and source in others
-        if is_span and all(end.is_all(rf"{_DATE}|(19|20)\d\d") for end in (source, target)):
-            _doubt(table, guess, named)
-            return guess, f"{table.labels(*named)} hold times"
-        # A source can be where a fact was found.
-        is_provenance = target is second and not source.overlap(target)
-        follows_nodes = target in others and not first.content and first.overlap(second) > _MANY
-        if source in others and (is_provenance or follows_nodes):
-            _doubt(table, named, guess)
+    width = min(table.width, table.codes.shape[1], vocabulary.MAX_COLUMNS)
+    if named and (min(named) == 0 or max(named) >= width):
         return named, ""
+    if width <= 2:
+        return named or (0, 1), ""
 
-    pairs = [(columns[a], columns[b]) for a, b in paired(table.titles[:width])]
-    pairs = [(a, b) for a, b in pairs if not a.content and not b.content]
-    others = [column for column in others if not column.content]
-    if (first, second) in pairs or not others:
-        return guess, ""
-    both = np.ravel_multi_index(table.codes.T[list(guess)], 2 * [len(table.texts)])
-    if len(first.names) < len(second.names) == len(np.unique(both)) < len(table):
-        pairs.sort(key=lambda pair: pair[0] is not second)  # As in type1,name1,type2,name2
-    for a, b in pairs:
-        if _titles_name_ends(a, b, first, second):
-            if a in others and first.may_be_numbered and second.may_be_numbered:
-                _doubt(table, (a.index, b.index), guess)
-            return (a.index, b.index), "their titles are a pair"
-    if second.content == "relations" and (first.is_numeric or not others[0].is_numeric):
-        return (first.index, others[0].index), f"column {table.label(second.index)} holds relations"
-
-    rivals = [(a, b) for a, b in pairs if a is second or says(a.title, vocabulary.PARTY)]
-    # Words are not shared by chance, as weights and numbered nodes are.
-    words = combinations([c for c in (first, second, *others) if not c.is_numeric], 2)
-    rivals += [(a, b) for a, b in words if b in others and a.overlap(b) > _MANY]
-    if first.overlap(second) < _MANY or first.counts_rows:
-        rivals += _rival_with_third(table, first, second, others[0])
-    if rivals:
-        _doubt(table, guess, (rivals[0][0].index, rivals[0][1].index))
-    return guess, ""
+    columns = [ListColumn(table, index) for index in range(width)]
+    after_index = columns[1:] if _has_index(table, *columns[:3]) else columns
+    if named:
+        choice = _choose_named(table, columns[named[0]], columns[named[1]], after_index)
+    else:
+        pairs = [(columns[a], columns[b]) for a, b in paired_columns(table.titles[:width])]
+        choice = _choose_unnamed(table, pairs, after_index)
+    _report_alternative(table, choice)
+    return _indices(choice.ends), choice.reason
 
 
-def _has_index(table: Table, first: _Column, second: _Column, third: _Column) -> bool:
-    """Tell whether the first column labels the rows, as pandas and R have it."""
+def _indices(pair: Pair) -> Ends:
+    return pair[0].index, pair[1].index
+
+
+def _report_alternative(table: Table, choice: _Choice) -> None:
+    if not choice.alternative:
+        return
+    ends = _indices(choice.ends)
+    flag = f"--columns {table.flag_value(*_indices(choice.alternative))}"
+    if choice.objection:
+        advice = f"pass {flag}, or --columns {table.flag_value(*ends)}"
+        cause = f"cannot tell the ends, since {choice.objection}"
+        raise FileError(table.path, None, f"{cause}; {advice}")
+    guess = f"took {table.describe_pair(*ends)} for the ends"
+    note(table.path, None, f"{guess}; {flag} picks others that may hold nodes")
+
+
+def _has_index(table: Table, first: ListColumn, second: ListColumn, third: ListColumn) -> bool:
+    """Tell whether the first column names the rows, as pandas' index and R's row names do."""
     if table.titles and not first.title:  # An index with no title may also hold nodes.
         return first.is_numeric or not first.overlap(second)
-    is_an_end = (0, 1) in paired(table.titles[:2]) or (table.width == 3 and third.content)
-    return holds_row_numbers(table, 0) and not is_an_end
+    are_paired = (0, 1) in paired_columns(table.titles[:2])
+    leaves_one_end = table.width == 3 and bool(third.content)
+    return holds_row_numbers(table, 0) and not are_paired and not leaves_one_end
 
 
-def _titles_name_ends(a: _Column, b: _Column, first: _Column, second: _Column) -> bool:
-    """Tell whether two paired titles name the ends, and not two facts about each edge."""
-    is_party, is_shared = says(a.title, vocabulary.PARTY), a.overlap(b) > 0
-    if a not in (first, second) and _clearly_hold_nodes(first, second, a):
+def _choose_named(
+    table: Table, source: ListColumn, target: ListColumn, columns: list[ListColumn]
+) -> _Choice:
+    """Take the columns called source and target, unless they are a span of time."""
+    first, second, *later = columns
+    if source not in later:
+        return _Choice((source, target))
+    are_dates = all(end.all_match(f"{DATE}|{YEAR}") for end in (source, target))
+    if source.title.lower() == "from" and are_dates:
+        reason = f"{table.describe_pair(source.index, target.index)} hold times"
+        return _Choice((first, second), reason, alternative=(source, target))
+    # In drug,target,source, the source is where the fact was found.
+    may_be_citation = target is second and not source.overlap(target)
+    come_after_nodes = target in later and not first.content and first.overlap(second) > MANY
+    if may_be_citation or come_after_nodes:
+        return _Choice((source, target), alternative=(first, second))
+    return _Choice((source, target))
+
+
+def _choose_unnamed(table: Table, pairs: list[Pair], columns: list[ListColumn]) -> _Choice:
+    """Take one of the ``pairs`` of titles, like node1 and node2, or else the first two columns."""
+    first, second = columns[:2]
+    later = [column for column in columns[2:] if not column.content]
+    pairs = [(a, b) for a, b in pairs if not a.content and not b.content]
+    if (first, second) in pairs or not later:
+        return _Choice((first, second))
+
+    if _is_type_of(table, first, second):  # In type1,name1,type2,name2, try the names first.
+        pairs.sort(key=lambda pair: pair[0] is not second)
+    for a, b in pairs:
+        if _pair_holds_ends(a, b, first, second):
+            skips_nodes = a in later and first.may_number_nodes and second.may_number_nodes
+            alternative = (first, second) if skips_nodes else None
+            return _Choice((a, b), "their titles are a pair", alternative)
+
+    third = later[0]
+    if second.content == "relations" and (first.is_numeric or not third.is_numeric):
+        return _Choice((first, third), f"column {table.describe(second.index)} holds relations")
+    return _choose_first_two(table, pairs, first, second, later)
+
+
+def _is_type_of(table: Table, first: ListColumn, second: ListColumn) -> bool:
+    """Tell whether the second column's names recur, each always beside one of a few types."""
+    has_fewer_names = len(first.names) < len(second.names)
+    second_recurs = len(second.names) < len(table)
+    one_type_each = count_distinct_pairs(table, first, second) == len(second.names)
+    return has_fewer_names and second_recurs and one_type_each
+
+
+def _pair_holds_ends(a: ListColumn, b: ListColumn, first: ListColumn, second: ListColumn) -> bool:
+    """Tell whether ``a`` and ``b``, whose titles are a pair, are the ends and not two facts."""
+    starts_early = a in (first, second)
+    names_a_party = a.is_titled(vocabulary.PARTY)
+    share_names = a.overlap(b) > 0
+    if not starts_early and _clearly_hold_nodes(first, second, a):
         return False
-    if first.is_unfit or second.is_unfit:
-        return a in (first, second) or is_party or is_shared
-    are_two_kinds = first.overlap(second) < _MANY
-    if a in (first, second):  # As in id,u,v and name1,type1,name2, but not pupil,friend1,friend2.
-        return is_party or first.counts_rows or (are_two_kinds and (a is first or is_shared))
+    if first.is_unlikely_end or second.is_unlikely_end:
+        return starts_early or names_a_party or share_names
+
+    first_two_differ = first.overlap(second) < MANY
+    if starts_early:  # As in id,u,v and name1,type1,name2, but not pupil,friend1,friend2.
+        if names_a_party or first.counts_rows:
+            return True
+        return first_two_differ and (a is first or share_names)
+
     # As in id,type,node1,node2, but not in id,parent,x,y or gene,type,start,end.
-    is_odd = are_two_kinds and (first.counts_rows or bool(first.content or second.content))
-    if is_party:
-        return is_odd or says(second.title, vocabulary.TYPE)
-    if a.is_numeric:  # Scores and coordinates share their numbers too.
-        is_bare = a.title.lower() in ("a", "i", "start", "home")
-        is_shared = is_bare and a.overlap(b) > _MOST and (first.is_unique or bool(first.content))
-    return is_odd and is_shared
+    has_fact_or_count = first.counts_rows or bool(first.content or second.content)
+    first_two_are_no_ends = first_two_differ and has_fact_or_count
+    if names_a_party:
+        return first_two_are_no_ends or second.is_titled(vocabulary.TYPE)
+    if not a.is_numeric:
+        return first_two_are_no_ends and share_names
+    # Scores and coordinates share their numbers too, so numbers need more signs.
+    has_end_title = a.title.lower() in ("a", "i", "start", "home")
+    first_is_id_or_fact = first.is_unique or bool(first.content)
+    return first_two_are_no_ends and has_end_title and first_is_id_or_fact and a.overlap(b) > MOST
 
 
-def _clearly_hold_nodes(first: _Column, second: _Column, rival: _Column) -> bool:
-    """Tell ``id,parent`` from an index and a type, and arXiv's 1609.02907 from a weight."""
-    if first.content == second.content == "weights" and first.may_be_numbered:
-        if rival.is_numeric and says(rival.title, vocabulary.FIGURE):
-            return not says(first.title, vocabulary.FIGURE)
-        return says(first.title, vocabulary.PARTY) or first.overlap(second) > _MANY
-    return says(second.title, vocabulary.KIN) and not first.content
+def _clearly_hold_nodes(first: ListColumn, second: ListColumn, later: ListColumn) -> bool:
+    """Tell whether the first two columns are nodes, whatever pair starts at ``later``.
+
+    They are in ``id,parent``, and where ids only look like weights, as arXiv's 1609.02907 does.
+    """
+    look_like_weights = first.content == second.content == "weights"
+    if look_like_weights and first.may_number_nodes:
+        if later.is_numeric and later.is_titled(vocabulary.COORDINATE):
+            return not first.is_titled(vocabulary.COORDINATE)
+        return first.is_titled(vocabulary.PARTY) or first.overlap(second) > MANY
+    return second.is_titled(vocabulary.RELATIVE) and not first.content
 
 
-def _rival_with_third(
-    table: Table, first: _Column, second: _Column, third: _Column
-) -> list[tuple[_Column, _Column]]:
-    """Return the third column and its partner if they may be the ends. If likely, ask."""
-    are_times = first.content == "times" or _is_clock(first)
-    is_no_end = are_times or first.content or first.counts_rows
-    partner = second if is_no_end or third.overlap(second) > third.overlap(first) else first
-    share_most = third.overlap(partner) > _MOST
+def _choose_first_two(
+    table: Table, pairs: list[Pair], first: ListColumn, second: ListColumn, later: list[ListColumn]
+) -> _Choice:
+    """Take the first two columns, with the likeliest alternative if there is one."""
+    with_third = _Choice((first, second))
+    if first.overlap(second) < MANY or first.counts_rows:
+        with_third = _compare_with_third(table, first, second, later[0])
+    if with_third.objection:
+        return with_third
+
+    by_titles = [(a, b) for a, b in pairs if a is second or a.is_titled(vocabulary.PARTY)]
+    # Words are not shared by chance, as weights and numbered nodes are.
+    of_words = [column for column in (first, second, *later) if not column.is_numeric]
+    by_words = [(a, b) for a, b in combinations(of_words, 2) if b in later and a.overlap(b) > MANY]
+    alternatives = [*by_titles, *by_words, with_third.alternative]
+    return _Choice((first, second), alternative=alternatives[0])
+
+
+def _compare_with_third(
+    table: Table, first: ListColumn, second: ListColumn, third: ListColumn
+) -> _Choice:
+    """Take the first two columns, and check whether the third may be an end in place of one."""
+    first_holds_times = first.content == "times" or _is_clock(first)
+    first_is_no_end = first_holds_times or bool(first.content) or first.counts_rows
+    second_is_closer = third.overlap(second) > third.overlap(first)
+    partner = second if first_is_no_end or second_is_closer else first
+    ends, alternative = (first, second), (partner, third)
+    share_most = third.overlap(partner) > MOST
     are_alike = third.is_numeric == partner.is_numeric and not partner.content
-    are_triples = not (table.titles or third.is_numeric or first.counts_rows)
-    if (share_most and (are_times or are_triples)) or (are_times and first.is_unfit and are_alike):
-        rival = partner.index, third.index
-        cause = f"{table.labels(*rival)} share most names"
-        if are_times:
-            cause = f"column {table.label(first.index)} holds times"
-        flags = [table.flag_value(*ends) for ends in (rival, (first.index, second.index))]
-        advice = "pass --columns {}, or --columns {}".format(*flags)
-        raise FileError(table.path, None, f"cannot tell the ends, since {cause}; {advice}")
-    lacks_title = not table.titles and (is_no_end or not third.is_numeric)
-    is_rival = share_most or first.is_unfit or second.is_unfit
-    return [(partner, third)] if is_rival or (are_alike and (first.content or lacks_title)) else []
+
+    if first_holds_times and (share_most or (first.is_unlikely_end and are_alike)):
+        return _Choice(ends, "", alternative, f"column {table.describe(first.index)} holds times")
+    may_be_triples = not table.titles and not third.is_numeric and not first.counts_rows
+    if may_be_triples and share_most:
+        objection = f"{table.describe_pair(partner.index, third.index)} share most names"
+        return _Choice(ends, "", alternative, objection)
+
+    has_unlikely_end = first.is_unlikely_end or second.is_unlikely_end
+    is_unclear_without_header = not table.titles and (first_is_no_end or not third.is_numeric)
+    is_unclear = bool(first.content) or is_unclear_without_header
+    if share_most or has_unlikely_end or (are_alike and is_unclear):
+        return _Choice(ends, alternative=alternative)
+    return _Choice(ends)
 
 
-def _is_clock(column: _Column) -> bool:
+def _is_clock(column: ListColumn) -> bool:
     """Tell whether a column with no title has Unix times, or rises in steps of tens."""
-    if column.title or len(column.sample) < 3 or not column.is_all(r"\d{1,18}"):
+    if column.title or len(column.sample) < 3 or not column.all_match(r"\d{1,18}"):
         return False
     steps = np.diff([int(cell) for cell in column.sample])
-    return column.is_all(r"1\d{9}(\d{3})?") or all((steps > 0) & (steps % 10 == 0))
-
-
-def _doubt(table: Table, guess: Ends, other: Ends) -> None:
-    flag = f"--columns {table.flag_value(*other)} picks others that may hold nodes"
-    note(table.path, None, f"took {table.labels(*guess)} for the ends; {flag}")
+    return column.all_match(r"1\d{9}(\d{3})?") or all((steps > 0) & (steps % 10 == 0))

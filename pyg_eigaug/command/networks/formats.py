@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from pyg_eigaug.command.networks import matrices, text_graphs, xml_graphs
+from pyg_eigaug.command.networks.edge_header import starts_with_titles
 from pyg_eigaug.command.networks.edge_list import read_edge_list
 from pyg_eigaug.command.networks.network import Network
 from pyg_eigaug.command.tables.decoding import decode, read_bytes
-from pyg_eigaug.command.tables.header import starts_with_titles
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import FileError
 from pyg_eigaug.command.tables.splitting import split_table
@@ -60,8 +60,9 @@ def read_network(path: Path, hints: Hints) -> Network:
 
     text = decode(path, data, hints.encoding)
     if hints.header and format in ("adjlist", "sif", "edge-index", "matrix"):
-        # A matrix needs its header. Blank rows replace the others, so that the rest keep numbers.
-        *above, text = text.split("\n", min(hints.header - (format == "matrix"), len(text)))
+        # A matrix needs its header. Skipped rows become blank, so later rows keep their numbers.
+        skipped = hints.header - 1 if format == "matrix" else hints.header
+        *above, text = text.split("\n", min(skipped, len(text)))
         text = "\n" * len(above) + text
     match format:
         case "gml":

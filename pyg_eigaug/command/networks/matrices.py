@@ -10,8 +10,8 @@ import pandas as pd
 import scipy.io
 from scipy import sparse
 
-from pyg_eigaug.command.networks.network import Network, numbered, one_sided, two_sided
-from pyg_eigaug.command.tables.header import has_edge_titles, matrix_rows
+from pyg_eigaug.command.networks.edge_header import has_edge_titles
+from pyg_eigaug.command.networks.network import Network, numbered_nodes, one_sided, two_sided
 from pyg_eigaug.command.tables.messages import FileError, excerpt, note
 from pyg_eigaug.command.tables.numbers import MISSING, counts_up, is_number, is_zero
 from pyg_eigaug.command.tables.table import Table
@@ -34,7 +34,7 @@ def refuse_matrices(table: Table) -> None:
 
 def read_matrix(table: Table) -> Network:
     """Read an adjacency matrix. If rows and columns are different nodes, they are two sides."""
-    rows, columns, codes = _without_labels(table)
+    rows, columns, codes = _names_and_entries(table)
     if words := list(filterfalse(_is_entry, table.texts[np.unique(codes)])):
         raise FileError(table.path, None, f"{excerpt(words[0])} in the matrix is not a number")
     if len(set(rows)) < len(rows) or len(set(columns)) < len(columns) or "" in rows + columns:
@@ -63,9 +63,9 @@ def read_matrix_market(path: Path, text: str) -> Network:
     text = re.sub(r"\A\s*%+ ?MatrixMarket", "%%MatrixMarket", text, flags=re.IGNORECASE)
     sizes = re.search(r"^[ \t]*(\d+)[ \t]+(\d+)(?:[ \t]+(\d+))?", text, re.MULTILINE)
     # SciPy takes memory for as many entries as the file declares.
-    if not sizes or int(sizes[3] or int(sizes[1]) * int(sizes[2]) // 2) > len(text):
+    if not sizes or _declared_entries(*sizes.groups()) > len(text):
         raise FileError(path, None, "its line of sizes is missing, or does not fit the file")
-    rows, columns = (numbered(path, int(sizes[side]), len(text)) for side in (1, 2))
+    rows, columns = (numbered_nodes(path, int(sizes[side]), len(text)) for side in (1, 2))
     try:
         matrix = sparse.coo_array(scipy.io.mmread(io.BytesIO(text.encode() + b"\n")))
     except (ValueError, OverflowError) as error:
@@ -80,32 +80,48 @@ def read_matrix_market(path: Path, text: str) -> Network:
     return Network(rows, np.column_stack([matrix.row, matrix.col]), "Matrix Market")
 
 
-def _without_labels(table: Table) -> tuple[list[str], list[str], np.ndarray]:
+def _declared_entries(rows: str, columns: str, entries: str | None) -> int:
+    """Return the least number of entries. A dense matrix gives none, and may store one half."""
+    return int(entries) if entries else int(rows) * int(columns) // 2
+
+
+def _split_header(table: Table) -> tuple[list[str], Table]:
+    """Return the header of a matrix, if it has one, and its rows."""
+    first = table.row(0).cells
+    has_words = not first[0] or not all(map(is_number, filter(None, first[1:])))
+    # A symmetric matrix repeats its first row in its first column too, but has no word before it.
+    names_the_rows = first[1:] == table[1:].cells(0) and not is_number(first[0])
+    has_header = has_words or names_the_rows or (len(first) > 2 and counts_up(first))
+    return (first, table[1:]) if has_header else ([], table)
+
+
+def _names_and_entries(table: Table) -> tuple[list[str], list[str], np.ndarray]:
     """Return the names of a matrix's rows and columns, and the codes of its entries."""
-    first, body = matrix_rows(table)
+    header, body = _split_header(table)
     width = body.width
-    has_labels = not all(map(is_number, body.distinct(0))) or (
-        bool(first) and (not first[0] or width == len(body) + 1) and body.is_unique(0)
-    )
+    starts_with_words = not all(map(is_number, body.distinct(0)))
+    has_spare_column = bool(header) and (not header[0] or width == len(body) + 1)
+    has_row_names = starts_with_words or (has_spare_column and body.is_unique(0))
     body.check_widths(width, width)
-    codes = body.codes[:, int(has_labels) : width]
-    rows = body.cells(0) if has_labels else []
-    columns = first[max(len(first) - codes.shape[1], 0) :]
+    codes = body.codes[:, int(has_row_names) : width]
+    rows = body.cells(0) if has_row_names else []
+    columns = header[max(len(header) - codes.shape[1], 0) :]
     if columns and len(columns) != codes.shape[1]:
         raise FileError(table.path, table.row(0).number, "the header is shorter than the rows")
     if len(codes) == codes.shape[1]:
         rows, columns = rows or columns, columns or rows
-    count = [[str(number + 1) for number in range(size)] for size in codes.shape]
-    return rows or count[0], columns or count[1], codes
+    numbers = [[str(number + 1) for number in range(size)] for size in codes.shape]
+    return rows or numbers[0], columns or numbers[1], codes
 
 
 def _is_matrix(table: Table) -> bool:
-    """Look below the first row and right of the first column, where labels cannot be."""
+    """Tell whether a table is a matrix. Its first row and column may be names, and are left out."""
     first, body, width = table.row(0).cells, table[1:_SAMPLE], table.width
     values = body.distinct(slice(1, width))
     if len(table) < 3 or not all(map(_is_entry, values)):
         return False
-    if 3 < len(table) <= width + 1 and first[1 - len(table) :] == table[1:].cells(0):
+    may_be_square = 3 < len(table) <= width + 1
+    if may_be_square and first[1 - len(table) :] == table[1:].cells(0):
         return True  # The columns have the names of the rows.
     if width == 3 and len(table) > 3:
         return False
@@ -114,7 +130,7 @@ def _is_matrix(table: Table) -> bool:
 
     entries = body.codes[:, 1:width]
     is_blank = ~_are_edges(table, entries)
-    # A header alone, or row labels alone, shift the diagonal by one.
+    # A header alone, or row names alone, shift the diagonal by one.
     if abs(shift := width - len(table)) <= 1 and is_blank.diagonal(shift).all():
         return True
     if width > 3 and np.array_equal(entries, entries.T):
@@ -131,13 +147,16 @@ def _is_entry(text: str) -> bool:
 
 def _are_edges(table: Table, codes: np.ndarray) -> np.ndarray:
     texts = ((code, table.texts[code]) for code in pd.unique(codes.ravel()))
-    return ~np.isin(codes, [code for code, text in texts if is_zero(text) or text.lower() in _NO])
+    no_edge = [code for code, text in texts if is_zero(text) or text.lower() in _NO]
+    return ~np.isin(codes, no_edge)
 
 
 def _edge_index_rows(table: Table) -> np.ndarray | None:
-    """Return the two rows of an ``edge_index``, without the labels that pandas adds."""
+    """Return the two rows of an ``edge_index``, without the header and index that pandas adds."""
     start = 0 if table.row(0).cells[0] else 1
     is_numbered = len(table) == 3 and counts_up(table.row(0).cells[start:])
     codes = table.codes[int(is_numbered) :, start:]
     is_whole = re.compile(r"\d+(\.\d+e\+\d+|\.0)?").fullmatch  # np.savetxt writes 1.000e+00.
-    return codes if len(codes) == 2 and all(map(is_whole, table.texts[codes.ravel()])) else None
+    if len(codes) == 2 and all(map(is_whole, table.texts[codes.ravel()])):
+        return codes
+    return None

@@ -73,7 +73,7 @@ def from_document(
     return Network(ids, ends, origin)
 
 
-def numbered(path: Path, count: int, file_size: int) -> list[str]:
+def numbered_nodes(path: Path, count: int, file_size: int) -> list[str]:
     """Return the names 1 to ``count``, unless a small file declares enough to fill the memory."""
     if count > max(file_size, 1_000_000):
         raise FileError(path, None, f"it declares {count:,} nodes, too many for a file of its size")

@@ -10,26 +10,32 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
-from pyg_eigaug.command.networks.network import Network, from_document, numbered
+from pyg_eigaug.command.networks.network import Network, from_document, numbered_nodes
 from pyg_eigaug.command.tables.delimiter import COMMENT, find_delimiter
 from pyg_eigaug.command.tables.messages import FileError, excerpt
 from pyg_eigaug.command.tables.numbers import is_number, is_zero
 
 _GML_TOKEN = re.compile(r'#.*|("[^"]*"|[\[\]"]|[^\s\[\]"]+)')
+#: A keyword after a star, the rest of its line, and the lines down to the next star.
+_PAJEK_SECTION = re.compile(r"(?m)^[ \t]*\*(\w+)(.*)((?:\n(?![ \t]*\*).*)*)")
 
 
 def read_gml(path: Path, text: str) -> Network:
     """Read GML. Its ids are serial numbers, so nodes go by their labels."""
     blocks: dict[str, list[dict[str, str]]] = {"/graph": [], "/graph/node": [], "/graph/edge": []}
+    # For each open bracket, the path of keys that leads to it and the values read so far.
     opened: list[tuple[str, dict[str, str]]] = [("", {})]
     tokens = filter(None, _GML_TOKEN.findall(text))
     for key in tokens:
         place, values = opened[-1]
         if key == "]" and place:
             blocks.get(place, []).append(opened.pop()[1])
-        elif key[0] in '[]"' or (value := next(tokens, "]")) in ("]", '"'):
+            continue
+        value = next(tokens, "]")
+        is_key, is_value = key[0] not in '[]"', value not in ("]", '"')
+        if not is_key or not is_value:
             raise FileError(path, None, f"not valid GML: expected a key and a value at {key!r:.50}")
-        elif value == "[":
+        if value == "[":
             opened.append((f"{place}/{key}" if len(opened) < 3 else "deeper", {}))
         else:
             value = re.sub(r"^\+?0*(?=\d+$)", "", value)  # Unquoted, 01 is the number 1.
@@ -47,9 +53,7 @@ def read_pajek(path: Path, text: str) -> Network:
     labels: dict[str, str] = {}
     edges: list[tuple[str, str]] = []
     is_vertex_data, left = False, 0
-    for keyword, heading, body in re.findall(
-        r"(?m)^[ \t]*\*(\w+)(.*)((?:\n(?![ \t]*\*).*)*)", text
-    ):
+    for keyword, heading, body in _PAJEK_SECTION.findall(text):
         keyword = keyword.lower()
         if keyword in ("partition", "vector", "permutation", "cluster", "network"):
             is_vertex_data = keyword != "network"
@@ -58,7 +62,7 @@ def read_pajek(path: Path, text: str) -> Network:
         elif is_vertex_data:
             continue
         elif keyword == "vertices" and not labels and (sizes := re.findall(r"\d+", heading)):
-            labels = dict.fromkeys(numbered(path, int(sizes[0]), len(text)), "")
+            labels = dict.fromkeys(numbered_nodes(path, int(sizes[0]), len(text)), "")
             count, left = len(labels), int(sizes[1]) if sizes[1:] else 0
             vertices = re.findall(r'(?m)^[ \t]*(\d+)[ \t]+(?:"(.*?)"(?!\S)|(\S+))', body)
             labels.update((vertex, quoted or bare) for vertex, quoted, bare in vertices)
@@ -79,33 +83,37 @@ def _pajek_edges(path: Path, keyword: str, body: str, left: int) -> Iterator[tup
     rows = list(filter(None, map(str.split, body.split("\n"))))
     for number, row in enumerate(rows, 1):
         if keyword != "matrix":
-            yield from ((row[0], end) for end in (row[1:] if "list" in keyword else row[1:2]))
+            targets = row[1:] if "list" in keyword else row[1:2]
+            yield from ((row[0], target) for target in targets)
         elif len(row) == len(rows[0]) and all(map(is_number, row)):
-            yield from (
-                (str(number), str(i)) for i, n in enumerate(row, left + 1) if not is_zero(n)
-            )
+            for target, entry in enumerate(row, left + 1):
+                if not is_zero(entry):
+                    yield str(number), str(target)
         else:
             raise FileError(path, None, f"row {number} of the matrix is not {len(rows[0])} numbers")
 
 
 def read_lists(path: Path, text: str, delimiter: str | None, *, is_sif: bool) -> Network:
     """Read rows of a node and its neighbours. SIF has a relation between them."""
-    delimiter = delimiter or (("tab" if "\t" in text else "space") if is_sif else None)
+    if is_sif and not delimiter:
+        delimiter = "tab" if "\t" in text else "space"
     # Many rows may be a node alone, and would outvote the delimiter of the others.
-    mark = find_delimiter(path, re.sub(r"(?m)^[^\s,;|]*$", "", text), delimiter)
+    separator = find_delimiter(path, re.sub(r"(?m)^[^\s,;|]*$", "", text), delimiter)
     rows = []
     for number, line in enumerate(text.split("\n"), 1):
         if COMMENT.match(line) or line.startswith("#"):
             continue
-        line = line.replace("\t", " ") if mark == " " else line
+        line = line.replace("\t", " ") if separator == " " else line
         try:
-            [cells] = csv.reader([line], delimiter=mark, skipinitialspace=True, strict=True)
+            [cells] = csv.reader([line], delimiter=separator, skipinitialspace=True, strict=True)
         except csv.Error as error:
             raise FileError(path, number, f"cannot split the row: {error}") from None
         cells = [cell for cell in map(str.strip, cells) if cell not in ("", ":")]
-        if len(cells) == 2 if is_sif else any(cell.startswith("{") for cell in cells):
-            fault = "SIF has a relation between names" if is_sif else "attributes are not read here"
-            raise FileError(path, number, f"{fault}; for an edge list pass --format edges")
+        advice = "for an edge list pass --format edges"
+        if is_sif and len(cells) == 2:
+            raise FileError(path, number, f"SIF has a relation between names; {advice}")
+        if not is_sif and any(cell.startswith("{") for cell in cells):
+            raise FileError(path, number, f"attributes are not read here; {advice}")
         if cells:
             rows.append([cells[0].removesuffix(":"), *cells[2 if is_sif else 1 :]])
     nodes = [(name, "") for row in rows for name in row]

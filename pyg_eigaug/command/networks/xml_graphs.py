@@ -11,7 +11,7 @@ from pyg_eigaug.command.tables.messages import FileError
 
 
 def read_xml(path: Path, data: bytes, *, is_gexf: bool) -> Network:
-    """Read either. Nodes go by their ids, unless those are serial, like the n0, n1 of igraph."""
+    """Read GraphML or GEXF. Nodes are named by id, or by label if ids are serial: n0, n1."""
     kind, serial = ("GEXF", r"n?\d+(\.0)?") if is_gexf else ("GraphML", r"n\d+")
     root = _parse(path, data, kind)
     if root.find(".//graph/hyperedge") is not None:

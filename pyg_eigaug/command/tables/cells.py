@@ -1,4 +1,4 @@
-"""Lines to cells, by pandas: as codes for text, or as values where a column is plain numbers."""
+"""Lines to cells, by pandas: as codes for text, or as values where a column is all numbers."""
 
 import io
 from collections.abc import Iterator, Sequence
@@ -22,20 +22,22 @@ _GAPS = ["NaN", *MISSING, *map(str.upper, MISSING)]
 
 
 def read_cells(
-    lines: list[str], widths: np.ndarray, mark: str, decimal: str | None, nodes: Sequence[str]
+    lines: list[str], widths: np.ndarray, delimiter: str, decimal: str | None, nodes: Sequence[str]
 ) -> tuple[np.ndarray, np.ndarray, dict[int, np.ndarray]]:
-    """Return the ``texts``, ``codes`` and ``plain`` of a ``Table`` with a row for each line."""
+    """Return a ``Table``'s ``texts``, ``codes`` and ``numeric_columns``, a row for each line."""
     width = max(widths.max(), 2)
-    length = np.searchsorted(np.cumsum(widths > 1), _HEAD) + 1
+    head_length = np.searchsorted(np.cumsum(widths > 1), _HEAD) + 1
     for index in np.flatnonzero(widths < width):
-        lines[index] += mark * (width - widths[index])
-    head, rest = _as_text(lines[:length], mark, range(width)), lines[length:]
-    plain = _plain_columns(head, lines, mark, decimal, nodes) if nodes and rest else {}
-    others = [column for column in range(width) if column not in plain]
+        lines[index] += delimiter * (width - widths[index])
+    head, rest = _as_text(lines[:head_length], delimiter, range(width)), lines[head_length:]
+    numeric = _numeric_columns(head, lines, delimiter, decimal, nodes) if nodes and rest else {}
+    others = [column for column in range(width) if column not in numeric]
     if others == [0]:  # Names and then numbers, which pandas need not split a second time.
-        rest = [line if '"' in line else line.partition(mark)[0] + mark for line in rest]
+        rest = [line if '"' in line else line.partition(delimiter)[0] + delimiter for line in rest]
 
-    found, texts = pd.factorize(np.concatenate([[""], head, _as_text(rest, mark, others)], None))
+    found, texts = pd.factorize(
+        np.concatenate([[""], head, _as_text(rest, delimiter, others)], None)
+    )
     trimmed = [text.strip().replace(INNER_BREAK, "\n") for text in texts]
     if trimmed != texts.tolist():
         merged, texts = pd.factorize(np.array(trimmed, object))
@@ -43,11 +45,11 @@ def read_cells(
     codes = np.zeros((len(lines), width), np.min_scalar_type(len(texts)))
     codes[: len(head)] = found[1 : 1 + head.size].reshape(head.shape)
     codes[len(head) :, others] = found[1 + head.size :].reshape(len(rest), len(others))
-    return texts, codes, plain
+    return texts, codes, numeric
 
 
-def _plain_columns(
-    head: np.ndarray, lines: list[str], mark: str, decimal: str | None, nodes: Sequence[str]
+def _numeric_columns(
+    head: np.ndarray, lines: list[str], delimiter: str, decimal: str | None, nodes: Sequence[str]
 ) -> dict[int, np.ndarray]:
     """Return the values of the columns that hold only numbers and gaps, and name no nodes."""
     samples = {}
@@ -56,61 +58,63 @@ def _plain_columns(
         if below_title and all(map(is_number, below_title)) and not counts_up(below_title):
             samples[column] = below_title
     seen = set().union(*samples.values())
-    decimal = DECIMALS[decimal] if decimal else _decimal(seen, lines, mark)
+    decimal = DECIMALS[decimal] if decimal else _decimal(seen, lines, delimiter)
 
     def value(cell: str) -> float | None:
-        """Infinity marks a column that has to stay text."""
+        """Parse a cell. A number with the other decimal mark is infinite, so it stays text."""
         number = parse_number(cell.strip(), decimal or ".")
         return np.inf if number is None and is_number(cell.strip()) else number
 
     values = np.empty((len(lines), len(samples)), order="F")
     values[: len(head)] = [list(map(value, row)) for row in head[:, list(samples)]]
-    # With no mark known, only whole numbers are safe: no cell holds the mark that pandas gets.
+    # With no decimal mark known, only whole numbers are safe, so pandas gets one that no cell has.
     options = {"decimal": decimal or "\x01", "na_values": _GAPS, "keep_default_na": False}
     start = len(head)
-    for block in _blocks(lines[start:], mark, list(samples), **options):
+    for block in _blocks(lines[start:], delimiter, list(samples), **options):
         parsed = block.select_dtypes("number").reindex(columns=list(samples), fill_value=np.inf)
         values[start : start + len(block)] = parsed
         start += len(block)
 
     numbered = pd.Index(pd.to_numeric(pd.Series(nodes), errors="coerce").dropna().unique(), float)
 
-    def is_plain(column: np.ndarray) -> bool:
-        # A key has half of the names or half of the ids, and `nodes` may hold both.
+    def can_be_values(column: np.ndarray) -> bool:
+        # The column of names has at least half of the names or of the ids; `nodes` may hold both.
         found = 0 if numbered.empty else len(pd.unique(numbered.get_indexer(column)))
         may_name_nodes = 4 * found >= len(nodes)
-        return not may_name_nodes and not (np.abs(column) >= _EXACT).any()
+        is_exact = not (np.abs(column) >= _EXACT).any()
+        return is_exact and not may_name_nodes
 
-    return {column: v for column, v in zip(samples, values.T, strict=True) if is_plain(v)}
+    return {column: v for column, v in zip(samples, values.T, strict=True) if can_be_values(v)}
 
 
 def _decimal(numbers: set[str], lines: list[str], delimiter: str) -> str | None:
-    """Return the mark that ``numbers`` show, or else a point if no cell can show a comma."""
+    """Return the decimal mark of ``numbers``, or else a point if no cell can have a comma."""
     marks = [mark for mark in ".," if all(parse_number(n, mark) is not None for n in numbers)]
     if len(marks) == 1:
         return marks[0]
     sign_of_comma = '"' if delimiter == "," else ","
-    return None if delimiter == ";" or any(sign_of_comma in line for line in lines) else "."
+    may_have_commas = delimiter == ";" or any(sign_of_comma in line for line in lines)
+    return None if may_have_commas else "."
 
 
-def _as_text(lines: list[str], mark: str, columns: Sequence[int]) -> np.ndarray:
-    blocks = _blocks(lines, mark, columns, dtype=object, na_filter=False)
+def _as_text(lines: list[str], delimiter: str, columns: Sequence[int]) -> np.ndarray:
+    blocks = _blocks(lines, delimiter, columns, dtype=object, na_filter=False)
     return np.vstack([np.empty((0, len(columns)), object), *blocks])
 
 
 def _blocks(
-    lines: list[str], mark: str, columns: Sequence[int], **options: Any
+    lines: list[str], delimiter: str, columns: Sequence[int], **options: Any
 ) -> Iterator[pd.DataFrame]:
     num_blocks = 1 + sum(map(len, lines)) // _BLOCK
     height = 1 + len(lines) // num_blocks
     for start in range(0, len(lines) if columns else 0, height):
         yield pd.read_csv(
             io.BytesIO("\n".join(lines[start : start + height]).encode()),
-            sep=mark,
+            sep=delimiter,
             header=None,
             usecols=columns,
             skip_blank_lines=False,
-            skipinitialspace=mark != " ",
+            skipinitialspace=delimiter != " ",
             lineterminator="\n",
             low_memory=False,
             **options,

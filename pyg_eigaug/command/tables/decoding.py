@@ -16,14 +16,14 @@ from typing import Any
 from pyg_eigaug.command.tables.messages import STDIN, FileError, excerpt, note
 
 _MIB = 2**20
-# These are told by their first bytes.
+# How a packed file begins, and what opens it.
 _PACKERS: dict[bytes, Callable[..., Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh\d1AY&SY": bz2.open,
     rb"\xfd7zXZ": lzma.open,
 }
 # UTF-32 comes first because its mark begins with that of UTF-16.
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
     (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
     (codecs.BOM_UTF8,): "utf-8",
@@ -56,6 +56,7 @@ def decode(path: Path, data: bytes, code_page: str | None = None) -> str:
     if any(chr(control) in text for control in range(9)):
         cause = "this is not a text file; unpack an archive, or save a workbook or an array as CSV"
         raise FileError(path, None, cause)
+    # Each bad byte has become U+FFFD, but a valid text may hold that character too.
     if "\ufffd" in text and text.count("\ufffd") > data.decode(encoding, "ignore").count("\ufffd"):
         cause = f"the text is not valid {encoding}; save it as UTF-8, or pass --encoding"
         raise FileError(path, text.partition("\ufffd")[0].count("\n") + 1, cause)
@@ -70,7 +71,7 @@ def decode(path: Path, data: bytes, code_page: str | None = None) -> str:
 
 
 def _find_encoding(data: bytes, code_page: str | None) -> str:
-    for marks, encoding in _MARKS.items():
+    for marks, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(marks):
             return encoding
     if data.isascii() and b"\0" not in data:  # Spares a large table the copies below.
@@ -81,6 +82,7 @@ def _find_encoding(data: bytes, code_page: str | None) -> str:
         return "utf-16-be" if even > odd else "utf-16-le"
     try:
         data.decode("utf-8")
-    except UnicodeDecodeError:  # Text that is partly UTF-8 is in no one code page.
-        return code_page or ("cp1252" if data.decode("utf-8", "ignore").isascii() else "utf-8")
+    except UnicodeDecodeError:
+        is_partly_utf8 = not data.decode("utf-8", "ignore").isascii()  # Then no code page fits.
+        return code_page or ("utf-8" if is_partly_utf8 else "cp1252")
     return "utf-8"

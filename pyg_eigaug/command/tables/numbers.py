@@ -10,7 +10,7 @@ UNITS = "%$€£¥₹"
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", r"\n", "-", ".", "?"}
 
 _ZERO = re.compile(r"[+-]?0+([.,]0*)?([eE][+-]?\d+)?")
-# The marks that may part thousands, for each decimal mark.
+# The marks that may separate thousands, for each decimal mark.
 _GROUP_MARKS = {".": ", '\u2019", ",": ". '\u2019"}
 _TO_PYTHON = {mark: str.maketrans(mark, ".", group) for mark, group in _GROUP_MARKS.items()}
 _PATTERNS = {

@@ -35,13 +35,13 @@ class Table:
     Attributes:
         texts: Each distinct cell once.
         codes: For each row and column, the cell's place in ``texts``.
-        numbers: Each row's number in the file.
+        row_numbers: Each row's number in the file.
         widths: How many cells each row has in the file.
         first_column: The number of column 0 in the file, since a sheet need not start at A.
         has_quotes: Whether any cell was quoted.
         last_comment: The comment just above the first row, which may be a header.
-        plain: For some columns of nothing but numbers, the value in each line of the file.
-            Their cells are empty below the first rows, since text would take too much memory.
+        numeric_columns: For some columns of nothing but numbers, the value in each line of the
+            file. Their cells are empty below the first rows, as text would take too much memory.
         titles: The header's cells, once it is cut off; none if there is no header.
     """
 
@@ -49,12 +49,12 @@ class Table:
     delimiter: str
     texts: np.ndarray
     codes: np.ndarray
-    numbers: np.ndarray
+    row_numbers: np.ndarray
     widths: np.ndarray
     first_column: int
     has_quotes: bool
     last_comment: Row | None
-    plain: dict[int, np.ndarray]
+    numeric_columns: dict[int, np.ndarray]
     titles: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
@@ -62,12 +62,15 @@ class Table:
 
     def __getitem__(self, rows: slice | np.ndarray) -> "Table":
         return replace(
-            self, codes=self.codes[rows], numbers=self.numbers[rows], widths=self.widths[rows]
+            self,
+            codes=self.codes[rows],
+            row_numbers=self.row_numbers[rows],
+            widths=self.widths[rows],
         )
 
     def row(self, index: int) -> Row:
         cells = self.texts[self.codes[index, : self.widths[index]]]
-        return Row(int(self.numbers[index]), cells.tolist())
+        return Row(int(self.row_numbers[index]), cells.tolist())
 
     def top(self) -> list[Row]:
         return [self.row(index) for index in range(min(TOP, len(self)))]
@@ -75,11 +78,11 @@ class Table:
     def cells(self, column: int) -> list[str]:
         return self.texts[self.codes[:, column]].tolist()
 
-    def comparable(self, column: int) -> np.ndarray:
-        """Return the values of a plain column, or the codes of any other."""
-        return (
-            self.plain[column][self.numbers - 1] if column in self.plain else self.codes[:, column]
-        )
+    def values_or_codes(self, column: int) -> np.ndarray:
+        """Return the values of one of ``numeric_columns``, or the codes of any other column."""
+        if column in self.numeric_columns:
+            return self.numeric_columns[column][self.row_numbers - 1]
+        return self.codes[:, column]
 
     def distinct(self, columns: int | slice | list[int]) -> list[str]:
         """Return each cell of ``columns`` once, but for the empty one."""
@@ -111,38 +114,39 @@ class Table:
     def title(self, column: int) -> str:
         return self.titles[column] if column < len(self.titles) else ""
 
-    def label(self, column: int) -> str:
+    def describe(self, column: int) -> str:
         """Return what a message calls a column: its title in quotes, or its number."""
         title = self.title(column)
         return excerpt(title) if title else str(column + self.first_column)
 
-    def labels(self, first: int, second: int) -> str:
-        return f"columns {self.label(first)} and {self.label(second)}"
+    def describe_pair(self, first: int, second: int) -> str:
+        return f"columns {self.describe(first)} and {self.describe(second)}"
 
     def flag_value(self, *columns: int) -> str:
         """Return what the user can type for ``columns``; :meth:`pick` reads it back."""
         titles = [self.title(column) for column in columns]
-        if all(re.fullmatch(r"\w[^,]*", t) and self.titles.count(t) == 1 for t in titles):
+        can_be_typed = all(re.fullmatch(r"\w[^,]*", title) for title in titles)
+        if can_be_typed and all(self.titles.count(title) == 1 for title in titles):
             return shlex.quote(",".join(titles))
         return ",".join(str(column + self.first_column) for column in columns)
 
     def pick(self, flag: str, words: Sequence[str]) -> list[int]:
         """Return the columns that a flag names, by title, by number or by a range like ``3-7``."""
-        # Where titles are numbers too, as pandas writes them, the words are read all one way.
-        all_titles = set(words) <= set(self.titles)
+        # pandas' titles are numbers too. A number is a title only if all the words are titles.
+        are_all_titles = set(words) <= set(self.titles)
         numbers = range(self.first_column, self.first_column + self.codes.shape[1])
         columns: list[int] = []
         for word in words:
             span = re.fullmatch(r"(\d+)(?:-(\d+))?", word)
             first, last = (int(span[1]), int(span[2] or span[1])) if span else (0, 0)
             is_span = first in numbers and last in numbers and first <= last
-            if self.titles.count(word) == 1 and (all_titles or not is_span):
+            if self.titles.count(word) == 1 and (are_all_titles or not is_span):
                 columns.append(self.titles.index(word))
             elif is_span:
                 columns += range(numbers.index(first), numbers.index(last) + 1)
             else:
                 cause = "several columns" if word in self.titles else "no column"
-                known = listing([self.label(column) for column in range(self.width)])
+                known = listing([self.describe(column) for column in range(self.width)])
                 raise FileError(
                     self.path, None, f"{flag}: {excerpt(word)} names {cause}; there are {known}"
                 )

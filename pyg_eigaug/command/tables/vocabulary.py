@@ -7,7 +7,7 @@ from pyg_eigaug.command.tables.numbers import counts_up
 from pyg_eigaug.command.tables.table import Table
 
 #: Titles are compared among this many columns.
-COLUMNS = 30
+MAX_COLUMNS = 30
 # These mark the ends of an edge wherever they stand.
 _END_TITLES = [
     ("source", "target"),
@@ -16,7 +16,8 @@ _END_TITLES = [
     ("ego", "alter"),
     ("sender", "receiver"),
 ]
-# These make two titles a pair, but so are start_time and end_time, or score1 and score2.
+# Two titles that differ only in these words are a pair. Not every pair is the ends: start_time and
+# end_time are a pair too.
 _COUNTERPARTS = {
     *_END_TITLES,
     *zip("01axui", "12byvj", strict=True),
@@ -27,27 +28,27 @@ _COUNTERPARTS = {
     *[("home", "away"), ("left", "right"), ("first", "second"), ("pre", "post")],
 }
 
-# These match a title as `plain_title` writes it.
+# These match a title as `title_words` writes it.
 TIME = re.compile(r"(.+ )?(t|ts|time|timestamp|date|datetime|year|month|day)( \d)?")
 RELATION = re.compile(r"(edge |link )?(relation(ship)?|rel|predicate|interaction)( type| id)?")
 TYPE = re.compile(r"(edge |link )?type( id)?")
 WEIGHT = re.compile(r"(edge )?(w|weights?|value|count|freq(uency)?|strength)")
 MEASURE = re.compile(rf"{WEIGHT.pattern}|(.+ )?(score|rating|grade|amount|quantity|count|total)s?")
 #: Coordinates, spans and scores come in pairs of numbers, as the ends do.
-FIGURE = re.compile(r"x|start|(lat(itude)?|lon(gitude)?|lng|score)( \w)?")
+COORDINATE = re.compile(r"x|start|(lat(itude)?|lon(gitude)?|lng|score)( \w)?")
 _PERSON = r"user|person|customer|member|author|actor|student|pupil|player|reader|viewer|reviewer"
 PERSON = re.compile(rf"({_PERSON})( ?id)?")
 ITEM = re.compile(
     r"(item|movie|film|product|book|artist|song|track|anime|game|business|venue|group|event|paper)"
     r"( ?id)?"
 )
-#: The first of two paired titles stands above nodes if it names a party to an edge.
+#: A pair of titles likely stands above nodes if the first one names a party to an edge.
 PARTY = re.compile(
     rf"(.+ )?({_PERSON}|node|vertex|id|name|team|station|airport|country|gene|protein)( \w)?|"
     r"(source|src|from|origin|sender|head|subject|parent|child|citing|cited|follower|winner|u)"
 )
 #: Beside an id, these hold the id of another row.
-KIN = re.compile(
+RELATIVE = re.compile(
     r"(parent|father|mother|spouse|friend|partner|neighbou?r|mentor|advisor|manager|supervisor|boss)"
     r"( ?id)?"
 )
@@ -60,19 +61,19 @@ _ROW_NUMBER = re.compile(
 )
 
 
-def plain_title(title: str) -> str:
+def title_words(title: str) -> str:
     """Return a title as lower-case words.
 
-    >>> plain_title("startStation_ID"), plain_title("#node1")
+    >>> title_words("startStation_ID"), title_words("#node1")
     ('start station id', 'node 1')
     """
     title = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", title)
     return " ".join(re.findall(r"\d+|[^\W\d_]+", title.lower()))
 
 
-def says(title: str, *kinds: re.Pattern[str]) -> bool:
+def title_matches(title: str, *kinds: re.Pattern[str]) -> bool:
     """Tell whether a title is of one of the kinds above."""
-    return any(kind.fullmatch(plain_title(title)) for kind in kinds)
+    return any(kind.fullmatch(title_words(title)) for kind in kinds)
 
 
 def named_ends(titles: list[str]) -> tuple[int, int] | None:
@@ -84,18 +85,18 @@ def named_ends(titles: list[str]) -> tuple[int, int] | None:
     return None
 
 
-def names_key(titles: list[str]) -> bool:
+def has_key_title(titles: list[str]) -> bool:
     """Tell whether a column is called id, name or the like."""
-    return any(says(title, NODE) for title in titles)
+    return any(title_matches(title, NODE) for title in titles)
 
 
-def paired(titles: list[str]) -> list[tuple[int, int]]:
+def paired_columns(titles: list[str]) -> list[tuple[int, int]]:
     """Return the columns whose titles differ only as counterparts do.
 
-    >>> paired(["id", "geneA", "geneB", "start_lat", "end_lon"])
+    >>> paired_columns(["id", "geneA", "geneB", "start_lat", "end_lon"])
     [(1, 2)]
     """
-    words = [plain_title(title).split() for title in titles[:COLUMNS]]
+    words = [title_words(title).split() for title in titles[:MAX_COLUMNS]]
     pairs = []
     for i, j in combinations(range(len(words)), 2):
         if len(words[i]) == len(words[j]):
@@ -107,13 +108,14 @@ def paired(titles: list[str]) -> list[tuple[int, int]]:
 
 def are_known_titles(cells: list[str]) -> bool:
     """Tell whether a row has titles that edge lists often have. Single letters may be nodes."""
-    words = [cell for cell in cells[:COLUMNS] if len(cell) > 1]
-    kinds = [TIME, RELATION, TYPE, WEIGHT] if len(cells) > 2 else []
-    has_fact = any(kind.fullmatch(word.lower()) for word in words for kind in kinds)
-    return has_fact or bool(paired(words)) or all(says(cell, PERSON, ITEM) for cell in cells[:2])
+    words = [cell for cell in cells[:MAX_COLUMNS] if len(cell) > 1]
+    facts = TIME, RELATION, TYPE, WEIGHT
+    names_a_fact = len(cells) > 2 and any(f.fullmatch(w.lower()) for w in words for f in facts)
+    names_two_nodes = all(title_matches(cell, PERSON, ITEM) for cell in cells[:2])
+    return names_a_fact or names_two_nodes or bool(paired_columns(words))
 
 
 def holds_row_numbers(table: Table, column: int) -> bool:
     """Tell whether a column counts the rows, under a title that pandas, R or a person gives it."""
-    is_titled = bool(table.titles) and says(table.title(column), _ROW_NUMBER)
+    is_titled = bool(table.titles) and title_matches(table.title(column), _ROW_NUMBER)
     return is_titled and counts_up(table.cells(column))
