@@ -17,6 +17,7 @@ from pyg_eigaug.command.networks.columns import (
     Pair,
     count_distinct_pairs,
 )
+from pyg_eigaug.command.networks.records import find_other_ends
 from pyg_eigaug.command.tables import vocabulary
 from pyg_eigaug.command.tables.messages import FileError, note
 from pyg_eigaug.command.tables.table import Table
@@ -56,12 +57,25 @@ def find_ends(table: Table) -> tuple[Ends, str]:
     else:
         pairs = [(columns[a], columns[b]) for a, b in paired_columns(table.titles[:width])]
         choice = _choose_unnamed(table, pairs, after_index)
+        choice = _check_for_records(table, choice, after_index)
     _report_alternative(table, choice)
     return _indices(choice.ends), choice.reason
 
 
 def _indices(pair: Pair) -> Ends:
     return pair[0].index, pair[1].index
+
+
+def _check_for_records(table: Table, choice: _Choice, columns: list[ListColumn]) -> _Choice:
+    """Keep the ends, but offer others if these look like a record and its attribute."""
+    other = find_other_ends(table, choice.ends, columns)
+    if not other:
+        return choice
+    objection = choice.objection
+    if other.are_likelier and not objection:
+        likelier, chosen = (table.describe_pair(*_indices(p)) for p in (other.columns, choice.ends))
+        objection = f"{likelier} look more like nodes than {chosen}"
+    return choice._replace(alternative=other.columns, objection=objection)
 
 
 def _report_alternative(table: Table, choice: _Choice) -> None:

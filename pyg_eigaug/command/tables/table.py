@@ -120,6 +120,8 @@ class Table:
         return excerpt(title) if title else str(column + self.first_column)
 
     def describe_pair(self, first: int, second: int) -> str:
+        if self.title(first) == self.title(second):
+            return f"columns {first + self.first_column} and {second + self.first_column}"
         return f"columns {self.describe(first)} and {self.describe(second)}"
 
     def flag_value(self, *columns: int) -> str:

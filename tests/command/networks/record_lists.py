@@ -34,6 +34,11 @@ PAYMENTS = {
     ",loan_id,lender_id,borrower_id": "{i},L{i},{u},{v}",
     "call_id,duration,caller,callee": "c{i},{f},{u},{v}",
     "id,user_id,friend_id": "{i},{u},{v}",
+    "id,user_id,target_user_id": "{i},{u},{v}",
+    "alert_id,alert_type,acct_a,acct_b": "{t},T{k},{u},{v}",
+    "step,customer,age,merchant,amount": "{t},C{u},{k},M{v},{f}",
+    "payer,amount,payee": "{u},{f},{v}",
+    "id,giver,taker,amount": "{i},P{u},P{v},{f}",
     "transaction_id,giver,taker": "{i},P{u},P{v}",
 }
 #: The ends are the first two columns, but two others could be.
@@ -45,6 +50,11 @@ AMBIGUOUS = {
     "product,category,buyer,seller": "p{i},c{k},B{u},S{v}",
     "user,item,payer,payee": "u{i},i{w},{u},{v}",
     "id,team,previous_team": "{i},T{u},T{v}",
+    "id,major,minor": "{i},S{u},S{v}",
+    "id,friend_id,user_id": "{i},{u},{v}",
+    "id,type,store_id,product_id": "x{i},T{k},{u},{v}",
+    "strain,serotype,donor,recipient": "s{w},T{k},{u},{v}",
+    "product,product_type,buyer,seller": "p{i},T{k},B{u},S{v}",
     "player,team,rival": "p{i},T{u},T{v}",
     "id,parent_id,sender_id,recipient_id": "{i},{t},{u},{v}",
     "id,reply_to,sender_id,recipient_id": "{i},{u},{v},{w}",

@@ -1,0 +1,153 @@
+"""A check on the chosen ends: are they a record and its attribute, while two others are nodes?
+
+A table of payments starts like ``id,type,amount,payer,payee``. Its first two columns would make a
+graph too, but not the one that is meant. The check never picks columns: it offers the others in a
+refusal, or in a note where an ordinary list could look the same.
+"""
+
+import re
+from itertools import combinations
+from typing import NamedTuple
+
+from pyg_eigaug.command.networks.columns import MANY, ListColumn, Pair, count_distinct_pairs
+from pyg_eigaug.command.tables import vocabulary
+from pyg_eigaug.command.tables.table import Table
+from pyg_eigaug.command.tables.vocabulary import paired_columns, title_words
+
+_HOLDERS = "account|acct|acc|user|customer|client|member|person|wallet"
+_NOUNS = rf"(({_HOLDERS}|node|address|addr|iban|email|phone|name|id|key|number|num|no) ?)*"
+
+
+def _role(words: str) -> re.Pattern[str]:
+    """Match one of ``words`` among nouns for a node: ``nameOrig``, but not ``balanceOrig``."""
+    return re.compile(rf"{_NOUNS}({words}) ?{_NOUNS}")
+
+
+_SENDER = _role(
+    "source|src|from|orig|origin|originator|sender|sending|initiator|remitter|payer|payor|lender|"
+    "debtor|debit (account|acct)|buyer|caller|calling|exporter|donor|follower"
+)
+_RECEIVER = _role(
+    "target|dst|dest|destination|to|receiver|receiving|recipient|bene|benef|beneficiary|payee|"
+    "borrower|creditor|credit (account|acct)|seller|callee|called|importer|followee|followed"
+)
+_HOLDER = re.compile(rf"({_HOLDERS}) ?{_NOUNS}[12ab]?")
+_COUNTERPARTY = _role("counter ?party|friend")
+_MERCHANT = _role("merchant")
+_EXCHANGES = "tx|txn|trx|tran|trans|transaction|transfer|payment|loan|trade|call|message|edge"
+_EXCHANGE_ID = re.compile(rf"({_EXCHANGES}) ?(id|no|num|number|hash|key)?")
+_RECORD_ID = re.compile(
+    rf"(?=.)(({_EXCHANGES}|alert|order|event|record|row|action|invoice|trip) ?)?"
+    r"(id|uuid|no|num|number|hash|key|ref|reference)?"
+)
+_TIME_STEP = re.compile(r"(time ?)?step|tick|period|block ?(number|height)")
+_CATEGORY = re.compile(rf"(.+ |{_EXCHANGES})?(type|flag)( (id|code))?")
+_BANK = re.compile(r"(.+ )?(bank|branch)( .+)?")
+_OF_A_PAYMENT = re.compile(r"(.+ )?(amount|amt|timestamp)")
+
+
+class OtherEnds(NamedTuple):
+    """Two columns that may be the ends, and whether they are so likely that the user is asked."""
+
+    columns: Pair
+    are_likelier: bool
+
+
+def find_other_ends(table: Table, ends: Pair, columns: list[ListColumn]) -> OtherEnds | None:
+    """Return two of ``columns`` that look like the ends of an edge, if ``ends`` may not be."""
+    first, second = ends
+    if not table.titles or _find_parties(list(ends)):
+        return None
+    candidates = [column for column in columns if not column.content]
+    parties = _find_parties(candidates)
+
+    if paired_columns([first.title, second.title]):  # As in From Bank,Account,To Bank,Account
+        if not parties or ends == tuple(columns[:2]) or first.is_titled(vocabulary.PARTY):
+            return None
+        return OtherEnds(parties, first.is_titled(_BANK, _CATEGORY, vocabulary.COORDINATE))
+
+    has_attribute = _has_attribute(first, second)
+    if parties:
+        return OtherEnds(parties, has_attribute or _is_record(table, first, second, parties))
+    parties = _first_titled(candidates, _HOLDER, _RECEIVER, _MERCHANT)
+    if parties and (has_attribute or first.is_titled(_RECORD_ID)):
+        # An order's customer and recipient are two parties, but order and customer are a graph
+        # too. With user and target_user, or account and to_account, there is no such doubt.
+        holder, receiver = (title_words(column.title).split() for column in parties)
+        is_exchange = holder[0] in receiver and _is_record(table, first, second, parties)
+        return OtherEnds(parties, has_attribute or is_exchange)
+    return _find_by_shared_names(table, first, second, candidates)
+
+
+def _find_parties(columns: list[ListColumn]) -> Pair | None:
+    """Return two columns whose titles name the two sides of an exchange."""
+    if pair := _first_titled(columns, _SENDER, _RECEIVER):
+        return pair
+    pair = _first_titled(columns, _HOLDER, _COUNTERPARTY)
+    if pair and pair[0].index < pair[1].index:  # In id,friend_id,user_name, the user is the id.
+        return pair
+    holders = [column for column in columns if column.is_titled(_HOLDER)]
+    for a, b in combinations(holders, 2):
+        # pandas renames the second of two equal titles: Account.1
+        are_equal = title_words(b.title).removesuffix(" 1") == title_words(a.title)
+        if are_equal or paired_columns([a.title, b.title]):
+            return a, b
+    return None
+
+
+def _first_titled(
+    columns: list[ListColumn], source: re.Pattern[str], *target: re.Pattern[str]
+) -> Pair | None:
+    """Return the first column with a title like ``source``, and the first like a ``target``."""
+    sources = [column for column in columns if column.is_titled(source)]
+    targets = [column for column in columns if column.is_titled(*target)]
+    return (sources[0], targets[0]) if sources and targets else None
+
+
+def _names_nodes(column: ListColumn) -> bool:
+    return column.is_titled(vocabulary.PERSON, vocabulary.ITEM, vocabulary.RELATIVE, _HOLDER)
+
+
+def _has_attribute(first: ListColumn, second: ListColumn) -> bool:
+    """Tell whether one of the two holds times, amounts or types, and not nodes."""
+    if first.is_titled(_CATEGORY) or second.is_titled(_CATEGORY):
+        return not _names_nodes(first)  # product,product_type is an ordinary two-sided list.
+    if first.is_titled(_TIME_STEP) and _names_nodes(second):
+        return True
+    is_fact = first.is_unlikely_end or second.is_unlikely_end or first.is_titled(_TIME_STEP)
+    # step,next_step shares its names, and so do ids that look like amounts.
+    return is_fact and first.overlap(second) < MANY
+
+
+def _is_record(table: Table, first: ListColumn, second: ListColumn, others: Pair) -> bool:
+    """Tell whether ``first`` is the id of a record, and ``second`` one of that record's fields."""
+    first_determines_second = count_distinct_pairs(table, first, second) == len(first.names)
+    if _names_nodes(first) or first in others or not first_determines_second:
+        return False
+    is_titled_as_id, share_names = first.is_titled(_RECORD_ID), first.overlap(second) > 0
+    if second not in others:
+        return is_titled_as_id and not share_names and not _names_nodes(second)
+    # Records and accounts that are both numbered from 1 share their numbers by chance.
+    return not share_names or (is_titled_as_id and first.is_numeric)
+
+
+def _find_by_shared_names(
+    table: Table, first: ListColumn, second: ListColumn, candidates: list[ListColumn]
+) -> OtherEnds | None:
+    """Return two columns that share many names, where their titles tell nothing."""
+    is_type = second.is_titled(_CATEGORY)
+    if not first.is_titled(_RECORD_ID, _TIME_STEP) or _names_nodes(second):
+        return None
+    # id,major,minor is an ordinary list, but no one joins a payment's id to its payer.
+    has_amounts = any(vocabulary.title_matches(title, _OF_A_PAYMENT) for title in table.titles)
+    lists_exchanges = has_amounts or first.is_titled(_EXCHANGE_ID)
+    later = [column for column in candidates if column is not first]
+    for a, b in combinations(later, 2):
+        if (a is second) == is_type:  # The pair starts at the second column, or after a type.
+            continue
+        are_words = not a.is_numeric and not b.is_numeric
+        are_ids = a.is_titled(vocabulary.IDENTIFIER) and b.is_titled(vocabulary.IDENTIFIER)
+        if (are_words or (are_ids and is_type)) and a.overlap(b) > MANY:
+            is_record = is_type or _is_record(table, first, second, (a, b))
+            return OtherEnds((a, b), are_words and lists_exchanges and is_record)
+    return None
