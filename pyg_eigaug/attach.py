@@ -2,28 +2,31 @@
 
 import copy
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import torch
 import torch_geometric.transforms as T
 from torch import Tensor
-from torch_geometric.data import Data
+from torch_geometric.data import Data, HeteroData
 
-from pyg_eigaug.method.embedding.points import metric_for
-from pyg_eigaug.method.graph import check_edges
-from pyg_eigaug.method.newcomers import KnownNodes
-from pyg_eigaug.method.options import check_attr, check_choice
+from pyg_eigaug.method.edge_types import PLAIN
+from pyg_eigaug.method.options import CHOICES, PARTNERS, check_attr, check_choice, check_type_name
 from pyg_eigaug.method.support.notices import entry_point
 from pyg_eigaug.method.support.values import real_number
 from pyg_eigaug.pyg.checkpoints import plain_attributes, send_by_value
 from pyg_eigaug.pyg.fills import Fills
+from pyg_eigaug.pyg.fingerprint import checksum
 from pyg_eigaug.pyg.formats import read_state, write_state
 from pyg_eigaug.pyg.growing import add_edges
-from pyg_eigaug.pyg.known import Fingerprint, check_one_graph, read_features, read_known
+from pyg_eigaug.pyg.known import learn_from
 from pyg_eigaug.pyg.naming import changed_arguments, defaults_of, register
-from pyg_eigaug.pyg.reading import relations_of
 from pyg_eigaug.pyg.relation import Relation
+from pyg_eigaug.pyg.requests import LaterGraph, read_new_rows, read_own_edges
+
+#: The arguments that decide what is learnt, and so cannot be set afterwards.
+_LEARNT_WITH = ("attr", "metric", "partners", "node_type")
 
 
 class AttachNodes(T.BaseTransform):
@@ -43,58 +46,66 @@ class AttachNodes(T.BaseTransform):
             [4, 4]])
 
     Args:
-        known (Data): The graph that the model was trained on. Its labels are not read, and nor are
-            the edges that are marked as added.
-        level (int): Each new node is topped up to this many edges from known nodes.
-            (default: :obj:`16`)
+        known (Data or HeteroData): The graph that the model was trained on. Its labels are not
+            read, and nor are the edges that are marked as added.
+        level (int): Each new node is topped up to this many edges from known nodes, in each
+            relation. (default: :obj:`16`)
         attr (str): The node attribute that is compared. (default: :obj:`"x"`)
         metric (str): What similar means, as in :class:`EigenElevation`. (default: :obj:`"auto"`)
         added_weight (float, optional): The weight of the new edges. A graph without
             :obj:`edge_weight` gets one, with ones for its old edges. (default: :obj:`None`)
         fill_value (float or dict, optional): The new edges' attributes, as in
             :class:`EigenElevation`. (default: :obj:`None`)
+        partners (str): :obj:`"similar"` for the most similar known nodes themselves, or
+            :obj:`"borrowed"` for the nodes that send most edges to those. Borrowing suits graphs
+            whose neighbours are not alike. (default: :obj:`"similar"`)
+        node_type (str, optional): The type whose nodes arrive in a
+            :class:`~torch_geometric.data.HeteroData`. They get edges in each relation that ends
+            in this type, and those from other types are always borrowed. (default: :obj:`None`)
     """
 
     @entry_point
     def __init__(
         self,
-        known: Data,
+        known: Data | HeteroData,
         *,
         level: float = 16,
         attr: str = "x",
         metric: str = "auto",
         added_weight: float | None = None,
         fill_value: Any = None,
+        partners: str = "similar",
+        node_type: str | None = None,
     ) -> None:
-        check_choice("metric", metric)
-        self.attr, self.metric = check_attr(attr), metric
-        self.__dict__.update(checked_settings(level, added_weight, fill_value))
-        graph, x = read_known(copy.copy(known), attr)
-        self._known = KnownNodes.learn(graph, x, metric_for(attr, metric))
-        self._fingerprint = Fingerprint.of(graph, x)
+        check_choice("metric", metric, CHOICES["metric"])
+        check_choice("partners", partners, PARTNERS)
+        self.attr, self.node_type = check_attr(attr), check_type_name(node_type)
+        self.metric, self.partners = metric, partners
+        self._set_edge_options(level, added_weight, fill_value)
+        self._known, self._fingerprint = learn_from(
+            copy.copy(known), attr, metric, partners, self.node_type
+        )
 
     __call__ = entry_point(T.BaseTransform.__call__)
 
-    def forward(self, data: Data) -> Data:
-        check_one_graph(data)
+    def forward(self, data: Data | HeteroData) -> Data | HeteroData:
+        later = LaterGraph(data, self.attr, self.node_type, self._known, self._fingerprint)
+        added = later.new_edges(self.level)
 
         def choose(relation: Relation) -> np.ndarray:
-            x = read_features(data.get(self.attr), relation.targets.size, self.attr)
-            self._fingerprint.check_columns(x, self.attr)
-            nodes = self._fingerprint.known_nodes_first(data, x)
-            new_x = x[nodes[self._fingerprint.num_nodes :]]
-            edges = nodes.argsort(kind="stable")[relation.edges]
-            return nodes[self._known.attach(new_x, edges, self.level)]
+            return added[relation.edge_type]
 
         fills = Fills(self.fill_value, self.added_weight)
-        relations = relations_of(data)
-        return add_edges(data, relations, choose, attr=self.attr, fills=fills, both_ways=False)
+        return add_edges(
+            data, later.relations, choose, attr=self.attr, fills=fills, both_ways=False
+        )
 
     @entry_point
-    def edges(self, x: Any, edge_index: Tensor | None = None) -> Tensor:
+    def edges(self, x: Any, edge_index: Tensor | Mapping[Any, Tensor] | None = None) -> Any:
         """The new edges alone, ``[2, K]``, for serving with no graph at hand.
 
-        Several threads may call this at once.
+        With a ``node_type``, it takes and returns dicts by edge type. Several threads may call
+        this at once.
 
         >>> known = Data(x=torch.tensor([[0.0], [1.0], [5.0], [6.0]]))
         >>> AttachNodes(known, level=1, metric="euclidean").edges(torch.tensor([[0.9], [9.0]]))
@@ -106,14 +117,24 @@ class AttachNodes(T.BaseTransform):
             edge_index: Any edges that the new nodes came with, in those numbers.
         """
         device = x.device if isinstance(x, Tensor) else None
-        num_new = x.shape[0] if getattr(x, "shape", ()) else 0
-        rows = read_features(x, num_new, self.attr)
-        if num_new:
-            self._fingerprint.check_columns(rows, self.attr)
-        edges = np.empty((2, 0), dtype=np.int64)
-        if edge_index is not None and np.prod(np.shape(edge_index)):
-            edges, _ = check_edges(edge_index, self._fingerprint.num_nodes + num_new)
-        return torch.from_numpy(self._known.attach(rows, edges, self.level)).to(device)
+        rows = read_new_rows(x, self.attr, self._fingerprint)
+        own_edges = read_own_edges(edge_index, self.node_type, self._known, rows.shape[0])
+        added = self._known.attach(rows, own_edges, self.level)
+        tensors = {key: torch.from_numpy(edges).to(device) for key, edges in added.items()}
+        return tensors[PLAIN] if self.node_type is None else tensors
+
+    def _set_edge_options(self, level: float, added_weight: float | None, fill_value: Any) -> None:
+        fills = Fills(fill_value, added_weight)
+        self.level = math.ceil(real_number("level", level))
+        self.added_weight, self.fill_value = fills.added_weight, fills.fill_value
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in _LEARNT_WITH and "_known" in vars(self) and value != getattr(self, name):
+            raise AttributeError(
+                f"{name} cannot change once an AttachNodes has learnt; "
+                f"make a new one with {name}={value!r}"
+            )
+        super().__setattr__(name, value)
 
     def __copy__(self) -> "AttachNodes":
         duplicate = object.__new__(type(self))
@@ -131,15 +152,40 @@ class AttachNodes(T.BaseTransform):
         self.__dict__.update(read_state(state))
 
     def __repr__(self) -> str:
-        known = f"'{self._fingerprint.num_nodes} nodes, {self._fingerprint.whole:08x}'"
+        digest = self._fingerprint.whole
+        for senders in filter(None, self._known.senders.values()):  # Here direction matters too.
+            digest = checksum(senders.starts, senders.ranks, start=digest)
+        known = f"'{self._fingerprint.num_nodes} nodes, {digest:08x}'"
         return f"{type(self).__name__}({', '.join([known, *changed_arguments(self, _DEFAULTS)])})"
 
 
-def checked_settings(level: float, added_weight: float | None, fill_value: Any) -> dict[str, Any]:
-    """The attributes of an ``AttachNodes`` that may change without learning again."""
-    fills = Fills(fill_value, added_weight)
-    level = math.ceil(real_number("level", level))
-    return {"level": level, "added_weight": fills.added_weight, "fill_value": fills.fill_value}
+def copy_with(
+    attach: AttachNodes, learnt_by: AttachNodes | None = None, **settings: Any
+) -> AttachNodes:
+    """A copy with other settings, which shares what was learnt and keeps its class.
+
+    Args:
+        attach: What is copied. It is left as it is.
+        learnt_by: The copy takes what this one has learnt, with its ``attr``, ``metric`` and
+            ``node_type``. By default that is ``attach``.
+        settings: ``level``, ``added_weight``, ``fill_value`` or ``partners``. Borrowed partners
+            need ``learnt_by`` to have them, while similar ones can be had from either kind.
+    """
+    source = attach if learnt_by is None else learnt_by
+    partners = settings.pop("partners", attach.partners)
+    check_choice("partners", partners, PARTNERS)
+    if partners == "borrowed" and source.partners != "borrowed":
+        raise ValueError("borrowed partners need an AttachNodes that has learnt with them")
+
+    duplicate = copy.copy(attach)
+    del duplicate._known  # Until it is set again, any attribute may change.
+    duplicate.attr, duplicate.metric = source.attr, source.metric
+    duplicate.node_type, duplicate.partners = source.node_type, partners
+    options = {name: getattr(attach, name) for name in ("level", "added_weight", "fill_value")}
+    duplicate._set_edge_options(**(options | settings))
+    known = source._known if partners == "borrowed" else source._known.with_similar_partners()
+    duplicate._known, duplicate._fingerprint = known, source._fingerprint
+    return duplicate
 
 
 _DEFAULTS = defaults_of(AttachNodes)

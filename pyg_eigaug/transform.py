@@ -10,14 +10,16 @@ from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.method.each_graph import propose_each
 from pyg_eigaug.method.graph import Graph
-from pyg_eigaug.method.options import MAX_EDGES, Amplitude, Options, check_attr
+from pyg_eigaug.method.options import MAX_EDGES, Amplitude, Options, check_attr, check_type_name
 from pyg_eigaug.method.support.notices import entry_point
 from pyg_eigaug.pyg.checkpoints import plain_attributes
 from pyg_eigaug.pyg.fills import Fills
 from pyg_eigaug.pyg.growing import add_edges
+from pyg_eigaug.pyg.mirrors import once_for_mirrors
 from pyg_eigaug.pyg.naming import changed_arguments, defaults_of, register
-from pyg_eigaug.pyg.reading import relations_of
+from pyg_eigaug.pyg.reading import all_relations, nodes_of, relations_of
 from pyg_eigaug.pyg.relation import Relation
+from pyg_eigaug.pyg.typed import check_has_features, similar_relation, typed_graph
 
 
 class EigenElevation(T.BaseTransform):
@@ -66,6 +68,10 @@ class EigenElevation(T.BaseTransform):
         metric (str): What similar means: :obj:`"euclidean"` or :obj:`"cosine"` on :obj:`attr` as
             it is, or :obj:`"auto"` for an embedding of features and graph, and Euclidean distance
             on :obj:`"pos"`. (default: :obj:`"auto"`)
+        node_type (str, optional): Joins the nodes of this type of a
+            :class:`~torch_geometric.data.HeteroData`, in the new relation
+            :obj:`(node_type, "similar", node_type)`. All relations count for the components and
+            for the embedding, and only this type needs features. (default: :obj:`None`)
     """
 
     def __init__(
@@ -85,6 +91,7 @@ class EigenElevation(T.BaseTransform):
         level: float | None = None,
         added_weight: float | None = None,
         metric: str = "auto",
+        node_type: str | None = None,
     ) -> None:
         options = Options(
             h=h,
@@ -100,7 +107,9 @@ class EigenElevation(T.BaseTransform):
             metric=metric,
         )
         self.__dict__.update(vars(options))  # Plain attributes, as on PyG's own transforms.
-        self.attr = check_attr(attr)
+        self.attr, self.node_type = check_attr(attr), check_type_name(node_type)
+        if node_type is not None and basis == "dense":
+            raise ValueError("basis='dense' is for a graph with one type; leave it out")
         fills = Fills(fill_value, added_weight)
         self.fill_value, self.added_weight = fills.fill_value, fills.added_weight
 
@@ -128,13 +137,24 @@ def apply(transform: EigenElevation, data: Data | HeteroData, propose: Callable)
     options = Options(*(getattr(transform, field.name) for field in fields(Options)))
     fills = Fills(transform.fill_value, transform.added_weight)
     attr = transform.attr
+    if transform.node_type is None:
+        relations = relations_of(data)
+        graphs = {each.edge_type: Graph(each.edges, each.targets.size) for each in relations}
+    else:
+        nodes = nodes_of(data, transform.node_type)
+        if options.matching in ("auto", "similarity"):
+            check_has_features(data, nodes, attr)
+        old_relations = all_relations(data)
+        relations = [similar_relation(data, old_relations, nodes, fills)]
+        graphs = {relations[0].edge_type: typed_graph(old_relations, nodes)}
 
     def choose(relation: Relation) -> np.ndarray:
-        nodes = relation.targets
-        graph = Graph(relation.edges, nodes.size)
-        return propose(graph, relation.graph_of, nodes.store.get(attr), attr, options)
+        graph = graphs.pop(relation.edge_type)  # So that its matrices are freed after use.
+        return propose(graph, relation.graph_of, relation.targets.store.get(attr), attr, options)
 
-    return add_edges(data, relations_of(data), choose, attr=attr, fills=fills, both_ways=True)
+    return add_edges(
+        data, relations, once_for_mirrors(choose), attr=attr, fills=fills, both_ways=True
+    )
 
 
 register(EigenElevation, "eigen_elevation")

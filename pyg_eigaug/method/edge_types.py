@@ -6,3 +6,8 @@ from typing import TypeAlias
 EdgeType: TypeAlias = tuple[str | None, str | None, str | None]
 #: The only relation of a graph without types.
 PLAIN: EdgeType = (None, None, None)
+
+
+def similar_type(node_type: str | None) -> EdgeType:
+    """The relation in which ``EigenElevation(node_type=...)`` puts its edges."""
+    return node_type, "similar", node_type

@@ -82,7 +82,7 @@ def _raise_by_amplitudes(graph: Graph, similarity: Similarity | None, options: O
 def _amplitudes(graph: Graph, options: Options) -> np.ndarray:
     """One amplitude for each elevated eigenvalue: the diagonal of Lambda_delta."""
     wanted = graph.num_components - 1 if options.h is None else options.h
-    h = max(0, min(wanted, graph.num_nodes - 1))
+    h = max(0, min(wanted, graph.max_h))
     w = options.w
     if isinstance(w, tuple):
         if options.h is None and len(w) != h:
@@ -94,7 +94,7 @@ def _amplitudes(graph: Graph, options: Options) -> np.ndarray:
     if h == 0:  # Most molecules end here, before any matrix is built.
         return np.empty(0)
     if w == "mean_degree":
-        w = max(1, 2 * graph.num_edges / graph.num_nodes)
+        w = max(1, int(graph.total_degree.sum()) / graph.num_nodes)
     elif w == "num_nodes":
         w = graph.num_nodes
     return np.full(h, w, dtype=float)

@@ -88,6 +88,11 @@ class Graph:
         shape = (self.num_nodes, self.num_nodes)
         return sp.csr_array((np.ones(len(low), dtype=bool), (low, high)), shape=shape)
 
+    @property
+    def uppers(self) -> list[sp.csr_array]:
+        """The ``upper`` of each relation. Here there is one."""
+        return [self.upper]
+
     @lazy_property
     def component_of(self) -> np.ndarray:
         """Each node's component, numbered in the order of their lowest nodes."""
@@ -128,6 +133,16 @@ class Graph:
             return self._dense_adjacency.sum(axis=1).astype(np.int64)
         incoming = np.bincount(self.upper.indices, minlength=self.num_nodes)
         return np.diff(self.upper.indptr) + incoming
+
+    @property
+    def total_degree(self) -> np.ndarray:
+        """Each node's number of neighbours in all relations. Here there is one."""
+        return self.degree
+
+    @property
+    def max_h(self) -> int:
+        """How many eigenvalues can be elevated."""
+        return self.num_nodes - 1
 
     def inside(self, graph_of: np.ndarray) -> "Graph":
         """Without the edges between two graphs. ``graph_of`` gives each node's graph."""

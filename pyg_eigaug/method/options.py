@@ -18,6 +18,7 @@ CHOICES = {
     "normalization": (None, "sym", "rw"),
     "metric": ("auto", "euclidean", "cosine"),
 }
+PARTNERS = ("similar", "borrowed")
 NAMED_AMPLITUDES = ("mean_degree", "num_nodes")
 MAX_EDGES = 50_000_000
 
@@ -39,8 +40,8 @@ class Options:
     metric: str
 
     def __post_init__(self) -> None:
-        for name in CHOICES:
-            check_choice(name, getattr(self, name))
+        for name, choices in CHOICES.items():
+            check_choice(name, getattr(self, name), choices)
         self.h = None if self.h is None else whole_number("h", self.h)
         self.seed = None if self.seed is None else whole_number("seed", self.seed)
         self.max_edges = whole_number("max_edges", self.max_edges)
@@ -64,9 +65,9 @@ class Options:
             raise ValueError("level is defined for the Laplacian D - A; leave out normalization")
 
 
-def check_choice(name: str, value: Any) -> None:
-    if value not in CHOICES[name]:
-        raise ValueError(f"{name} must be one of {CHOICES[name]}, got {value!r}")
+def check_choice(name: str, value: Any, choices: tuple[str | None, ...]) -> None:
+    if value not in choices:
+        raise ValueError(f"{name} must be one of {choices}, got {value!r}")
 
 
 def check_attr(attr: Any) -> str:
@@ -75,6 +76,12 @@ def check_attr(attr: Any) -> str:
     if attr == "y":
         raise ValueError("attr='y' would leak the labels into the edges; name a feature")
     return attr
+
+
+def check_type_name(node_type: Any) -> str | None:
+    if node_type is not None and not isinstance(node_type, str):
+        raise ValueError(f"node_type must be the name of one node type, got {node_type!r}")
+    return plain(node_type)
 
 
 def _amplitude(w: Any) -> float | str | tuple[float, ...]:

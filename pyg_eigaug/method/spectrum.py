@@ -43,7 +43,7 @@ def extra_degree(
         totals[1 : len(on_zeros) + 1] = on_zeros
 
     # A component's zero eigenvector, squared: even for D - A, by degree when normalised.
-    weight = np.maximum(graph.degree, 1) if normalized else np.ones(graph.num_nodes)
+    weight = np.maximum(graph.total_degree, 1) if normalized else np.ones(graph.num_nodes)
     extra = weight * (totals / np.bincount(components.rank, weight))[components.rank]
 
     pairs = lowest_nonzero_pairs(graph, components, len(on_others), normalized)

@@ -57,7 +57,7 @@ class BatchedRelation(Relation):
     def fit(self, key: str) -> Fit | None:
         if key not in self._slices:  # Set after batching.
             return super().fit(key)
-        value, dim = self.store[key], self._dim(key)
+        value, dim = self.store[key], self.dim_of(key)
         if self._is_listed(key):
             lengths: Any = [length(item, dim) for item in value]
         elif isinstance(value, Tensor) and length(value, dim) == self.num_edges:
@@ -70,10 +70,6 @@ class BatchedRelation(Relation):
         # A Python number on each graph is batched just as a tensor of one entry is.
         fits_graphs = isinstance(value, Tensor) and value.ndim == 1 and bool((lengths == 1).all())
         return Fit(fits_nodes or fits_graphs, int(self._edge_counts.max()))
-
-    def create(self, key: str, fill: bool | float) -> None:
-        super().create(key, fill)
-        _slice_like_edges(key, self._slices, self._offsets, self._num_graphs)
 
     def append(self, new: np.ndarray, fills: dict[str, Any], both_ways: bool) -> None:
         parts = getattr(self.store["edge_index"], "_cat_metadata", None)
@@ -95,12 +91,16 @@ class BatchedRelation(Relation):
                 ],
             )
 
+    def _put(self, key: str, value: Tensor) -> None:
+        super()._put(key, value)
+        _slice_like_edges(key, self._slices, self._offsets, self._num_graphs)
+
     def _order(self, new: np.ndarray) -> np.ndarray:
         slice_of_old = np.arange(self._num_graphs).repeat(self._edge_counts)
         return np.argsort(np.append(slice_of_old, self._slice_of[new[0]]), kind="stable")
 
     def _grown(self, key: str, fill: Any, new: np.ndarray, order: np.ndarray | None) -> Any:
-        dim = self._dim(key)
+        dim = self.dim_of(key)
         if self._is_listed(key):
             items = zip(self.store[key], self._new_counts(new).tolist(), strict=True)
             return [extend(key, item, dim, count, fill) for item, count in items]
@@ -130,6 +130,13 @@ class BatchedRelation(Relation):
     def _is_listed(self, key: str) -> bool:
         """Whether an attribute is a list with an item per graph: how PyG batches non-tensors."""
         return isinstance(self.store[key], list) and isinstance(self._slices.get(key), Tensor)
+
+
+def record_relation(data: HeteroData, edge_type: EdgeType) -> None:
+    """Tell a batch that it has a new relation, so far without edges."""
+    if _has_slices(data, PLAIN):
+        for name in "_slice_dict", "_inc_dict":
+            setattr(data, name, {edge_type: {}} | getattr(data, name))
 
 
 def record_per_edge(data: Data | HeteroData, edge_type: EdgeType, key: str) -> None:

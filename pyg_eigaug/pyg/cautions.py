@@ -1,6 +1,6 @@
 """What the user must know when new edges get attributes that may be wrong."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any
 
 import numpy as np
@@ -13,8 +13,13 @@ from pyg_eigaug.pyg.entries import as_floating
 from pyg_eigaug.pyg.fills import Fills
 
 
-def check_growth(store: EdgeStorage, guesses: Mapping[str, Guess], fills: Fills) -> None:
-    """Warn or refuse before a store gains edges. Naming an attribute in ``fills`` settles it."""
+def check_growth(
+    store: EdgeStorage, guesses: Mapping[str, Guess], fills: Fills, inherited: Container[str] = ()
+) -> None:
+    """Warn or refuse before edges are added. Naming an attribute in ``fills`` settles it.
+
+    The attributes ``inherited`` are known to have the right width, even while they are empty.
+    """
     if "e_id" in store or "num_sampled_edges" in store:
         warn(
             "this is a sampled mini-batch: new edges get e_id -1, and num_sampled_edges leaves "
@@ -33,7 +38,7 @@ def check_growth(store: EdgeStorage, guesses: Mapping[str, Guess], fills: Fills)
                 f"Choose their time with fill_value={{'{key}': VALUE}}"
             )
         elif guess.per_edge and ("attr" in key or "feat" in key):
-            _check_flat_features(key, store[key], fills)
+            _check_flat_features(key, store[key], fills, has_known_width=key in inherited)
 
 
 def _warn_of_doubt(key: str, guess: Guess) -> None:
@@ -54,7 +59,7 @@ def _warn_of_invented_relations(store: EdgeStorage, fills: Fills) -> None:
         )
 
 
-def _check_flat_features(key: str, value: Any, fills: Fills) -> None:
+def _check_flat_features(key: str, value: Any, fills: Fills, has_known_width: bool) -> None:
     """Edge features of one dimension are often weights or, if empty, rows of unknown width."""
     if not isinstance(value, Tensor | np.ndarray):
         return
@@ -63,7 +68,7 @@ def _check_flat_features(key: str, value: Any, fills: Fills) -> None:
     if value.ndim != 1 and not may_be_weights:
         return
     gets_float_zeros = as_floating(value).dtype == value.dtype and not fills.has_number
-    if value.shape == (0,):
+    if value.shape == (0,) and not has_known_width:
         message = (
             f"'{key}' has shape [0], so the width of its new rows cannot be known; give it shape "
             f"[0, width], or pass a row (a number, if it is 1-D) in fill_value={{'{key}': ...}}"

@@ -9,11 +9,13 @@ from typing import Any
 
 import scipy.sparse as sp
 
+from pyg_eigaug.method.borrowing import Senders
+from pyg_eigaug.method.edge_types import PLAIN
 from pyg_eigaug.method.embedding.stored import placement_from_dict, placement_to_dict
 from pyg_eigaug.method.newcomers import KnownNodes
 from pyg_eigaug.method.search.index import Index
 from pyg_eigaug.pyg.checkpoints import as_arrays, as_tensors
-from pyg_eigaug.pyg.known import Fingerprint
+from pyg_eigaug.pyg.fingerprint import Fingerprint, Sketch
 
 FORMAT = 2
 
@@ -25,6 +27,8 @@ def write_state(attributes: dict[str, Any]) -> dict[str, Any]:
     learnt = {
         "placement": placement_to_dict(known.placement),
         "index": _index_to_dict(known.points),
+        "sizes": known.sizes,
+        "senders": {key: each and _senders_to_dict(each) for key, each in known.senders.items()},
         "fingerprint": _fingerprint_to_dict(fingerprint),
     }
     return state | {"_format": FORMAT, "_learnt": as_tensors(learnt)}
@@ -39,7 +43,12 @@ def read_state(state: dict[str, Any]) -> dict[str, Any]:
             f"{FORMAT}; upgrade pyg-eigaug"
         )
     learnt = as_arrays(attributes.pop("_learnt"))
-    known = KnownNodes(placement_from_dict(learnt["placement"]), _index_from_dict(learnt["index"]))
+    known = KnownNodes(
+        placement=placement_from_dict(learnt["placement"]),
+        points=_index_from_dict(learnt["index"]),
+        sizes=learnt["sizes"],
+        senders={key: each and _senders_from_dict(each) for key, each in learnt["senders"].items()},
+    )
     fingerprint = _fingerprint_from_dict(learnt["fingerprint"])
     return attributes | {"_known": known, "_fingerprint": fingerprint}
 
@@ -51,8 +60,14 @@ def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
     if isinstance(index["vectors"], tuple):
         (values, columns, starts), shape = index["vectors"]
         index["vectors"] = {"values": values, "columns": columns, "starts": starts, "shape": shape}
-    learnt = {"placement": known["placement"], "index": index, "fingerprint": fingerprint}
-    return state | {"_format": 2, "_learnt": learnt}
+    learnt = {
+        "placement": known["placement"],
+        "index": index,
+        "sizes": {None: fingerprint["num_nodes"]},
+        "senders": {PLAIN: None},
+        "fingerprint": fingerprint | {"sketch": None},
+    }
+    return state | {"partners": "similar", "node_type": None, "_format": 2, "_learnt": learnt}
 
 
 def _index_to_dict(index: Index) -> dict[str, Any]:
@@ -93,12 +108,21 @@ def _sparse_from_dict(stored: dict[str, Any]) -> sp.csr_array:
     return matrix
 
 
+def _senders_to_dict(senders: Senders) -> dict[str, Any]:
+    return {"starts": senders.starts, "ranks": senders.ranks, "order": senders.order}
+
+
+def _senders_from_dict(stored: dict[str, Any]) -> Senders:
+    return Senders(starts=stored["starts"], ranks=stored["ranks"], order=stored["order"])
+
+
 def _fingerprint_to_dict(fingerprint: Fingerprint) -> dict[str, Any]:
     return {
         "num_nodes": fingerprint.num_nodes,
         "num_columns": fingerprint.num_columns,
         "sample": fingerprint.sample,
         "whole": fingerprint.whole,
+        "sketch": fingerprint.sketch and _sketch_to_dict(fingerprint.sketch),
     }
 
 
@@ -108,4 +132,23 @@ def _fingerprint_from_dict(stored: dict[str, Any]) -> Fingerprint:
         num_columns=stored["num_columns"],
         sample=stored["sample"],
         whole=stored["whole"],
+        sketch=stored["sketch"] and _sketch_from_dict(stored["sketch"]),
+    )
+
+
+def _sketch_to_dict(sketch: Sketch) -> dict[str, Any]:
+    return {
+        "columns": sketch.columns,
+        "scales": sketch.scales,
+        "directions": sketch.directions,
+        "projections": sketch.projections,
+    }
+
+
+def _sketch_from_dict(stored: dict[str, Any]) -> Sketch:
+    return Sketch(
+        columns=stored["columns"],
+        scales=stored["scales"],
+        directions=stored["directions"],
+        projections=stored["projections"],
     )

@@ -13,7 +13,6 @@ from pyg_eigaug.pyg.batching import record_per_edge
 from pyg_eigaug.pyg.cautions import check_growth
 from pyg_eigaug.pyg.entries import as_floating
 from pyg_eigaug.pyg.fills import Fills
-from pyg_eigaug.pyg.reading import relations_of
 from pyg_eigaug.pyg.relation import Relation, one_for_each_edge
 
 
@@ -48,7 +47,7 @@ def add_edges(
 
         added = _choose_for(relation, choose)
         if added.size:
-            check_growth(relation.store, guesses, fills)
+            check_growth(relation.store, guesses, fills, relation.inherited)
             new = np.concatenate([added, added[::-1]], axis=1) if both_ways else added
             relation.append(new, values | {MARK: True}, both_ways)
 
@@ -57,17 +56,6 @@ def add_edges(
     for key in fills.named:
         if key not in per_edge:
             warn(f"fill_value names '{key}', which is no per-edge attribute")
-    return data
-
-
-def cut_loose(data: Data, is_loose: np.ndarray) -> Data:
-    """Take away the edges of some nodes, with their attributes. Self-loops stay."""
-    (relation,) = relations_of(data)
-    guesses = guess_attributes(relation, "x", Fills())
-    keys = [key for key, each in guesses.items() if each.per_edge] + [MARK] * (MARK in data)
-    source, target = relation.edges
-    is_removed = (is_loose[source] | is_loose[target]) & (source != target)
-    relation.keep(np.flatnonzero(~is_removed), keys)
     return data
 
 
@@ -112,7 +100,7 @@ def guess_attributes(relation: Relation, attr: str, fills: Fills) -> dict[str, G
     for key in store:
         if key in ("edge_index", MARK) or (fit := relation.fit(key)) is None:
             continue
-        if key in fills.named:
+        if key in fills.named or key in relation.inherited:
             guesses[key] = Guess(True)
         elif key != attr or relation.edge_type != PLAIN:  # Features are the nodes'.
             guesses[key] = guess(key, store, fit)

@@ -1,77 +1,51 @@
-"""The known nodes of a ``Data`` object: reading them, and telling them from others."""
+"""The graph that an ``AttachNodes`` learns from."""
 
-import zlib
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from torch_geometric.data import Batch, Data
+from torch_geometric.data import Batch, Data, HeteroData
 from torch_geometric.data.hypergraph_data import HyperGraphData
 
-from pyg_eigaug.method.embedding.features import Features, Matrix, held_as, nonzeros, varies
-from pyg_eigaug.method.graph import Graph
+from pyg_eigaug.method.borrowing import Senders
+from pyg_eigaug.method.edge_types import EdgeType, similar_type
+from pyg_eigaug.method.embedding.features import Features, Matrix, varies
+from pyg_eigaug.method.embedding.points import metric_for
+from pyg_eigaug.method.newcomers import KnownNodes
+from pyg_eigaug.method.support.notices import warn
 from pyg_eigaug.method.support.values import as_array
-from pyg_eigaug.pyg.growing import MARK
-from pyg_eigaug.pyg.reading import relations_of
-
-#: The check of the known nodes reads about this many entries, and at least this many rows.
-_CHECKED_ENTRIES, _FEWEST_CHECKED_ROWS = 2**22, 256
-
-
-class Fingerprint(NamedTuple):
-    """What is kept of the known graph to recognise it by."""
-
-    num_nodes: int
-    num_columns: int
-    #: A checksum of the features of evenly spaced nodes.
-    sample: int
-    #: A checksum of all features and edges.
-    whole: int
-
-    @classmethod
-    def of(cls, graph: Graph, x: Matrix) -> "Fingerprint":
-        edges = graph.upper.indptr.astype(np.int64), graph.upper.indices.astype(np.int64)
-        entries = _entries(x) if _is_mostly_zero(x) else [held_as(x, is_dense=True)]
-        whole = _checksum(*edges, *entries)
-        return cls(graph.num_nodes, x.shape[1], _sample_checksum(x, np.arange(x.shape[0])), whole)
-
-    def check_columns(self, x: Matrix, name: str) -> None:
-        if x.shape[1] != self.num_columns:
-            raise ValueError(
-                f"'{name}' has {x.shape[1]:,} columns, but the known nodes had "
-                f"{self.num_columns:,}; give a row for each node, even for a single one"
-            )
-
-    def known_nodes_first(self, data: Data, x: Matrix) -> np.ndarray:
-        """The nodes of ``data``: the known ones in their order, and then the new ones."""
-        is_new = np.arange(x.shape[0]) >= self.num_nodes
-        if "new_mask" in data:
-            is_new = as_array(data.new_mask)
-            if is_new.dtype != bool or is_new.shape != x.shape[:1]:
-                raise ValueError("'new_mask' must be boolean, with an entry for each node")
-        known = np.flatnonzero(~is_new)
-        if len(known) != self.num_nodes or _sample_checksum(x, known) != self.sample:
-            advice = "put them first, or mark the others in a boolean 'new_mask'"
-            if "new_mask" in data:
-                advice = f"'new_mask' leaves {len(known):,}, so renew or delete it if it is old"
-            raise ValueError(
-                f"this graph's known nodes are not the {self.num_nodes:,} that were learnt from. "
-                f"Those must keep their order and their features, normalised as they were; {advice}"
-            )
-        return np.append(known, np.flatnonzero(is_new))
+from pyg_eigaug.pyg.fingerprint import Fingerprint
+from pyg_eigaug.pyg.reading import all_relations, check_node_type, nodes_of
+from pyg_eigaug.pyg.relation import Nodes, Relation
+from pyg_eigaug.pyg.typed import check_has_features, sizes_by_type, typed_graph
 
 
-def read_known(data: Data, attr: str) -> tuple[Graph, Matrix]:
-    """The graph without the edges that are marked as added, and its features."""
-    check_one_graph(data)
-    (relation,) = relations_of(data)
-    edges = relation.edges
-    if MARK in data:
-        relation.check_fits(MARK)
-        edges = edges.compress(~as_array(data[MARK]).astype(bool), axis=1)
-    x = read_features(data.get(attr), relation.targets.size, attr)
+def learn_from(
+    data: Data | HeteroData, attr: str, metric: str, partners: str, node_type: str | None
+) -> tuple[KnownNodes, Fingerprint]:
+    """Learn from the features, and from the edges that are not marked as added."""
+    check_one_graph(data, node_type)
+    relations, nodes = all_relations(data), nodes_of(data, node_type)
+    check_has_features(data, nodes, attr)
+    _check_some_relation_ends_in(nodes, relations)
+    real_edges = [relation.real_edges() for relation in relations]
+    x = read_features(nodes.store.get(attr), nodes.size, attr)
     if not varies(x):
         raise ValueError(f"'{attr}' is the same on every known node, so none is more alike")
-    return Graph(edges, relation.targets.size), x
+
+    senders: dict[EdgeType, Senders | None] = {
+        relation.edge_type: _senders_to_borrow(relation, edges, partners)
+        for relation, edges in zip(relations, real_edges, strict=True)
+        if relation.targets.type == node_type
+    }
+    if all(each is not None and each.is_empty for each in senders.values()):
+        warn(
+            "no known node receives an edge, so new nodes have no neighbours to borrow and get "
+            "none; pass the graph that the model was trained on"
+            + (", or use partners='similar'" if partners == "borrowed" else "")
+        )
+    graph, sizes = typed_graph(relations, nodes, real_edges), sizes_by_type(relations, nodes)
+    known = KnownNodes.learn(graph, x, metric_for(attr, metric), sizes, senders)
+    return known, Fingerprint.of(graph, x)
 
 
 def read_features(x: Any, num_nodes: int, name: str) -> Matrix:
@@ -80,35 +54,49 @@ def read_features(x: Any, num_nodes: int, name: str) -> Matrix:
     return Features(x, num_nodes, name).rows()
 
 
-def check_one_graph(data: Any) -> None:
-    if not isinstance(data, Data) or isinstance(data, HyperGraphData):
+def check_one_graph(data: Any, node_type: str | None = None) -> None:
+    """Refuse all but a single ``Data``, or a single ``HeteroData`` that has the ``node_type``."""
+    if isinstance(data, HeteroData) and node_type is None:
         raise TypeError(
-            f"AttachNodes takes a Data object, got {type(data).__name__}; "
-            "make one of a single type of node, with its features and edge_index"
+            "AttachNodes got HeteroData but no node_type; name the type whose nodes arrive, "
+            f"with node_type= one of {data.node_types}"
         )
-    if isinstance(data, Batch) or (data.batch is not None and np.ptp(as_array(data.batch))):
+    if not isinstance(data, Data | HeteroData) or isinstance(data, HyperGraphData):
+        raise TypeError(
+            f"AttachNodes takes Data or HeteroData, got {type(data).__name__}; "
+            "make one with the features and edge_index"
+        )
+    check_node_type(data, node_type)
+    batch = (data if node_type is None else data[node_type]).get("batch", None)
+    if isinstance(data, Batch) or (batch is not None and np.ptp(as_array(batch))):
         raise TypeError("AttachNodes takes one graph, not a batch; make one for each graph")
 
 
-def _sample_checksum(x: Matrix, nodes: np.ndarray) -> int:
-    """It is the same for dense and sparse features, in single and in double precision."""
-    count = min(len(nodes), max(_FEWEST_CHECKED_ROWS, _CHECKED_ENTRIES // x.shape[1]))
-    return _checksum(*_entries(x[nodes[np.arange(count) * len(nodes) // count]]))
+def _check_some_relation_ends_in(nodes: Nodes, relations: list[Relation]) -> None:
+    if all(relation.targets.type != nodes.type for relation in relations):
+        raise ValueError(
+            f"no relation ends in '{nodes.type}', so a model sends its nodes no messages and "
+            "AttachNodes has nothing to fill; before training, add the reverse relations with "
+            f"T.ToUndirected, or a new one with EigenElevation(level=16, node_type='{nodes.type}')"
+        )
 
 
-def _is_mostly_zero(x: Matrix) -> bool:
-    count = np.count_nonzero(x != 0) if isinstance(x, np.ndarray) else x.nnz
-    return bool(4 * count < x.shape[0] * x.shape[1])
+def _senders_to_borrow(relation: Relation, real_edges: np.ndarray, partners: str) -> Senders | None:
+    """``None`` if new nodes get their similar nodes in this relation."""
+    if relation.is_within_type:
+        if _gets_similar_nodes(relation, real_edges, partners):
+            return None
+        real_edges = real_edges.compress(real_edges[0] != real_edges[1], axis=1)
+    return Senders.of(real_edges, relation.sources.size, relation.targets.size)
 
 
-def _entries(x: Matrix) -> list[np.ndarray]:
-    rows, columns, values = nonzeros(x)
-    with np.errstate(over="ignore"):
-        return [rows.astype(np.int64), columns.astype(np.int64), values.astype(np.float32)]
+def _gets_similar_nodes(relation: Relation, real_edges: np.ndarray, partners: str) -> bool:
+    def joins_two_nodes(edges: np.ndarray) -> bool:
+        return bool((edges[0] != edges[1]).any())
 
-
-def _checksum(*arrays: np.ndarray) -> int:
-    checksum = 0
-    for array in arrays:
-        checksum = zlib.crc32(np.ascontiguousarray(array).data, checksum)
-    return checksum
+    if partners == "borrowed":
+        holds_only_added_edges = joins_two_nodes(relation.edges) and not joins_two_nodes(real_edges)
+        return holds_only_added_edges
+    # If EigenElevation left its relation empty, the model's weights for it were never trained.
+    is_our_relation = relation.edge_type == similar_type(relation.targets.type)
+    return not is_our_relation or joins_two_nodes(relation.edges)

@@ -12,13 +12,14 @@ from torch_geometric.data.storage import EdgeStorage, NodeStorage
 from pyg_eigaug.method.edge_types import EdgeType
 from pyg_eigaug.method.graph import check_edges, count_nodes, read_edges
 from pyg_eigaug.method.support.notices import warn
+from pyg_eigaug.method.support.values import whole_number
 from pyg_eigaug.pyg.batching import BatchedRelation
 from pyg_eigaug.pyg.relation import Nodes, Relation
 
 _MATRICES = ("adj_t", "adj")
 #: What code that builds ``edge_index`` from a list makes of an empty one.
 _EMPTY_SHAPES = ((0,), (0, 2), (2, 0))
-_TWO_SIDED_ADVICE = "store it as HeteroData, and relate the nodes of one side with T.AddMetaPaths"
+_TWO_SIDED_ADVICE = "store it as HeteroData, and name one side with node_type="
 
 
 def relations_of(data: Any) -> list[Relation]:
@@ -40,8 +41,8 @@ def relations_of(data: Any) -> list[Relation]:
     ]
     if not relations:
         raise ValueError(
-            "EigenElevation joins relations between nodes of one type, and this HeteroData has "
-            "none; make one with T.AddMetaPaths"
+            "this HeteroData has no relation between nodes of one type; pass node_type= one of "
+            f"{data.node_types} for a new relation among them, or make one with T.AddMetaPaths"
         )
     return relations
 
@@ -62,6 +63,31 @@ def all_relations(data: Data | HeteroData) -> list[Relation]:
     ]
 
 
+def check_node_type(data: Any, node_type: str | None) -> None:
+    """Refuse a ``node_type`` that the graph does not have."""
+    if node_type is None:
+        return
+    if not isinstance(data, HeteroData):
+        raise ValueError(
+            f"node_type='{node_type}' needs a HeteroData, got {type(data).__name__}; "
+            "pass the graph with its types, or leave out node_type"
+        )
+    if node_type not in data.node_types:
+        raise ValueError(
+            f"the graph has no node type '{node_type}'; set node_type to one of {data.node_types}"
+        )
+
+
+def nodes_of(data: Data | HeteroData, node_type: str | None) -> Nodes:
+    """The nodes of one type, or all those of a ``Data``."""
+    check_node_type(data, node_type)
+    store = data._store if node_type is None else data[node_type]
+    if (size := _stated_size(data, store)) is not None:
+        return Nodes(node_type, store, whole_number("num_nodes", size))
+    ends = [end for each in all_relations(data) for end in (each.sources, each.targets)]
+    return next((end for end in ends if end.type == node_type), Nodes(node_type, store, 0))
+
+
 def relation_from(
     data: Data | HeteroData, store: EdgeStorage, sources: Nodes, targets: Nodes, edges: np.ndarray
 ) -> Relation:
@@ -74,7 +100,7 @@ def _read_within_type(
     data: Data | HeteroData, store: EdgeStorage, node_store: NodeStorage
 ) -> Relation:
     _prepare(store)
-    num_nodes = data.num_nodes if store is node_store else node_store.num_nodes
+    num_nodes = _stated_size(data, node_store)
     edges, num_nodes = check_edges(store["edge_index"], num_nodes, _name_of(store))
     nodes = Nodes(node_store._key, node_store, num_nodes)
     return relation_from(data, store, nodes, nodes, edges)
@@ -87,13 +113,21 @@ def _nodes_at_the_ends(data: HeteroData, edges: dict[EdgeType, np.ndarray]) -> d
     for edge_type, (sources, targets) in edges.items():
         for node_type, indices in (edge_type[0], sources), (edge_type[2], targets):
             store = stores.get(node_type, NodeStorage(_parent=data, _key=node_type))
-            stated = store.num_nodes if store.can_infer_num_nodes else None
+            stated = _stated_size(data, store)
             size = count_nodes(
                 indices, stated, f"edge_index of {edge_type}, at its '{node_type}' end,"
             )
             if node_type not in nodes or size > nodes[node_type].size:
                 nodes[node_type] = Nodes(node_type, store, size)
     return nodes
+
+
+def _stated_size(data: Data | HeteroData, store: NodeStorage) -> int | None:
+    """The number of nodes, unless PyG could only guess it from the highest index."""
+    if isinstance(data, HeteroData):
+        return store.num_nodes if store.can_infer_num_nodes else None
+    counts_for_itself = type(data).num_nodes is not Data.num_nodes
+    return data.num_nodes if store.can_infer_num_nodes or counts_for_itself else None
 
 
 def _holds_edges(store: EdgeStorage) -> bool:

@@ -11,7 +11,8 @@ from torch_geometric.data import Data, HeteroData
 from torch_geometric.data.storage import EdgeStorage, NodeStorage
 
 from pyg_eigaug.method.edge_types import PLAIN, EdgeType
-from pyg_eigaug.pyg.attributes import Fit
+from pyg_eigaug.method.support.values import as_array
+from pyg_eigaug.pyg.attributes import MARK, Fit
 from pyg_eigaug.pyg.entries import extend, length, reorder
 
 
@@ -48,26 +49,50 @@ class Relation:
         self.edge_type: EdgeType = store._key or PLAIN
         #: Each node's graph. It is ``None`` for a single graph, and between two node types.
         self.graph_of = _batch_vector(targets) if self.is_within_type else None
+        #: The attributes whose shape and meaning are known from other relations.
+        self.inherited: set[str] = set()
 
     @property
     def is_within_type(self) -> bool:
         return self.sources.type == self.targets.type
 
+    def dim_of(self, key: str) -> Any:
+        """The dimension along which an attribute is concatenated."""
+        return self.data.__cat_dim__(key, self.store[key], self.store)
+
     def fit(self, key: str) -> Fit | None:
         """What else an attribute fits, or ``None`` unless it has one entry per edge."""
-        if length(self.store[key], self._dim(key)) != self.num_edges:
+        if length(self.store[key], self.dim_of(key)) != self.num_edges:
             return None
         fits_nodes = self.edge_type == PLAIN and self.targets.size == self.num_edges
         return Fit(fits_nodes, self.num_edges)
 
     def check_fits(self, key: str) -> None:
         """Refuse an attribute that must have one entry per edge, and has not."""
-        if self.fit(key) is None:
-            raise ValueError(f"'{key}' no longer has one entry per edge; delete it first")
+        if self.fit(key) is not None:
+            return
+        advice = "when you append or remove edges, do the same to it"
+        if key == MARK:
+            advice += (
+                ", with False for each real edge. Without it, the added edges would count as real"
+            )
+        raise ValueError(f"'{key}' no longer has one entry per edge; {advice}")
+
+    def real_edges(self) -> np.ndarray:
+        """The edges that are not marked as added."""
+        if MARK not in self.store:
+            return self.edges
+        self.check_fits(MARK)
+        return self.edges.compress(~as_array(self.store[MARK]).astype(bool), axis=1)
 
     def create(self, key: str, fill: bool | float) -> None:
         """Add a per-edge attribute in which every old edge has the value ``fill``."""
-        self.store[key] = one_for_each_edge(fill, self.store, self.sources.store)
+        self._put(key, one_for_each_edge(fill, self.store, self.sources.store))
+
+    def inherit(self, key: str, empty: Tensor) -> None:
+        """Give a relation without edges a per-edge attribute that other relations have."""
+        self._put(key, empty)
+        self.inherited.add(key)
 
     def append(self, new: np.ndarray, fills: dict[str, Any], both_ways: bool) -> None:
         """Add the edges ``new``, and an entry for each to the attributes in ``fills``.
@@ -84,8 +109,11 @@ class Relation:
     def keep(self, places: np.ndarray, keys: Iterable[str]) -> None:
         """Keep only the edges at ``places``, and their entries in the attributes ``keys``."""
         for key in ("edge_index", *keys):
-            self.store[key] = reorder(self.store[key], self._dim(key), places)
+            self.store[key] = reorder(self.store[key], self.dim_of(key), places)
         self.store.pop("num_edges", None)
+
+    def _put(self, key: str, value: Tensor) -> None:
+        self.store[key] = value
 
     def _order(self, new: np.ndarray) -> np.ndarray | None:
         """The order of old and new edges that keeps each graph's together, if they are so now."""
@@ -112,16 +140,13 @@ class Relation:
         return EdgeIndex(edge_index, sparse_size=sparse_size, is_undirected=is_undirected)
 
     def _grown(self, key: str, fill: Any, new: np.ndarray, order: np.ndarray | None) -> Any:
-        dim = self._dim(key)
+        dim = self.dim_of(key)
         value = extend(key, self.store[key], dim, new.shape[1], fill)
         return value if order is None else reorder(value, dim, order)
 
     def _count(self, new: np.ndarray) -> Any:
         """What a stored ``num_edges`` grows by."""
         return new.shape[1]
-
-    def _dim(self, key: str) -> Any:
-        return self.data.__cat_dim__(key, self.store[key], self.store)
 
 
 def one_for_each_edge(fill: bool | float, store: EdgeStorage, node_store: NodeStorage) -> Tensor:

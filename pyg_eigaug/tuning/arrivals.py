@@ -4,15 +4,15 @@ import copy
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-import numpy as np
 import torch
 from torch_geometric.data import Data
 
-from pyg_eigaug.attach import AttachNodes, checked_settings
+from pyg_eigaug.attach import AttachNodes, copy_with
 from pyg_eigaug.method.support.notices import progress
-from pyg_eigaug.pyg.growing import count_marks, cut_loose
-from pyg_eigaug.pyg.known import check_one_graph, read_known
+from pyg_eigaug.pyg.growing import count_marks
+from pyg_eigaug.pyg.known import check_one_graph
 from pyg_eigaug.pyg.naming import defaults_of
+from pyg_eigaug.pyg.removing import part_to_learn_from, without_edges_of
 from pyg_eigaug.tuning.splits import read_nodes
 
 _DEFAULTS = defaults_of(AttachNodes)
@@ -30,7 +30,7 @@ class Arrivals:
                 "new_nodes=True needs some nodes, but not all, to play the new ones; "
                 "give a 'val_mask', or pass a mask or node indices as val="
             )
-        self._loose = cut_loose(copy.copy(data), self._is_new)
+        self._loose = without_edges_of(data, self._is_new)
         mask = torch.from_numpy(self._is_new).to(self._loose.edge_index.device)
         self._loose.new_mask = self._loose.val_mask = mask
         self._learnt: dict[tuple[str, str], tuple[AttachNodes, AttachNodes]] = {}
@@ -44,21 +44,15 @@ class Arrivals:
         nothing = _DEFAULTS | {"level": 0, "attr": first["attr"]}
         for arguments in progress([nothing, *settings], "Tuning"):
             learnt = self._learn(arguments.pop("attr"), arguments.pop("metric"))
-            on_all, on_the_rest = map(copy.copy, learnt)
-            for transform in on_all, on_the_rest:
-                transform.__dict__.update(checked_settings(**arguments))
+            del arguments["node_type"]
+            on_all, on_the_rest = (copy_with(each, **arguments) for each in learnt)
             graph = on_the_rest(self._loose)
             yield on_all, graph, count_marks(graph) - count_marks(self._loose)
 
     def _learn(self, attr: str, metric: str) -> tuple[AttachNodes, AttachNodes]:
         if (attr, metric) not in self._learnt:
             on_all = AttachNodes(self._data, attr=attr, metric=metric)
-            graph, x = read_known(self._data, attr)
-            nodes = np.flatnonzero(~self._is_new)
-            edges = np.array(graph.upper[nodes][:, nodes].nonzero(), dtype=np.int64)
-            rest = Data(
-                edge_index=torch.from_numpy(edges), num_nodes=len(nodes), **{attr: x[nodes]}
-            )
+            rest = part_to_learn_from(self._data, ~self._is_new, attr)
             self._learnt[attr, metric] = on_all, AttachNodes(rest, attr=attr, metric=metric)
         return self._learnt[attr, metric]
 

@@ -22,7 +22,7 @@ def match(
     rng: np.random.Generator,
 ) -> np.ndarray:
     """Return edges to the partners highest in degree minus edges received."""
-    degree = graph.degree[components.nodes]
+    degree = graph.total_degree[components.nodes]
     if temperature > 0:
         # Deal the same degrees out again, in an order sampled by (1 + degree)^(1 / temperature).
         noisy = np.log1p(degree) + temperature * rng.gumbel(size=len(degree))
