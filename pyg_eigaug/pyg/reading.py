@@ -19,7 +19,9 @@ from pyg_eigaug.pyg.relation import Nodes, Relation
 _MATRICES = ("adj_t", "adj")
 #: What code that builds ``edge_index`` from a list makes of an empty one.
 _EMPTY_SHAPES = ((0,), (0, 2), (2, 0))
-_TWO_SIDED_ADVICE = "store it as HeteroData, and name one side with node_type="
+_TWO_SIDED_ADVICE = (
+    "store it as HeteroData, and name one side with node_type= or relate it with T.AddMetaPaths"
+)
 
 
 def relations_of(data: Any) -> list[Relation]:
