@@ -124,12 +124,13 @@ def _scores(network: torch.nn.Module, x: Sparse, graph: Any) -> Tensor:
 
 
 def _scaling_for(x: Tensor) -> Callable[[sp.csr_array], sp.csr_array]:
-    """Bags of words get rows that sum to 1; pixels are scaled into [0, 1]."""
-    values = x.numpy()
-    if np.count_nonzero(values != 0) < _WORDS_BELOW * values.size:
+    """Sparse rows sum to 1, dense indicators get unit length, and pixels are scaled into [0, 1]."""
+    values = x.numpy()[x.numpy() != 0]
+    if len(values) < _WORDS_BELOW * x.numel():
         return partial(normalize, norm="l1")
-    highest = values.max()
-    return lambda rows: rows / highest
+    if (values == 1).all():
+        return partial(normalize, norm="l2")
+    return lambda rows: rows / values.max()
 
 
 def _optimizer(network: Mlp | Sage, num_labels: int, num_classes: int) -> torch.optim.Optimizer:
