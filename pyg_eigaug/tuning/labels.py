@@ -3,10 +3,10 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from torch_geometric.data import Data
 
 from pyg_eigaug.method.support.notices import warn
 from pyg_eigaug.method.support.values import as_array
+from pyg_eigaug.pyg.relation import Nodes
 from pyg_eigaug.tuning.splits import read_nodes
 
 _MOST_CLASSES = 1000
@@ -17,7 +17,7 @@ class Labels(NamedTuple):
 
     nodes: np.ndarray
     classes: np.ndarray
-    #: The others are for validation.
+    #: Whether each is a training node. The others are for validation.
     is_training: np.ndarray
 
     @property
@@ -26,6 +26,7 @@ class Labels(NamedTuple):
 
     @property
     def per_class(self) -> float:
+        """The mean number of labels per class, training and validation together."""
         return len(self.nodes) / self.num_classes
 
     @property
@@ -43,13 +44,13 @@ class Labels(NamedTuple):
         return np.flatnonzero(np.bincount(self.classes) < self.per_class / 2)
 
 
-def read_labels(data: Data, train: Any = None, val: Any = None) -> Labels:
+def read_labels(all_nodes: Nodes, train: Any = None, val: Any = None) -> Labels:
     """``y`` on the training and validation nodes, as :func:`read_nodes` finds them.
 
     Raises:
         ValueError: If they do not describe one split of a node classification task.
     """
-    in_train, in_val = read_nodes(data, "train", train), read_nodes(data, "val", val)
+    in_train, in_val = read_nodes(all_nodes, "train", train), read_nodes(all_nodes, "val", val)
     if not in_train.any():
         raise ValueError(
             "there is no training node in 'train_mask' or train=; pass a mask or node indices, "
@@ -57,10 +58,10 @@ def read_labels(data: Data, train: Any = None, val: Any = None) -> Labels:
         )
     if overlap := np.count_nonzero(in_train & in_val):
         raise ValueError(
-            f"the training and validation nodes overlap in {overlap:,} nodes; part them, "
+            f"the training and validation nodes overlap in {overlap:,} nodes; separate them, "
             "as in train=train_mask & ~val_mask, or pass val=[] for no validation set"
         )
-    y, nodes = _read_y(data), np.flatnonzero(in_train | in_val)
+    y, nodes = _read_y(all_nodes), np.flatnonzero(in_train | in_val)
     nodes = nodes[_is_labelled(y[nodes])]
     values, classes, counts = np.unique(y[nodes], return_inverse=True, return_counts=True)
     if values.dtype.kind == "f" and not (np.isfinite(values) & (values == values.round())).all():
@@ -75,25 +76,29 @@ def read_labels(data: Data, train: Any = None, val: Any = None) -> Labels:
     return Labels(nodes, classes, in_train[nodes])
 
 
-def _read_y(data: Data) -> np.ndarray:
-    if data.y is None:
-        raise ValueError("the graph has no 'y'")
-    y = as_array(data.y)
-    if y.shape[:1] != (data.num_nodes,):
-        raise ValueError(f"'y' has shape {list(y.shape)}, but there are {data.num_nodes} nodes")
+def _read_y(nodes: Nodes) -> np.ndarray:
+    if nodes.store.get("y") is None:
+        owner = "the graph" if nodes.type is None else f"the type '{nodes.type}'"
+        raise ValueError(f"{owner} has no 'y'")
+    y = as_array(nodes.store["y"])
+    if y.shape[:1] != (nodes.size,):
+        raise ValueError(f"'y' has shape {list(y.shape)}, but there are {nodes.size} nodes")
     if y.shape[1:] not in ((), (1,)):
         raise ValueError(f"'y' has shape {list(y.shape)}, not one class for each node")
     return y.ravel()
 
 
 def _is_labelled(y: np.ndarray) -> np.ndarray:
-    """NaN is no label, and nor is a negative number beside classes that start at 0."""
+    """NaN means unlabelled. So does a negative number, if the classes start at 0."""
     if y.dtype.kind not in "if":
         return np.ones(len(y), dtype=bool)
     is_missing, is_negative = np.isnan(y), y < 0
-    if (y == 0).any() and (y > 0).any():
+    classes_start_at_zero = (y == 0).any() and (y > 0).any()
+    has_one_negative_value = len(np.unique(y[is_negative])) == 1
+    has_several_positive_values = len(np.unique(y[y > 0])) > 1
+    if classes_start_at_zero:
         is_missing |= is_negative
-    elif len(np.unique(y[is_negative])) == 1 and len(np.unique(y[y > 0])) > 1:
+    elif has_one_negative_value and has_several_positive_values:
         warn(
             "a negative value in 'y' counts as a class, since there is no class 0; "
             "if it means unlabelled, leave those nodes out with train= and val="
@@ -108,8 +113,15 @@ def _is_labelled(y: np.ndarray) -> np.ndarray:
 
 
 def _are_quantities(values: np.ndarray, counts: np.ndarray) -> bool:
-    """Counts thin out into gaps and values that occur once. Classes are numbered through."""
-    are_ids = len(values) > min(_MOST_CLASSES, max(100, counts.sum() / 2))
-    if are_ids or len(values) <= 20 or values.dtype.kind not in "iuf":
-        return are_ids
-    return values[-1] > 2 * len(values) and np.mean(counts == 1) > 0.05
+    """Whether the distinct ``values`` of ``y``, which occur ``counts`` times, are ids or counts.
+
+    Ids hardly repeat. Counts leave gaps between their large values, many of which occur once.
+    """
+    hardly_repeat = len(values) > max(100, counts.sum() / 2)
+    if hardly_repeat or len(values) > _MOST_CLASSES:
+        return True
+    if len(values) <= 20 or values.dtype.kind not in "iuf":
+        return False
+    have_gaps = values[-1] > 2 * len(values)
+    many_occur_once = np.mean(counts == 1) > 0.05
+    return have_gaps and many_occur_once

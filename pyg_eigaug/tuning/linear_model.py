@@ -1,5 +1,6 @@
 """The model by which ``tune`` scores edges: ridge regression on features smoothed as in a GCN."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from pyg_eigaug.tuning.labels import Labels
 _COLUMNS = 256
 #: The ridge penalty, in units of the mean squared length of a training row.
 _PENALTY = 1.0
-#: The temperature of the votes, as a share of the usual lead of the first class.
+#: The softmax's temperature, as a share of the usual lead of the top output over the mean one.
 _SOFTNESS = 0.15
 
 
@@ -32,8 +33,16 @@ class Scores(NamedTuple):
     rare: "Scores | None" = None
 
 
+class Messages(NamedTuple):
+    """A relation, as a float32 matrix with a row for each target and a column for each source."""
+
+    source_type: str | None
+    target_type: str | None
+    matrix: sp.csr_array
+
+
 class LinearModel:
-    """Scores sets of edges by how well the labelled nodes are classified.
+    """Scores the edges of a graph with one node type, by how well labelled nodes are classified.
 
     Args:
         features: A row for every node of the graph.
@@ -42,51 +51,60 @@ class LinearModel:
 
     @single_threaded_products()
     def __init__(self, features: Matrix, labels: Labels) -> None:
-        x, _ = weigh(features, idf=False)
-        self._x = sketch(x, _COLUMNS) if x.shape[1] > NARROW else x
-        self._nodes, self._classes, self._is_training = labels
-        self._rare_classes = labels.rare_classes
+        self._x, self._labels = prepare_features(features, _COLUMNS), labels
 
     @single_threaded_products()
-    def score(self, edges: np.ndarray, weights: np.ndarray) -> Scores:
-        """Each labelled node's share of the vote for its own class, from 0 to 1.
-
-        Their mean is close to the accuracy, but does not jump when a near tie tips over.
-        """
-        smoothing = _gcn_matrix(edges, weights, len(self._x))
-        rows = unit_rows(sparse_times(smoothing[self._nodes], sparse_times(smoothing, self._x)))
-        outputs = _held_out_ridge(rows, self._classes, self._is_training)
+    def score(self, relations: Sequence[Messages]) -> Scores:
+        ((_, _, adjacency),) = relations
+        nodes, classes, is_training = self._labels
+        smoothing = _gcn_matrix(adjacency)
+        rows = unit_rows(sparse_times(smoothing[nodes], sparse_times(smoothing, self._x)))
+        outputs = held_out_ridge(rows, classes, is_training)
         outputs += self._residuals_of_neighbours(smoothing, outputs)
-        usual_lead = np.mean(outputs.max(axis=1) - outputs.mean(axis=1))
-        votes = softmax(outputs / max(_SOFTNESS * usual_lead, 1e-12), axis=1)
-        right = votes[np.arange(len(votes)), self._classes].astype(float)
-        by_guessing = votes.mean(axis=0)[self._classes].mean()
-        return Scores(right, by_guessing, ~self._is_training, self._score_rare_classes(outputs))
-
-    def _score_rare_classes(self, outputs: np.ndarray) -> Scores | None:
-        """A rare class seldom wins the vote, so ask how well its nodes are ranked."""
-        if not len(self._rare_classes):
-            return None
-        values = np.zeros(len(outputs))
-        for rare in self._rare_classes:
-            is_member = self._classes == rare
-            values[is_member] = _share_outranked(
-                outputs[is_member, rare], outputs[~is_member, rare]
-            )
-        is_rare = np.isin(self._classes, self._rare_classes)
-        return Scores(values[is_rare], by_guessing=0.5, is_validation=~self._is_training[is_rare])
+        return score_outputs(outputs, self._labels)
 
     def _residuals_of_neighbours(self, smoothing: sp.csr_array, outputs: np.ndarray) -> np.ndarray:
-        """What the ridge missed on the training nodes within two hops of each labelled node.
+        """For each labelled node, the mean residual of the training nodes within two hops.
 
         A GCN fits its training nodes closely, and so passes their labels on to their neighbours.
-        Without that, the linear model overrates new edges where features are noisy and labels many.
+        Without this, the model overrates new edges where features are noisy and labels many.
         """
-        errors = np.zeros((len(self._x), outputs.shape[1]), outputs.dtype)
-        errors[self._nodes] = -outputs
-        errors[self._nodes, self._classes] += 1
-        errors[self._nodes[~self._is_training]] = 0
-        return _from_others(smoothing, errors)[self._nodes]
+        nodes, classes, is_training = self._labels
+        residuals = np.zeros((len(self._x), outputs.shape[1]), outputs.dtype)
+        residuals[nodes] = -outputs
+        residuals[nodes, classes] += 1
+        residuals[nodes[~is_training]] = 0
+        return _two_hop_mean_of_others(smoothing, residuals)[nodes]
+
+
+def prepare_features(features: Matrix, columns: int) -> np.ndarray:
+    """Scale the features as the embedding does, and reduce wide ones to so many ``columns``."""
+    x, _ = weigh(features, idf=False)
+    return sketch(x, columns) if x.shape[1] > NARROW else x
+
+
+def score_outputs(outputs: np.ndarray, labels: Labels) -> Scores:
+    """Each labelled node's softmax probability of its own class, from a row of outputs for each.
+
+    Their mean is close to the accuracy, but does not jump when a near tie tips over.
+    """
+    usual_lead = np.mean(outputs.max(axis=1) - outputs.mean(axis=1))
+    shares = softmax(outputs / max(_SOFTNESS * usual_lead, 1e-12), axis=1)
+    right = shares[np.arange(len(shares)), labels.classes].astype(float)
+    by_guessing = shares.mean(axis=0)[labels.classes].mean()
+    return Scores(right, by_guessing, ~labels.is_training, _score_rare_classes(outputs, labels))
+
+
+def _score_rare_classes(outputs: np.ndarray, labels: Labels) -> Scores | None:
+    """A rare class is seldom predicted, so ask how well its output ranks its nodes."""
+    if not len(labels.rare_classes):
+        return None
+    values = np.zeros(len(outputs))
+    for rare in labels.rare_classes:
+        is_member = labels.classes == rare
+        values[is_member] = _share_outranked(outputs[is_member, rare], outputs[~is_member, rare])
+    is_rare = np.isin(labels.classes, labels.rare_classes)
+    return Scores(values[is_rare], by_guessing=0.5, is_validation=~labels.is_training[is_rare])
 
 
 def _share_outranked(members: np.ndarray, others: np.ndarray) -> np.ndarray:
@@ -96,7 +114,7 @@ def _share_outranked(members: np.ndarray, others: np.ndarray) -> np.ndarray:
     return (below + not_above) / (2 * len(others))
 
 
-def _from_others(smoothing: sp.csr_array, values: np.ndarray) -> np.ndarray:
+def _two_hop_mean_of_others(smoothing: sp.csr_array, values: np.ndarray) -> np.ndarray:
     """Each node's weighted mean of ``values`` over two hops, with its own counted as zero."""
     there_and_back = (smoothing * smoothing.T).sum(axis=1)
     sums = (
@@ -105,10 +123,8 @@ def _from_others(smoothing: sp.csr_array, values: np.ndarray) -> np.ndarray:
     return sums / (smoothing @ smoothing.sum(axis=1))[:, None]
 
 
-def _gcn_matrix(edges: np.ndarray, weights: np.ndarray, num_nodes: int) -> sp.csr_array:
+def _gcn_matrix(adjacency: sp.csr_array) -> sp.csr_array:
     """D^-1/2 (A + I) D^-1/2, with a row for each receiving node. A self-loop keeps its weight."""
-    source, target = edges.astype(np.int32) if num_nodes < 2**31 else edges
-    adjacency = sp.csr_array((weights, (target, source)), (num_nodes, num_nodes), np.float32)
     missing_loops = (adjacency.diagonal() == 0).astype(np.float32)
     adjacency = adjacency + sp.diags_array(missing_loops)
     scale = adjacency.sum(axis=1) ** -0.5
@@ -116,7 +132,7 @@ def _gcn_matrix(edges: np.ndarray, weights: np.ndarray, num_nodes: int) -> sp.cs
     return adjacency
 
 
-def _held_out_ridge(rows: np.ndarray, classes: np.ndarray, is_training: np.ndarray) -> np.ndarray:
+def held_out_ridge(rows: np.ndarray, classes: np.ndarray, is_training: np.ndarray) -> np.ndarray:
     """Regress the one-hot classes on the training rows, and predict each row without its label."""
     train = rows[is_training]
     targets = np.eye(classes.max() + 1, dtype=rows.dtype)[classes[is_training]]
@@ -128,7 +144,7 @@ def _held_out_ridge(rows: np.ndarray, classes: np.ndarray, is_training: np.ndarr
     slopes = projection.T @ targets
     outputs = rows @ slopes + (targets.mean(axis=0) - centre @ slopes)
 
-    # Leaving a training row out has a closed form, by its leverage: its pull on its own output.
+    # Leaving a training row out has a closed form, by its leverage (the hat matrix's diagonal).
     leverage = (np.einsum("ij,ij->i", train, projection) + 1 / len(train))[:, None]
     outputs[is_training] = (outputs[is_training] - leverage * targets) / (1 - leverage)
     return outputs

@@ -1,48 +1,82 @@
-"""The score of a graph: the stand-in's, fed from a ``Data`` object, or the user's own."""
+"""The score of a graph: that of tune's linear model, or the user's own."""
 
+import copy
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 from torch_geometric.data import Data, HeteroData
 
-from pyg_eigaug.method.embedding.features import Features, varies
-from pyg_eigaug.method.graph import check_edges
+from pyg_eigaug.method.embedding.features import Matrix, varies
 from pyg_eigaug.method.support.notices import heartbeat
 from pyg_eigaug.method.support.openmp import users_threads
 from pyg_eigaug.method.support.values import plain
+from pyg_eigaug.pyg.reading import all_relations, nodes_of
+from pyg_eigaug.pyg.relation import Nodes, Relation
+from pyg_eigaug.tuning.features import features_of
 from pyg_eigaug.tuning.labels import read_labels
-from pyg_eigaug.tuning.linear_model import LinearModel, Scores
-from pyg_eigaug.tuning.weights import edge_weights
+from pyg_eigaug.tuning.linear_model import LinearModel, Messages, Scores
+from pyg_eigaug.tuning.relational_model import RelationalModel
+from pyg_eigaug.tuning.weights import check_weights, edge_weights
 
 
-class DefaultScore:
+class LinearScore:
     """Scores ``data`` under other edges. It reads ``edge_weight`` only if ``weighted``.
 
     Raises:
         ValueError: If ``data`` is not a node classification task with features and one split.
     """
 
-    def __init__(self, data: Data, weighted: bool, train: Any, val: Any) -> None:
+    def __init__(
+        self, data: Data | HeteroData, node_type: str | None, weighted: bool, train: Any, val: Any
+    ) -> None:
         self._weighted = weighted
+        data = copy.copy(data)
         try:
-            if not isinstance(data, Data):
-                raise TypeError(f"it is a {type(data).__name__}, not a Data")
-            self.labels = read_labels(data, train, val)
+            if isinstance(data, HeteroData) and node_type is None:
+                raise TypeError(
+                    "it is a HeteroData, so name the type whose nodes are classified, with "
+                    f"node_type= one of {data.node_types}"
+                )
+            nodes = nodes_of(data, node_type)
+            self.labels = read_labels(nodes, train, val)
             if weighted:
-                _check_weights(data)
+                check_weights(data)
             with heartbeat("Reading the features"):
-                self._model = LinearModel(_varied_features(data), self.labels)
+                self._model = self._model_for(data, nodes)
         except (TypeError, ValueError) as error:
             raise ValueError(
                 f"tune cannot score this graph itself: {error}. "
                 "For your own model or task, pass score=, a function from a graph to a number"
             ) from error
 
-    def __call__(self, graph: Data) -> Scores:
-        edges, _ = check_edges(graph.edge_index, graph.num_nodes)
-        weights = edge_weights(graph) if self._weighted else np.ones(edges.shape[1])
-        return self._model.score(edges, weights)
+    def __call__(self, graph: Data | HeteroData) -> Scores:
+        relations = [self._messages_of(relation) for relation in all_relations(graph)]
+        return self._model.score(relations)
+
+    def _model_for(self, data: Data | HeteroData, nodes: Nodes) -> LinearModel | RelationalModel:
+        if (x := features_of(data, nodes)) is None:
+            owner = "the graph" if nodes.type is None else f"the type '{nodes.type}'"
+            raise ValueError(f"{owner} has no features 'x'")
+        if not varies(x):
+            raise ValueError("the features 'x' are the same on every node")
+        if nodes.type is None:
+            return LinearModel(x, self.labels)
+
+        features: dict[str | None, Matrix] = {nodes.type: x}
+        for other in data.node_types:
+            other_x = None if other == nodes.type else features_of(data, nodes_of(data, other))
+            if other_x is not None and varies(other_x):
+                features[other] = other_x
+        return RelationalModel(features, nodes.type, self.labels)
+
+    def _messages_of(self, relation: Relation) -> Messages:
+        shape = relation.targets.size, relation.sources.size
+        source, target = relation.edges.astype(np.int32) if max(shape) < 2**31 else relation.edges
+        weights = edge_weights(relation.store) if self._weighted else np.ones(len(source))
+        matrix = sp.csr_array((weights, (target, source)), shape, np.float32)
+        return Messages(relation.sources.type, relation.targets.type, matrix)
 
 
 def call_users_score(score: Callable[[Any], Any], graph: Data | HeteroData) -> Scores:
@@ -78,18 +112,3 @@ def _refuse_broadcast(values: np.ndarray, graph: Data | HeteroData) -> None:
             "Comparing predictions of shape [N] with labels of shape [N, 1] does that; use "
             "y.view(-1). If you meant a matrix, return its mean for each example"
         )
-
-
-def _varied_features(data: Data) -> Any:
-    if data.x is None:
-        raise ValueError("the graph has no features 'x'")
-    features = Features(data.x, data.num_nodes, "x").rows()
-    if not varies(features):
-        raise ValueError("the features 'x' are the same on every node")
-    return features
-
-
-def _check_weights(data: Data) -> None:
-    weights = edge_weights(data)
-    if weights.shape != (data.num_edges,) or not (np.isfinite(weights) & (weights >= 0)).all():
-        raise ValueError("'edge_weight' is not one finite number of at least 0 for each edge")

@@ -3,27 +3,30 @@
 from typing import Any
 
 import numpy as np
-from torch_geometric.data import Data
 
 from pyg_eigaug.method.support.notices import warn
 from pyg_eigaug.method.support.values import as_array
+from pyg_eigaug.pyg.relation import Nodes
 
 #: The words of other names for these nodes, such as ``valid_mask`` and ``idx_train``.
 _ROLE_WORDS = {"train": {"train", "training"}, "val": {"val", "valid", "validation", "dev", "eval"}}
 _SET_WORDS = {"mask", "masks", "idx", "index", "indices", "id", "ids", "node", "nodes", "set", "is"}
 
 
-def read_nodes(data: Data, role: str, given: Any) -> np.ndarray:
+def read_nodes(nodes: Nodes, role: str, given: Any) -> np.ndarray:
     """The mask of the training or the validation nodes, for a ``role`` of "train" or "val".
 
     They are ``given`` as a mask or as indices, or else by the graph's mask, or else there are none.
     """
-    num_nodes = data.num_nodes
+    store, num_nodes = nodes.store, nodes.size
+    owner = "data" if nodes.type is None else f"data['{nodes.type}']"
     is_argument = given is not None
-    if not is_argument and f"{role}_mask" not in data:
-        _warn_of_other_names(data, role)
-    name, source = (f"{role}=", "mask") if is_argument else (f"'{role}_mask'", f"data.{role}_mask")
-    value = as_array(given if is_argument else data.get(f"{role}_mask", []))
+    if not is_argument and f"{role}_mask" not in store:
+        _warn_of_other_names(list(store), role)
+    name, source = (
+        (f"{role}=", "mask") if is_argument else (f"'{role}_mask'", f"{owner}.{role}_mask")
+    )
+    value = as_array(given if is_argument else store.get(f"{role}_mask", []))
     value = value[:, 0] if value.shape[1:] == (1,) else value
     if value.ndim == 2 and len(value) == num_nodes:
         # Using them all would choose on labels that another split tests on.
@@ -57,8 +60,8 @@ def _mask_of_indices(indices: np.ndarray, name: str, num_nodes: int) -> np.ndarr
     return np.bincount(indices.astype(np.int64), minlength=num_nodes) > 0
 
 
-def _warn_of_other_names(data: Data, role: str) -> None:
-    for key in data.keys():  # noqa: SIM118 (a Data object iterates over pairs)
+def _warn_of_other_names(keys: list[str], role: str) -> None:
+    for key in keys:
         words = set(key.lower().split("_"))
         if words & _ROLE_WORDS[role] and words <= _ROLE_WORDS[role] | _SET_WORDS:
             advice = ". For no validation set, pass val=[]" if role == "val" else ""

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import scipy.sparse as sp
 import torch
 from sklearn.linear_model import Ridge
 from sklearn.metrics import roc_auc_score
@@ -7,11 +8,15 @@ from torch_geometric.nn.conv.gcn_conv import gcn_norm
 from torch_geometric.utils import to_dense_adj
 
 from pyg_eigaug.tuning.linear_model import (
-    _from_others,
     _gcn_matrix,
-    _held_out_ridge,
     _share_outranked,
+    _two_hop_mean_of_others,
+    held_out_ridge,
 )
+
+
+def smoothing_of(edges, weights, size):
+    return _gcn_matrix(sp.csr_array((weights, (edges[1], edges[0])), (size, size), np.float32))
 
 
 def test_the_smoothing_is_that_of_pygs_gcn():
@@ -22,7 +27,7 @@ def test_the_smoothing_is_that_of_pygs_gcn():
     index, normalized = gcn_norm(edges, weights, 5)
     expected = to_dense_adj(index, edge_attr=normalized)[0].T
     np.testing.assert_allclose(
-        _gcn_matrix(edges.numpy(), weights.numpy(), 5).toarray(), expected, 1e-6
+        smoothing_of(edges.numpy(), weights.numpy(), 5).toarray(), expected, 1e-6
     )
 
 
@@ -30,7 +35,7 @@ def test_each_row_is_predicted_by_a_ridge_that_never_saw_its_label():
     rows, classes = np.random.default_rng(0).normal(size=(30, 8)), np.arange(30) % 3
     is_training = np.arange(30) < 20
     penalty = rows[:20].var(axis=0).sum()
-    outputs = _held_out_ridge(rows, classes, is_training)
+    outputs = held_out_ridge(rows, classes, is_training)
     for row in range(30):
         seen = is_training & (np.arange(30) != row)
         model = Ridge(penalty).fit(rows[seen], np.eye(3)[classes[seen]])
@@ -39,12 +44,14 @@ def test_each_row_is_predicted_by_a_ridge_that_never_saw_its_label():
 
 def test_a_node_gets_the_two_hop_mean_of_the_others_on_a_directed_graph():
     rng = np.random.default_rng(0)
-    smoothing = _gcn_matrix(rng.integers(12, size=(2, 40)), rng.random(40), 12)
+    smoothing = smoothing_of(rng.integers(12, size=(2, 40)), rng.random(40), 12)
     values = rng.normal(size=(12, 3))
     shares = np.linalg.matrix_power(smoothing.toarray(), 2)
     shares /= shares.sum(axis=1, keepdims=True)
     np.fill_diagonal(shares, 0)
-    np.testing.assert_allclose(_from_others(smoothing, values), shares @ values, atol=1e-6)
+    np.testing.assert_allclose(
+        _two_hop_mean_of_others(smoothing, values), shares @ values, atol=1e-6
+    )
 
 
 def test_the_mean_share_outranked_is_the_auc_even_with_ties():
