@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import pandas as pd
-from matplotlib.figure import Figure
 
 from experiments.data.folders import DATA_VARIABLE, staged
 from experiments.data.tasks import make_task

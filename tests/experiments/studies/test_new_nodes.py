@@ -2,9 +2,11 @@ import pandas as pd
 import pytest
 
 from experiments.config import parse_config
+from experiments.data import tasks
 from experiments.errors import ExperimentError
 from experiments.runner.study import run_study
 from experiments.studies import new_nodes
+from tests.experiments.typed import papers
 
 
 def settings(**more):
@@ -52,3 +54,16 @@ def test_a_renewed_graph_holds_the_nodes_that_came_since_training(monkeypatch):
     assert [row["edges"] for row in rows[1:]] == ["level 16", "level 16, renewed"]
     assert sizes == [(120, 200), (320, 400)]
     assert len({row["test"] for row in rows}) == 1  # The same model scores the same nodes.
+
+
+def test_new_nodes_of_one_type_gain_from_their_own_edges_and_from_ours(monkeypatch):
+    monkeypatch.setattr(tasks, "_load", lambda name: papers(600))
+    protocols = [{"split": "per_class", "splits": 1, "models": ["sage"]}]
+    config = settings(
+        graphs=["acm_typed"], protocols=protocols, edges=[{}, {"method": "distilled"}]
+    )
+    rows = new_nodes.run(config, "acm_typed", "per_class", 0, ["sage"])
+    accuracy = {(row["edges"], row["arrival"]): row["test"] for row in rows}
+    assert accuracy["no added edges", "all"] > accuracy["no added edges", "none"] + 10
+    assert accuracy["level 16", "none"] > accuracy["no added edges", "none"]
+    assert accuracy["a distilled MLP", "none"] == accuracy["a distilled MLP", "all"]

@@ -5,11 +5,13 @@ import torch
 from experiments.comparison.runs import prepare
 from experiments.comparison.settings import Setting
 from experiments.config import parse_config
+from experiments.data import tasks
 from experiments.data.tasks import make_task
 from experiments.errors import ExperimentError
-from experiments.models import MODELS
+from experiments.models import MODELS, training
 from experiments.runner.study import run_study
 from experiments.studies.wider import plan, report, run
+from tests.experiments.typed import papers
 
 
 def protocol(*models, split="per_class", splits=2, **more):
@@ -143,3 +145,15 @@ def test_the_study_from_end_to_end(tmp_path):
     assert (tmp_path / "wider.png").read_bytes().startswith(b"\x89PNG")
     assert "nearest by raw features, level 8" in (tmp_path / "wider.md").read_text("utf-8")
     assert "## Label propagation, tuned" in (tmp_path / "choices.md").read_text("utf-8")
+
+
+def test_several_node_types_need_only_a_config(monkeypatch):
+    monkeypatch.setattr(tasks, "_load", lambda name: papers(300))
+    monkeypatch.setattr(training, "EPOCHS", 40)
+    edges = [{"level": 4}, {"method": "metapaths", "models": ["sage"]}, {"method": "no_graph"}]
+    config = settings(graphs=["acm_typed"], protocols=[protocol("sage", "hgt")], edges=edges)
+    table = pd.DataFrame(run(config, "acm_typed", "per_class", 0, ["sage", "hgt"]))
+    assert len(table) == 7
+    assert table.test.min() > 55  # Chance is 33.
+    assert set(table.edges[table.added > 0]) == {"level 4", "metapaths"}
+    assert table.same_class[table.edges == "level 4"].min() > 80
