@@ -10,7 +10,7 @@ from pyg_eigaug.method.bounds import max_amplitude
 from pyg_eigaug.method.components import rank_components
 from pyg_eigaug.method.embedding.features import Features
 from pyg_eigaug.method.embedding.points import metric_for
-from pyg_eigaug.method.graph import Graph
+from pyg_eigaug.method.graph import RENUMBER, Graph
 from pyg_eigaug.method.level import raise_to_level
 from pyg_eigaug.method.matching.similarity import Similarity
 from pyg_eigaug.method.options import Options
@@ -23,6 +23,9 @@ from pyg_eigaug.method.proposal import (
 )
 from pyg_eigaug.method.spectrum import check_dense_size, extra_degree
 from pyg_eigaug.method.support.notices import heartbeat, warn
+
+#: From this many on, counting the components takes noticeable time and memory.
+_MANY_COMPONENTS = 1_000_000
 
 
 def features_for(options: Options, x: Any, num_nodes: int, name: str) -> Features | None:
@@ -53,10 +56,30 @@ def propose(graph: Graph, similarity: Similarity | None, options: Options) -> Pr
     """The edges that ``options`` add to one graph."""
     if options.basis == "dense":
         check_dense_size(graph.num_nodes)
+    if options.w == 0:
+        return Proposal.nothing(graph)
+    _refuse_too_many_components(graph, options)
     with nullcontext() if graph.has_few_nodes else heartbeat(f"Joining {graph.num_nodes:,} nodes"):
         if options.level is None:
             return _raise_by_amplitudes(graph, similarity, options)
         return raise_to_level(graph, similarity, options.level, options)
+
+
+def _refuse_too_many_components(graph: Graph, options: Options) -> None:
+    """Refuse a request past ``max_edges`` before millions of components are searched for."""
+    elevates_all_zeros = options.h is None and not isinstance(options.w, tuple)
+    if graph.fewest_components < _MANY_COMPONENTS or not elevates_all_zeros:
+        return
+    least_amplitude = options.w if isinstance(options.w, float) else 1
+    if options.level is not None:
+        least_amplitude = options.level
+    fewest_edges = least_amplitude * (graph.fewest_components - 1) / 2
+    if fewest_edges > options.max_edges:
+        raise ValueError(
+            f"joining {graph.fewest_components:,} components or more would add at least "
+            f"{fewest_edges:,.0f} edges, above max_edges={options.max_edges:,}; lower w, h or "
+            f"level, or raise max_edges. If you expected fewer nodes: {RENUMBER}"
+        )
 
 
 def _raise_by_amplitudes(graph: Graph, similarity: Similarity | None, options: Options) -> Proposal:

@@ -20,6 +20,12 @@ _TINY = 500
 #: The same holds for a dense adjacency matrix, up to this many nodes.
 _FEW_NODES = 128
 _SMOOTHING_HOPS = 3
+#: Past these, an index that leaves most lower ones unused is taken for a raw id: if the node count
+#: must be guessed from it, and even if that is stated.
+_MOST_GUESSED, _MOST_STATED = 10_000_000, 2**32
+RENUMBER = (
+    "nodes are numbered from 0, so replace raw ids, as edge_index.unique(return_inverse=True) does"
+)
 
 
 def check_edges(
@@ -28,7 +34,7 @@ def check_edges(
     """Check the edges among one set of nodes. Return an int64 array, and the node count."""
     edges = read_edges(edge_index, name)
     if num_nodes is None and isinstance(edge_index, EdgeIndex):
-        num_nodes = edge_index.sparse_size(0)
+        num_nodes = next((size for size in edge_index.sparse_size() if size is not None), None)
     return edges, count_nodes(edges, num_nodes, name)
 
 
@@ -49,16 +55,24 @@ def read_edges(edge_index: Tensor, name: str) -> np.ndarray:
 
     edges = edge_index.numpy(force=True).astype(np.int64, copy=False)
     if (lowest := edges.min(initial=0)) < 0:
-        raise ValueError(f"{name} holds the negative index {lowest}")
+        raise ValueError(f"{name} holds the negative index {lowest}; {RENUMBER}")
     return edges
 
 
 def count_nodes(indices: np.ndarray, num_nodes: int | None, name: str) -> int:
     """``num_nodes``, checked against the ``indices``, or else the highest of them plus one."""
     highest = int(indices.max(initial=-1))
+    is_mostly_unused = highest > 10 * indices.size
+    if is_mostly_unused and highest > (_MOST_GUESSED if num_nodes is None else _MOST_STATED):
+        raise ValueError(
+            f"{name} holds the index {highest:,} among only {indices.size:,} entries; {RENUMBER}"
+            + (". If the graph does have so many nodes, set num_nodes" if num_nodes is None else "")
+        )
     num_nodes = highest + 1 if num_nodes is None else whole_number("num_nodes", num_nodes)
     if highest >= num_nodes:
-        raise ValueError(f"{name} holds the index {highest}, but there are {num_nodes} nodes")
+        raise ValueError(
+            f"{name} holds the index {highest}, but there are {num_nodes} nodes; {RENUMBER}"
+        )
     return num_nodes
 
 
@@ -138,6 +152,11 @@ class Graph:
     def total_degree(self) -> np.ndarray:
         """Each node's number of neighbours in all relations. Here there is one."""
         return self.degree
+
+    @property
+    def fewest_components(self) -> int:
+        """A lower bound that costs nothing: each edge merges at most two components."""
+        return max(self.num_nodes - self._edges.shape[1], 1)
 
     @property
     def max_h(self) -> int:

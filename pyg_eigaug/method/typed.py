@@ -65,6 +65,10 @@ class TypedGraph(Graph):
         return degree[: self.num_nodes]
 
     @property
+    def fewest_components(self) -> int:
+        return max(self.num_nodes - sum(edges.shape[1] for edges in self._relations), 1)
+
+    @property
     def max_h(self) -> int:
         """Only zero eigenvalues are elevated: the others have no meaning for one type alone."""
         return self.num_components - 1

@@ -54,7 +54,7 @@ def _warn_of_invented_relations(store: EdgeStorage, fills: Fills) -> None:
     if "node_type" in store or hasattr(store, "_edge_type_names"):
         warn(
             f"new edges get edge_type {fills['edge_type']}, whichever types of node they join; "
-            "pass the HeteroData itself, or give them a type of their own with "
+            "pass the HeteroData itself with node_type=, or give them a type of their own with "
             "fill_value={'edge_type': TYPE}"
         )
 

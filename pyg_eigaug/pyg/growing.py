@@ -11,6 +11,7 @@ from pyg_eigaug.method.support.notices import warn
 from pyg_eigaug.pyg.attributes import MARK, Guess, guess
 from pyg_eigaug.pyg.batching import record_per_edge
 from pyg_eigaug.pyg.cautions import check_growth
+from pyg_eigaug.pyg.ends import check_ends
 from pyg_eigaug.pyg.entries import as_floating
 from pyg_eigaug.pyg.fills import Fills
 from pyg_eigaug.pyg.relation import Relation, one_for_each_edge
@@ -49,6 +50,7 @@ def add_edges(
         if added.size:
             check_growth(relation.store, guesses, fills, relation.inherited)
             new = np.concatenate([added, added[::-1]], axis=1) if both_ways else added
+            check_ends(relation, new, fills, per_edge=values)
             relation.append(new, values | {MARK: True}, both_ways)
 
     if fills.added_weight is not None and isinstance(data, HeteroData):

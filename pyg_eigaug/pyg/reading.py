@@ -3,13 +3,15 @@
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 import torch
 from torch import Tensor
 from torch_geometric.data import Data, HeteroData
 from torch_geometric.data.hypergraph_data import HyperGraphData
-from torch_geometric.data.storage import EdgeStorage, NodeStorage
+from torch_geometric.data.storage import N_KEYS, EdgeStorage, NodeStorage
 
 from pyg_eigaug.method.edge_types import EdgeType
+from pyg_eigaug.method.embedding.features import is_pandas
 from pyg_eigaug.method.graph import check_edges, count_nodes, read_edges
 from pyg_eigaug.method.support.notices import warn
 from pyg_eigaug.method.support.values import whole_number
@@ -126,10 +128,13 @@ def _nodes_at_the_ends(data: HeteroData, edges: dict[EdgeType, np.ndarray]) -> d
 
 def _stated_size(data: Data | HeteroData, store: NodeStorage) -> int | None:
     """The number of nodes, unless PyG could only guess it from the highest index."""
-    if isinstance(data, HeteroData):
-        return store.num_nodes if store.can_infer_num_nodes else None
-    counts_for_itself = type(data).num_nodes is not Data.num_nodes
-    return data.num_nodes if store.can_infer_num_nodes or counts_for_itself else None
+    if isinstance(data, Data) and type(data).num_nodes is not Data.num_nodes:
+        return data.num_nodes  # A subclass that counts for itself.
+    x = store.get("x")
+    if "num_nodes" not in store and (is_pandas(x) or sp.issparse(x)):  # PyG overlooks these.
+        return x.shape[0]
+    has_node_attribute = any(key in N_KEYS or "node" in key for key in store)
+    return store.num_nodes if has_node_attribute else None
 
 
 def _holds_edges(store: EdgeStorage) -> bool:

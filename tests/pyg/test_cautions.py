@@ -77,4 +77,4 @@ def test_new_edges_get_no_time_in_silence(key):
     with pytest.warns(UserWarning, match=f"sampler by time.*fill_value={{'{key}'"):
         EigenElevation()(data)
     assert EigenElevation(fill_value={key: 9})(data)[key].tolist() == [5, 5, 9, 9]
-    EigenElevation()(union(P(2), K1, **{key.removeprefix("edge_"): torch.arange(3)}))
+    EigenElevation()(union(P(2), K1, **{key.removeprefix("edge_"): torch.ones(3)}))

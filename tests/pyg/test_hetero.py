@@ -106,3 +106,16 @@ def test_other_relations_get_weights_of_one_and_flatten_without_nan():
     assert out[WRITES].edge_weight.tolist() == [1, 1]
     assert out.to_homogeneous().edge_weight.unique().tolist() == [0.5, 1]
     assert "edge_weight" not in data[WRITES]
+
+
+@pytest.mark.filterwarnings("ignore:level counts")
+@pytest.mark.parametrize("arguments", [{}, {"level": 4}, {"matching": "degree"}], ids=str)
+def test_a_relation_and_its_reverse_stay_mirrors(arguments):
+    data = HeteroData(paper={"x": torch.rand(60, 3)})
+    edges = torch.randint(60, (2, 20))
+    data[CITES].edge_index, data[QUOTES].edge_index = edges, edges.flip(0, 1)
+    data["paper", "likes", "paper"].edge_index = edges.roll(1)
+    out = EigenElevation(temperature=1, seed=None, **arguments)(data)
+    forward, back, other = (each.T.tolist() for each in out.edge_index_dict.values())
+    assert sorted(forward) == sorted(edge[::-1] for edge in back)
+    assert forward[20:] != other[20:]

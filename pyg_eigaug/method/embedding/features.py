@@ -44,6 +44,8 @@ class Features:
     @lazy_property
     def _matrix(self) -> Matrix:
         x = _from_tensor(self._x) if isinstance(self._x, Tensor) else self._x
+        if is_pandas(x):
+            x = _from_pandas(x, self.name, self._advice)
         if not (isinstance(x, np.ndarray) or sp.issparse(x)) or x.dtype.kind not in "biuf":
             raise TypeError(
                 f"'{self.name}' must be a tensor or an array of real numbers, got "
@@ -56,7 +58,7 @@ class Features:
         dtype = np.result_type(x.dtype, np.float32)
         if isinstance(x, np.ndarray):
             return np.asarray(x, dtype=dtype).reshape(len(x), x.size // max(len(x), 1))
-        x = sp.csr_array(x, dtype=dtype, copy=True)
+        x = sp.csr_array(x.reshape((-1, 1)) if x.ndim == 1 else x, dtype=dtype, copy=True)
         x.sum_duplicates()
         x.eliminate_zeros()
         return x
@@ -80,6 +82,25 @@ def _from_tensor(x: Tensor) -> np.ndarray | sp.coo_array:
     if x.dim() != 2 or x.dense_dim():
         return x.to_dense().numpy()
     return sp.coo_array((x.values().numpy(), tuple(x.indices().numpy())), shape=tuple(x.shape))
+
+
+def is_pandas(x: Any) -> bool:
+    """Whether ``x`` is a DataFrame or a Series. Importing pandas to find out would be slow."""
+    return hasattr(x, "iloc") and hasattr(x, "dtypes")
+
+
+def _from_pandas(x: Any, name: str, advice: str) -> np.ndarray:
+    """The rows in their order, whatever the index. Missing values become NaN."""
+    table = x.to_frame() if x.ndim == 1 else x
+    for column, dtype in table.dtypes.items():
+        if dtype.kind not in "biuf":
+            raise TypeError(
+                f"'{name}' must hold real numbers, but column {column!r} of this pandas "
+                f"{type(x).__name__} holds {dtype}; drop it, or encode it with get_dummies{advice}"
+            )
+    is_single = all(dtype == np.float32 for dtype in table.dtypes)
+    values = table.to_numpy(np.float32 if is_single else np.float64, na_value=np.nan)
+    return np.ascontiguousarray(values)
 
 
 def nonzeros(x: Matrix) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
