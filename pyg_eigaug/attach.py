@@ -138,7 +138,7 @@ class AttachNodes(T.BaseTransform):
 
     def __copy__(self) -> "AttachNodes":
         duplicate = object.__new__(type(self))
-        vars(duplicate).update(vars(self))  # What was learnt never changes, so it is shared.
+        duplicate.__dict__.update(self.__dict__)  # What was learnt never changes, so it is shared.
         return duplicate
 
     def __init_subclass__(cls, **kwargs: Any) -> None:
