@@ -9,6 +9,7 @@ from pyg_eigaug.functional import elevate
 from pyg_eigaug.method.bounds import max_amplitude, max_density
 from pyg_eigaug.pyg.checkpoints import allow_loading as _allow_loading
 from pyg_eigaug.result import Elevation
+from pyg_eigaug.serving import Predictor
 from pyg_eigaug.transform import EigenElevation
 from pyg_eigaug.tuning import Tuning, tune
 from pyg_eigaug.tuning.result import Trial as _Trial
@@ -17,6 +18,7 @@ __all__ = [
     "AttachNodes",
     "EigenElevation",
     "Elevation",
+    "Predictor",
     "Tuning",
     "elevate",
     "max_amplitude",

@@ -1,0 +1,239 @@
+"""The check that a model gives the trial nodes the same rows on a subgraph as on the whole graph.
+
+It compares every ``propagate`` call as well as the output, which may be saturated or rounded.
+"""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import Any, TypeAlias
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from pyg_eigaug.method.edge_types import EdgeType
+from pyg_eigaug.serving.known import Request, Subgraph
+from pyg_eigaug.serving.local import LocalModel
+from pyg_eigaug.serving.model import NotExactError, Observer, Step
+from pyg_eigaug.serving.recording import OTHER_CALLS, NodeAxis, Replay
+from pyg_eigaug.serving.stores import NodeType, edge_stores, node_stores
+from pyg_eigaug.serving.trials import Trials, part_of
+
+#: The new nodes' rows, each with what an error calls its origin, in the order of a forward pass.
+Rows: TypeAlias = list[tuple[str, Tensor]]
+
+#: NaN shows even the faintest influence, and the others show one that ignores NaN.
+_DISTURBANCES = (math.nan, 1e4, -1e4)
+#: Rows may differ by a dtype's epsilon to this power, times their size: 7e-5 in single precision.
+_TOLERANCE_POWER = 0.6
+#: On fewer edges, picking out the messages to new nodes costs more than it saves.
+_WORTH_SKIPPING = 500
+_EMBEDDING_ADVICE = (
+    "If it has an nn.Embedding of the nodes, index that by an attribute, such as graph.n_id"
+)
+
+
+def check_exact(local: LocalModel, trials: Trials, edge_index: dict[EdgeType, np.ndarray]) -> None:
+    """Raise ``NotExactError``, or leave ``local`` in the quickest mode in which it is exact."""
+    varied = part_of(trials.request, trials.groups[0], local.known)
+    _check_repeatable(local, varied)
+    _check_reads_only_neighbours(local, varied)
+    expected = _on_whole_graph(local, trials.request, edge_index)
+    _check_equal(local, trials, expected)
+
+    local.skip_from = 0
+    try:
+        _check_equal(local, trials, expected)
+        local.skip_from = _WORTH_SKIPPING
+    except Exception:  # A layer may count degrees inside propagate, or keep something per edge.
+        local.skip_from = math.inf
+        _check_equal(local, trials, expected)
+
+
+@contextmanager
+def explaining_failures() -> Iterator[None]:
+    """For passes of a model that has run on the known graph."""
+    try:
+        yield
+    except (NotExactError, MemoryError):
+        raise
+    except Exception as error:
+        raise NotExactError(
+            f"it runs on the known graph, but fails on others ({type(error).__name__}: {error}). "
+            f"It may have cached that graph. {_EMBEDDING_ADVICE}"
+        ) from error
+
+
+def _check_repeatable(local: LocalModel, request: Request) -> None:
+    first, second = (_on_subgraph(local, local.known.around(request)) for _ in range(2))
+    if origin := _first_difference(second, first):
+        raise NotExactError(
+            f"two runs on one graph differ in {origin}. It may keep state, or be random in eval "
+            "mode, as F.dropout is without training=self.training, or if to_hetero traced it "
+            "in training mode"
+        )
+
+
+def _check_reads_only_neighbours(local: LocalModel, request: Request) -> None:
+    """The spare nodes stand for the rest of the graph, so what they hold must not matter.
+
+    This finds effects of the whole graph that are too small on the trial nodes to be told from
+    rounding, or that only some requests bring about, such as a new maximum.
+    """
+    calm = _on_subgraph(local, local.known.around(request))
+    for value in _DISTURBANCES:
+        disturbed = []
+        with suppress(Exception):  # The model may refuse such values.
+            disturbed.append(_on_subgraph(local, _disturbed(local, request, value)))
+        with suppress(Exception):
+            disturbed.append(_on_subgraph(local, local.known.around(request), spare_rows=value))
+        for rows in disturbed:
+            if origin := _first_difference(rows, calm):
+                raise NotExactError(
+                    f"{origin} depends on more than a node's incoming messages. The likely cause "
+                    "is a norm, a pooling or an attention over the whole graph, as in "
+                    "LayerNorm(mode='graph'), GraphNorm, InstanceNorm and HANConv, or neighbours "
+                    f"that are summed outside MessagePassing.propagate. {_EMBEDDING_ADVICE}"
+                )
+
+
+def _check_equal(local: LocalModel, trials: Trials, expected: Rows) -> None:
+    for group in [range(trials.request.num_nodes), *trials.groups]:
+        subgraph = local.known.around(part_of(trials.request, group, local.known))
+        if origin := _first_difference(_on_subgraph(local, subgraph), expected, group):
+            raise NotExactError(
+                f"{origin} differs between a trial node's neighbourhood and the whole graph. The "
+                "model may read the whole graph's size or statistics, the nodes' numbers or "
+                f"outgoing degrees, or cache, merge or make edges of its own. {_EMBEDDING_ADVICE}"
+            )
+
+
+def _disturbed(local: LocalModel, request: Request, value: float) -> Subgraph:
+    """The request's subgraph, with ``value`` in the attributes of the spare nodes and edges."""
+    known, subgraph = local.known, local.known.around(request)
+    tensors = []
+    for name, store in node_stores(subgraph.graph).items():
+        tensors += [store[key] for key in known.node_attributes[name] if known.counts[name]]
+    for edge_type, store in edge_stores(subgraph.graph).items():
+        if known.edges[edge_type].count:
+            tensors += [store[key] for key in known.edge_attributes[edge_type]]
+    for tensor in tensors:
+        if tensor.is_floating_point() and tensor.layout == torch.strided:
+            tensor[0] = value
+    return subgraph
+
+
+class _WatchedReplay(Observer):
+    """Keeps the new nodes' rows, and overwrites the spare nodes' if ``spare_rows`` is a number."""
+
+    def __init__(self, replay: Replay, spare_rows: float | None) -> None:
+        self._replay, self._spare_rows = replay, spare_rows
+        self.rows: dict[Step, Rows] = {}
+
+    def before(self, step: Step, inputs: tuple) -> tuple | None:
+        return self._replay.before(step, inputs)
+
+    def after(self, step: Step, inputs: tuple, outputs: list[Tensor]) -> None:
+        replay = self._replay
+        replay.after(step, inputs, outputs)
+        self.rows[step] = []
+        for place, axis, _ in replay.recording[step].rows:
+            output = outputs[place]
+            if replay.node_type in axis.types:
+                new_rows = _rows_first(replay.new_rows(output, axis), axis)
+                self.rows[step].append((f"the output of {step.layer}", new_rows))
+            if self._spare_rows is not None and output.is_floating_point():
+                for name in axis.types:
+                    nodes = axis.part(output, name, replay.counts)
+                    nodes.movedim(axis.dim, 0)[:1] = self._spare_rows
+
+
+def _on_subgraph(local: LocalModel, subgraph: Subgraph, spare_rows: float | None = None) -> Rows:
+    replay = local.replay(subgraph)
+    watched = _WatchedReplay(replay, spare_rows)
+    output = local.model.run(subgraph.graph, watched)
+    replay.check_finished()
+    rows = [each for step in local.recording for each in watched.rows[step]]
+    for tensor, axis in zip(local.outputs(output), local.output_axes, strict=True):
+        rows.append(("its output", _rows_first(replay.new_rows(tensor, axis), axis)))
+    return rows
+
+
+class _WholeGraphWatcher(Observer):
+    """Keeps the new nodes' rows, and refuses if those of their partners have changed."""
+
+    def __init__(self, local: LocalModel, request: Request) -> None:
+        self._local, self._num_new = local, request.num_nodes
+        self._partners = local.known.around(request).known_ids
+        self._counts = dict(local.known.counts)
+        self._counts[local.known.node_type] += request.num_nodes
+        self.rows: dict[Step, Rows] = {}
+
+    def after(self, step: Step, inputs: tuple, outputs: list[Tensor]) -> None:
+        if step not in self._local.recording:
+            raise NotExactError(OTHER_CALLS)
+        origin, self.rows[step] = f"the output of {step.layer}", []
+        for place, axis, by_type in self._local.recording[step].rows:
+            for name, recorded in by_type.items():
+                now = self._of_partners(axis.part(outputs[place], name, self._counts), name, axis)
+                before = self._of_partners(recorded, name, axis)
+                if _first_difference([(origin, now)], [(origin, before)]):
+                    raise NotExactError(
+                        f"new nodes change {origin} for known nodes. A layer may send messages "
+                        "against the edges or read outgoing degrees, as DirGNNConv and ChebConv "
+                        "do, or read the whole graph"
+                    )
+            if self._local.known.node_type in axis.types:
+                self.rows[step].append((origin, self.new_rows(outputs[place], axis)))
+
+    def new_rows(self, tensor: Tensor, axis: NodeAxis) -> Tensor:
+        node_type = self._local.known.node_type
+        nodes = axis.part(tensor, node_type, self._counts)
+        first_new = self._local.known.counts[node_type]
+        return _rows_first(nodes.narrow(axis.dim, first_new, self._num_new), axis)
+
+    def _of_partners(self, nodes: Tensor, name: NodeType, axis: NodeAxis) -> Tensor:
+        ids = torch.from_numpy(self._partners[name]).to(nodes.device)
+        return _rows_first(nodes.index_select(axis.dim, ids), axis)
+
+
+def _on_whole_graph(
+    local: LocalModel, request: Request, edge_index: dict[EdgeType, np.ndarray]
+) -> Rows:
+    watcher = _WholeGraphWatcher(local, request)
+    output = local.model.run(local.known.whole(request, edge_index), watcher)
+    if watcher.rows.keys() != local.recording.keys():
+        raise NotExactError(OTHER_CALLS)
+    rows = [each for step in local.recording for each in watcher.rows[step]]
+    for tensor, axis in zip(local.outputs(output), local.output_axes, strict=True):
+        rows.append(("its output", watcher.new_rows(tensor, axis)))
+    return rows
+
+
+def _rows_first(tensor: Tensor, axis: NodeAxis) -> Tensor:
+    """A copy, as a matrix with a row for each node."""
+    return tensor.movedim(axis.dim, 0).unsqueeze(-1).flatten(1).to("cpu", copy=True)
+
+
+def _first_difference(actual: Rows, expected: Rows, group: range | None = None) -> str | None:
+    """Where rows first differ by more than rounding from those of the ``group`` of nodes."""
+    floats = [rows.dtype for _, rows in expected if rows.is_floating_point()]
+    epsilon = max((torch.finfo(dtype).eps for dtype in floats), default=0.0)
+    nodes: Any = slice(None) if group is None else slice(group.start, group.stop)
+    for (origin, rows), (_, reference) in zip(actual, expected, strict=True):
+        if rows.shape != reference[nodes].shape:
+            return origin
+        is_same = (rows == reference[nodes]) | (rows.isnan() & reference[nodes].isnan())
+        if reference.is_floating_point() and reference.numel():
+            allowed = epsilon**_TOLERANCE_POWER * _row_sizes(reference)
+            is_same |= (rows.double() - reference[nodes].double()).abs() <= allowed[nodes]
+        if not is_same.all():
+            return origin
+    return None
+
+
+def _row_sizes(rows: Tensor) -> Tensor:
+    """Each row's largest value. A row near zero by cancellation counts as one of median size."""
+    sizes = rows.double().nan_to_num(0, 0, 0).abs().amax(dim=1, keepdim=True)
+    return sizes.clamp(min=sizes.median())

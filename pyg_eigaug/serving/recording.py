@@ -1,0 +1,194 @@
+"""Recording what each ``propagate`` call gives the known nodes, and replaying it on a subgraph."""
+
+from collections.abc import Mapping
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from pyg_eigaug.serving.model import NotExactError, Observer, Step
+from pyg_eigaug.serving.stores import NodeType
+
+Counts: TypeAlias = Mapping[NodeType, int]
+
+OTHER_CALLS = (
+    "how often its layers call propagate depends on the graph, as when a layer skips the edge "
+    "types that are absent"
+)
+
+
+class NodeAxis(NamedTuple):
+    """Where a tensor has its nodes: along ``dim``, one type after the other."""
+
+    dim: int
+    types: tuple[NodeType, ...]
+
+    @classmethod
+    def find(
+        cls, shape: torch.Size, counts: Counts, other_shape: torch.Size, other_counts: Counts
+    ) -> "NodeAxis | None":
+        """The axis whose size follows the node counts, from a tensor's shape on two graphs.
+
+        >>> NodeAxis.find((8, 5), {"a": 5, "b": 5}, (8, 3), {"a": 2, "b": 3})
+        NodeAxis(dim=1, types=('b',))
+        """
+        each_type_or_all = [(name,) for name in counts] + [tuple(counts)]
+        for dim, sizes in enumerate(zip(shape, other_shape, strict=False)):
+            for types in each_type_or_all:
+                axis = cls(dim, types)
+                if sizes == (axis.size(counts), axis.size(other_counts)):
+                    return axis
+        return None
+
+    def size(self, counts: Counts) -> int:
+        return sum(counts[name] for name in self.types)
+
+    def start(self, name: NodeType, counts: Counts) -> int:
+        """Where the nodes of one type begin."""
+        return sum(counts[earlier] for earlier in self.types[: self.types.index(name)])
+
+    def part(self, tensor: Tensor, name: NodeType, counts: Counts) -> Tensor:
+        """A view of the nodes of one type."""
+        return tensor.narrow(self.dim, self.start(name, counts), counts[name])
+
+
+class Call(NamedTuple):
+    """What was seen of one ``propagate`` call."""
+
+    #: ``None`` if the edges came as a sparse matrix.
+    num_edges: int | None
+    argument_shapes: dict[str, torch.Size]
+    outputs: list[Tensor]
+
+
+class Recorder(Observer):
+    """Keeps every call, with a copy of its outputs, since layers go on to write to them."""
+
+    def __init__(self) -> None:
+        self.calls: dict[Step, Call] = {}
+
+    def after(self, step: Step, inputs: tuple, outputs: list[Tensor]) -> None:
+        edge_index, _, arguments = inputs
+        is_edge_list = isinstance(edge_index, Tensor) and edge_index.layout == torch.strided
+        self.calls[step] = Call(
+            edge_index.size(1) if is_edge_list else None,
+            {key: value.shape for key, value in arguments.items() if isinstance(value, Tensor)},
+            [output.detach().clone() for output in outputs],
+        )
+
+
+class RecordedRows(NamedTuple):
+    """One output of a ``propagate`` call on the known graph."""
+
+    #: Its place among the call's outputs.
+    place: int
+    axis: NodeAxis
+    by_type: dict[NodeType, Tensor]
+
+
+class RecordedStep(NamedTuple):
+    rows: list[RecordedRows]
+    #: The arguments that have an entry for each edge, and along which dimension.
+    edge_dims: dict[str, int] | None
+
+
+Recording: TypeAlias = dict[Step, RecordedStep]
+
+
+def recording_of(
+    known: Recorder, counts: Counts, other: Recorder, other_counts: Counts
+) -> Recording:
+    """The ``known`` graph's rows. A pass on an ``other`` graph tells the axes apart."""
+    if known.calls.keys() != other.calls.keys():
+        raise NotExactError(OTHER_CALLS)
+    recording = {}
+    for step, call in known.calls.items():
+        other_call, rows = other.calls[step], []
+        for place, (output, twin) in enumerate(zip(call.outputs, other_call.outputs, strict=False)):
+            if axis := NodeAxis.find(output.shape, counts, twin.shape, other_counts):
+                by_type = {name: axis.part(output, name, counts) for name in axis.types}
+                rows.append(RecordedRows(place, axis, by_type))
+        recording[step] = RecordedStep(rows, _edge_dims(call, other_call))
+    return recording
+
+
+def _edge_dims(call: Call, other: Call) -> dict[str, int] | None:
+    if call.num_edges is None or call.num_edges == other.num_edges:
+        return None
+    return {
+        key: dim
+        for key, shape in call.argument_shapes.items()
+        for dim, sizes in enumerate(zip(shape, other.argument_shapes.get(key, ()), strict=False))
+        if sizes == (call.num_edges, other.num_edges)
+    }
+
+
+class Replay(Observer):
+    """Gives the known nodes of a subgraph the rows that they had in the whole graph.
+
+    Args:
+        recording: Those rows.
+        known_ids: For each type, the known nodes with which the subgraph begins.
+        node_type: The type of the new nodes, which follow.
+        num_new: Their number.
+        skip_from: A call with at least this many edges sends no messages to known nodes, whose
+            rows are replaced anyway. This saves most of the work if a partner is a hub.
+    """
+
+    def __init__(
+        self,
+        recording: Recording,
+        known_ids: dict[NodeType, np.ndarray],
+        node_type: NodeType,
+        num_new: int,
+        skip_from: float,
+    ) -> None:
+        self.recording, self.skip_from = recording, skip_from
+        self.node_type, self.num_new = node_type, num_new
+        self.known_ids = {name: torch.from_numpy(ids) for name, ids in known_ids.items()}
+        self.counts = {name: len(ids) for name, ids in known_ids.items()}
+        self.counts[node_type] += num_new
+        self._num_steps = 0
+
+    def before(self, step: Step, inputs: tuple) -> tuple | None:
+        if step not in self.recording:
+            raise NotExactError(OTHER_CALLS)
+        rows, edge_dims = self.recording[step]
+        edge_index, size, arguments = inputs
+        if not rows or edge_dims is None or edge_index.size(1) < self.skip_from:
+            return None
+        kept = self._places_of_new(edge_index[1], rows[0].axis)
+        per_edge = {key: arguments[key].index_select(dim, kept) for key, dim in edge_dims.items()}
+        return edge_index.index_select(1, kept), size, arguments | per_edge
+
+    def after(self, step: Step, inputs: tuple, outputs: list[Tensor]) -> None:
+        self._num_steps += 1
+        for place, axis, by_type in self.recording[step].rows:
+            output = outputs[place]
+            if output.size(axis.dim) != axis.size(self.counts):
+                raise NotExactError(f"{step.layer} does not return a row for each node")
+            for name, recorded in by_type.items():
+                ids = self.known_ids[name].to(recorded.device)
+                rows = output.narrow(axis.dim, axis.start(name, self.counts), len(ids))
+                rows.copy_(recorded.index_select(axis.dim, ids))
+
+    def check_finished(self) -> None:
+        if self._num_steps != len(self.recording):
+            raise NotExactError(OTHER_CALLS)
+
+    def new_rows(self, tensor: Tensor, axis: NodeAxis) -> Tensor:
+        """A view of the new nodes in a tensor that was computed on this subgraph."""
+        return tensor.narrow(axis.dim, self._first_new(axis), self.num_new)
+
+    def _first_new(self, axis: NodeAxis) -> int:
+        return axis.start(self.node_type, self.counts) + len(self.known_ids[self.node_type])
+
+    def _places_of_new(self, nodes: Tensor, axis: NodeAxis) -> Tensor:
+        if self.node_type not in axis.types:
+            return nodes[:0]
+        first = self._first_new(axis)
+        is_new = nodes >= first
+        if axis.types[-1] != self.node_type:
+            is_new &= nodes < first + self.num_new
+        return is_new.nonzero().view(-1)
