@@ -64,7 +64,9 @@ def _run(args: argparse.Namespace) -> None:
 
     hints = Hints(**{field.name: getattr(args, field.name) for field in fields(Hints)})
     network = read_network(args.edges, hints)
-    nodes = args.features and read_node_table(args.features, network.names, network.ids, hints)
+    nodes = None
+    if args.features:
+        nodes = read_node_table(args.features, network.names, network.ids, hints, network.sides())
     names, x = (nodes.names, nodes.x) if nodes else (network.names, None)
     if not names:
         raise FileError(args.edges, None, "the file has no edges")

@@ -50,6 +50,16 @@ def outcome(run, line):
         ("part_first.paj", 3, 2),
         ("relnum.net", 4, 2),
         ("ids.gexf --features ids_nodes.csv", 6, 2),
+        ("control_byte.gml", 5, 2),
+        ("escaped_quote.gml", 5, 2),
+        ("r_unquoted.txt", 8, 3),
+        ("r_unquoted.txt --columns lender,borrower", 8, 3),
+        ("r_unquoted_named.txt", 6, 2),
+        ("r_unquoted_named.txt --columns from,to", 6, 2),
+        ("pandas_apart.csv --header 1", 6, 2),
+        ("pandas_from_one.csv --header 1", 6, 2),
+        ("wide_edge_index.csv --format edge-index", 9, 3),
+        ("savetxt_edges.txt --features savetxt_features.csv --first-node 0", 6, 2),
     ],
 )
 def test_read_with_no_flag_and_no_note(run, file, nodes, components):
@@ -72,8 +82,29 @@ def test_a_refusal_prints_a_flag_that_works(run, file, cause, nodes):
 
 
 @pytest.mark.parametrize(
+    ("file", "columns", "nodes", "components"),
+    [
+        ("id_payer.csv", "payer,payee", 8, 3),
+        ("id_friend.csv", "user_id,friend_id", 9, 3),
+        ("step_type.csv", "nameOrig,nameDest", 10, 4),
+        ("txn_counterparty.csv", "ACCOUNT_ID,COUNTER_PARTY_NUM", 7, 2),
+        ("txn_flag.txt", "orig_account_id,benef_account_id", 9, 3),
+        ("txn_alerts.csv", "SENDER_ACCOUNT_ID,RECEIVER_ACCOUNT_ID", 9, 3),
+    ],
+)
+def test_a_record_is_not_joined_to_its_attribute(run, file, columns, nodes, components):
+    status, out, [error] = run(file)
+    assert (status, out, f"pass --columns {columns}, or" in error) == (1, "", True)
+    assert outcome(run, f"{file} --columns {columns}") == (nodes, components, [])
+
+
+@pytest.mark.parametrize(
     ("file", "nodes", "components", "doubt"),
     [
+        ("pandas_apart.csv", 8, 3, "--header 1 skips it"),
+        ("pandas_from_one.csv", 7, 2, "--header 1 skips it"),
+        ("fraud_edges.csv --features fraud_upper.csv", 6, 2, "'IS_FRAUD' (a class"),
+        ("fraud_edges.csv --features fraud_camel.csv", 6, 2, "'isFraud' (a class"),
         ("size_line.txt", 8, 2, "'7, 5' may count the nodes and edges, but is read as an edge"),
         ("pandas_float.csv", 8, 4, "'2' and '2.0' are two nodes"),
         ("r_exponent.csv", 6, 3, "'200000' and '2e+05' are two nodes"),
@@ -100,6 +131,7 @@ def test_the_counts_can_be_skipped(run):
         ("cytoscape_edges.csv", "export the network as SIF or GraphML"),
         ("cytoscape_short.csv", "export the network as SIF or GraphML"),
         ("edges.csv --features keyless_features.txt", "pass --first-node 0 or --first-node 1"),
+        ("savetxt_edges.txt --features savetxt_features.csv", "pass --first-node 0"),
     ],
 )
 def test_a_refusal_names_the_cause(run, line, cause):

@@ -62,7 +62,8 @@ def describe_files(args):
     edges = " ".join(f"{u}-{v}" for u, v in network.edges)
     yield f"graph: {network}: {in_short(' '.join(network.names) + '; ' + edges)}"
     if args.features:
-        names, x, summary = read_node_table(args.features, network.names, network.ids, hints)
+        nodes = network.names, network.ids
+        names, x, summary = read_node_table(args.features, *nodes, hints, network.sides())
         x = x.toarray() if sparse.issparse(x) else x
         yield f"features: {summary}: {in_short(' '.join(names))}; {x.round(3).tolist()}"
 

@@ -8,12 +8,13 @@ from pyg_eigaug.command.tables.header import (
     FEW_ROWS,
     comment_titles,
     header_with,
+    may_have_row_names,
     rows_below,
     without_title,
     words_over_numbers,
 )
 from pyg_eigaug.command.tables.messages import note
-from pyg_eigaug.command.tables.numbers import counts_up, is_number
+from pyg_eigaug.command.tables.numbers import counts_from_one, counts_up, is_number
 from pyg_eigaug.command.tables.table import EMPTY, TOP, Table
 from pyg_eigaug.command.tables.vocabulary import has_key_title
 
@@ -21,6 +22,8 @@ from pyg_eigaug.command.tables.vocabulary import has_key_title
 def node_rows(table: Table, is_node: np.ndarray, columns: Sequence[str]) -> Table:
     """Return the rows that are nodes. A row is one if it has a text that ``is_node`` marks."""
     header = header_with(table, columns)
+    if _has_numbered_rows_from_r(table):
+        return rows_below(table, table.row(0), may_be_from_r=True)
     if not header:
         table = without_title(table, is_node, of_edges=False)
         if _starts_with_header(table, is_node):
@@ -28,6 +31,14 @@ def node_rows(table: Table, is_node: np.ndarray, columns: Sequence[str]) -> Tabl
         elif _comment_is_header(table):
             header = table.last_comment
     return rows_below(table, header, may_be_from_r=table.delimiter in " \t")
+
+
+def _has_numbered_rows_from_r(table: Table) -> bool:
+    """Tell whether a header of words is one cell short, above rows that count from 1."""
+    titles, rows = table.row(0).cells, table[1:]
+    if len(titles) < 2 or any(map(is_number, titles)) or not may_have_row_names(rows, titles):
+        return False
+    return counts_from_one(rows.cells(0))
 
 
 def nameless_rows(table: Table, columns: Sequence[str]) -> Table:

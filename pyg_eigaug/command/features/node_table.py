@@ -1,6 +1,7 @@
 """Feature tables: a row for each node, found by the name in its key column or by its place."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -9,14 +10,17 @@ import numpy as np
 import pandas as pd
 
 from pyg_eigaug.command.features.node_header import nameless_rows, node_rows
+from pyg_eigaug.command.features.one_side import find_side, lacks_prefixes
 from pyg_eigaug.command.features.selection import choose_features, find_key
 from pyg_eigaug.command.features.values import Column, read_columns
 from pyg_eigaug.command.tables.decoding import decode, read_bytes
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import FileError, excerpt, note
-from pyg_eigaug.command.tables.numbers import MISSING
+from pyg_eigaug.command.tables.numbers import MISSING, as_whole_number, is_number
+from pyg_eigaug.command.tables.sides import Side
 from pyg_eigaug.command.tables.splitting import split_table
 from pyg_eigaug.command.tables.table import Table
+from pyg_eigaug.command.tables.vocabulary import has_key_title
 from pyg_eigaug.method.embedding.features import Matrix
 
 
@@ -28,32 +32,101 @@ class NodeTable(NamedTuple):
     summary: str
 
 
-def read_node_table(path: Path, names: list[str], ids: list[str], hints: Hints) -> NodeTable:
-    """Read a table with rows for most nodes. If they have ``ids`` too, it may go by either."""
-    table = split_table(path, decode(path, read_bytes(path), hints.encoding), hints, names + ids)
-    titles = [*filter(None, [hints.id_column]), *hints.use, *hints.drop]
-    if hints.first_node is None:
-        nodes = _names_or_ids(table, names, ids)
-        is_node = pd.Index(table.texts, dtype=object).isin(nodes)
-        table = _full_rows(node_rows(table, is_node, titles))
-        key = find_key(table, is_node, hints.id_column)
-        _check_coverage(table, key, nodes)
-        chosen = choose_features(table, key, hints)
-        table = _one_row_for_each_name(table, key, chosen, is_node)
-        keys, source = table.cells(key), f"column {table.describe(key)}"
-    else:
-        table = _full_rows(nameless_rows(table, titles))
-        keys, source = [str(hints.first_node + row) for row in range(len(table))], "their rows"
-        nodes = ids if ids and not set(names) <= set(keys) else names
-        _check_places(table, keys, nodes)
-        chosen = choose_features(table, None, hints)
+class _Rows(NamedTuple):
+    """A table's rows, matched to the graph.
+
+    Attributes:
+        keys: The node of each row.
+        nodes: The graph's nodes, spelt as in ``keys``.
+        features: The columns to read.
+        source: What tells each row's node, for the summary.
+    """
+
+    table: Table
+    keys: list[str]
+    nodes: list[str]
+    features: list[int]
+    source: str
+
+
+def read_node_table(
+    path: Path, names: list[str], ids: list[str], hints: Hints, sides: Sequence[Side] = ()
+) -> NodeTable:
+    """Read a table with rows for most nodes, or for most nodes of one of the ``sides``.
+
+    If the nodes have ``ids`` beside their ``names``, the table may go by either.
+    """
+    ids = ids or _as_whole_numbers(names)
+    text = decode(path, read_bytes(path), hints.encoding)
+    table = split_table(path, text, hints, [names + ids, *(side.names for side in sides)])
+    del text
+    match_rows = _rows_by_name if hints.first_node is None else _rows_by_place
+    table, keys, nodes, features, source = match_rows(table, names, ids, sides, hints)
 
     isolated = _isolated_nodes(table, keys, nodes, names)
     rows = pd.Index(keys, dtype=object).get_indexer(pd.Index(nodes + isolated, dtype=object))
-    x, used = read_columns([Column(table, column, rows) for column in chosen], hints)
+    x, used = read_columns([Column(table, column, rows) for column in features], hints)
     source += "" if nodes is names else " and the graph's ids"
     summary = f"{len(table):,} nodes by {source}, with {used or 'no features'}"
     return NodeTable(names + isolated, x, summary)
+
+
+def _rows_by_name(
+    table: Table, names: list[str], ids: list[str], sides: Sequence[Side], hints: Hints
+) -> _Rows:
+    nodes = _names_or_ids(table, names, ids or _as_floats_in(table, names))
+    is_for_one_side = lacks_prefixes(table, sides)
+    spellings = [name for side in sides for name in side.names] if is_for_one_side else nodes
+    is_node = pd.Index(table.texts, dtype=object).isin(spellings)
+    table = _full_rows(node_rows(table, is_node, _given_titles(hints)))
+    key = find_key(table, is_node, hints.id_column)
+
+    prefix = ""
+    if is_for_one_side:
+        prefix = find_side(table, table.title(key), table.distinct(key), sides).prefix
+    _check_coverage(table, [prefix + name for name in table.distinct(key)], nodes, sides)
+    features = choose_features(table, key, hints)
+    table = _one_row_for_each_name(table, key, features, is_node)
+    keys = [prefix + name for name in table.cells(key)]
+    return _Rows(table, keys, nodes, features, f"column {table.describe(key)}")
+
+
+def _rows_by_place(
+    table: Table, names: list[str], ids: list[str], sides: Sequence[Side], hints: Hints
+) -> _Rows:
+    table = _full_rows(nameless_rows(table, _given_titles(hints)))
+    keys = [str(row) for row, _ in enumerate(table.row_numbers, hints.first_node or 0)]
+    nodes = ids if ids and not set(names) <= set(keys) else names
+    if lacks_prefixes(table, sides):
+        side = find_side(table, "", keys, sides)
+        _check_places(table, keys, side.names)
+        keys = [side.prefix + key for key in keys]
+        _check_coverage(table, keys, nodes, sides)
+    else:
+        _check_places(table, keys, nodes)
+    return _Rows(table, keys, nodes, choose_features(table, None, hints), "their rows")
+
+
+def _given_titles(hints: Hints) -> list[str]:
+    return [*filter(None, [hints.id_column]), *hints.use, *hints.drop]
+
+
+def _as_whole_numbers(names: list[str]) -> list[str]:
+    """Return names like ``7.0`` and ``7.000e+00`` as ``7``, if all are distinct whole numbers."""
+    if not names or "".join(names).isdecimal() or not is_number(names[0]):
+        return []
+    numbers = list(map(as_whole_number, names))
+    return numbers if "".join(numbers).isdecimal() and len(set(numbers)) == len(names) else []
+
+
+def _as_floats_in(table: Table, names: list[str]) -> list[str]:
+    """Return names like ``7`` as ``7.0``, if the table's first column has all of them so."""
+    first_cell, last_cell = table.texts[table.codes[[0, -1], 0]]
+    may_be_key = is_number(first_cell) or has_key_title([first_cell])
+    if not may_be_key or as_whole_number(last_cell) == last_cell:
+        return []
+    spellings = {as_whole_number(cell): cell for cell in table.distinct(0)}
+    return [spellings[name] for name in names] if spellings.keys() >= set(names) else []
 
 
 def _names_or_ids(table: Table, names: list[str], ids: list[str]) -> list[str]:
@@ -103,9 +176,11 @@ def _one_row_for_each_name(table: Table, key: int, chosen: list[int], is_node: n
     return table
 
 
-def _check_coverage(table: Table, key: int, nodes: list[str]) -> None:
+def _check_coverage(
+    table: Table, names: list[str], nodes: list[str], sides: Sequence[Side]
+) -> None:
     """Refuse a table that is for another graph or spells its nodes otherwise; note other gaps."""
-    keys = set(table.distinct(key))
+    keys = set(names)
     absent = [name for name in nodes if name not in keys]
     if not absent:
         return
@@ -115,7 +190,8 @@ def _check_coverage(table: Table, key: int, nodes: list[str]) -> None:
         if other := spellings.get(_loose_spelling(name)):
             cause = f"{lack} {excerpt(name)}, but one for {excerpt(other)}; spell the names alike"
             raise FileError(table.path, None, cause + _advice(name))
-    if 2 * len(absent) > len(nodes):
+    groups = [nodes, *([side.prefix + name for name in side.names] for side in sides)]
+    if not any(2 * len(keys.intersection(group)) >= len(group) for group in groups):
         cause = f"{lack} {excerpt(absent[0])}; the table needs a column of the nodes' names"
         raise FileError(table.path, None, cause + _advice(absent[0]))
     note(table.path, None, f"{lack} {excerpt(absent[0])}; their features are gaps")
@@ -123,7 +199,7 @@ def _check_coverage(table: Table, key: int, nodes: list[str]) -> None:
 
 def _advice(node: str) -> str:
     by_place = ", or, if row i is node i, pass --first-node 0 or --first-node 1"
-    return by_place if node.isdecimal() else ""
+    return by_place if as_whole_number(node).isdecimal() else ""
 
 
 def _check_places(table: Table, keys: list[str], nodes: list[str]) -> None:
@@ -151,4 +227,4 @@ def _isolated_nodes(table: Table, keys: list[str], nodes: list[str], names: list
 
 def _loose_spelling(name: str) -> str:
     """Return a name without what a spreadsheet or a typist changes: case, spaces, 007 and 7.0."""
-    return re.sub(r"^0+(?=\d)|\.0$|\s", "", name.casefold())
+    return re.sub(r"^0+(?=\d)|\.0$|\s", "", as_whole_number(name).casefold())

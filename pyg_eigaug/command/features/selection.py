@@ -93,7 +93,9 @@ def _variety(table: Table, column: int) -> float:
 def _is_class(table: Table, column: int, key: int | None, is_text: bool) -> bool:
     if table.titles:
         is_coordinate = table.title(column).lower() == "y" and "x" in map(str.lower, table.titles)
-        return title_matches(table.title(column), vocabulary.CLASS) and not is_coordinate
+        spellings = table.title(column), table.title(column).lower()  # As in isFraud and cLASS
+        is_titled_so = any(title_matches(title, vocabulary.CLASS) for title in spellings)
+        return is_titled_so and not is_coordinate
     # Cora and its kin have the name, a bag of words and the class.
     names_come_first = key in (0, None)
     ends_a_long_row = column >= 3 and column == table.codes.shape[1] - 1

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from pyg_eigaug.command.tables import vocabulary
-from pyg_eigaug.command.tables.numbers import counts_up, is_number
+from pyg_eigaug.command.tables.numbers import as_whole_number, counts_up, is_number
 from pyg_eigaug.command.tables.table import EMPTY, Table
 from pyg_eigaug.command.tables.vocabulary import title_matches
 
@@ -43,7 +43,8 @@ class ListColumn:
             return "times"
         if self.is_titled(vocabulary.RELATION) or self.all_match("--?>?"):
             return "relations"
-        are_fractions = np.mean([bool(_FRACTION.fullmatch(cell)) for cell in self.sample]) > MOST
+        cells = map(as_whole_number, self.sample)  # numpy.savetxt writes node 12 as 1.200e+01.
+        are_fractions = np.mean([bool(_FRACTION.fullmatch(cell)) for cell in cells]) > MOST
         if self.is_numeric and (are_fractions or self.is_titled(vocabulary.MEASURE)):
             return "weights"
         return None

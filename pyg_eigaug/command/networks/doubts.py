@@ -1,17 +1,15 @@
 """Signs that a well-formed edge list is not the graph that its user means."""
 
-import re
 from itertools import filterfalse
 
 import numpy as np
 
 from pyg_eigaug.command.networks.end_columns import Ends
 from pyg_eigaug.command.tables.messages import excerpt, note
-from pyg_eigaug.command.tables.numbers import is_number, is_zero
+from pyg_eigaug.command.tables.numbers import as_whole_number, is_number, is_zero
 from pyg_eigaug.command.tables.table import TOP, Table
 from pyg_eigaug.command.tables.vocabulary import ITEM, PERSON, WEIGHT, title_matches
 
-_FLOAT = re.compile(r"-?\d+(\.0+|(\.\d+)?[eE]\+\d+)")
 _NO_NAME = ["NA", "N/A", "NaN", "nan", "NULL", "null", "None", r"\N", "-", "?"]
 
 
@@ -53,7 +51,7 @@ def note_odd_names(table: Table, ends: Ends, names: list[str]) -> None:
 
     known = set(names)
     for name in names:
-        whole = f"{float(name):.17g}" if _FLOAT.fullmatch(name) else name
+        whole = as_whole_number(name)
         if whole != name and whole in known:
             doubt = f"{excerpt(whole)} and {excerpt(name)} are two nodes, since names are text"
             return note(table.path, rows_with(name)[0], doubt)

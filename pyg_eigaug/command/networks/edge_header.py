@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pyg_eigaug.command.networks.row_names import has_row_names
 from pyg_eigaug.command.tables import vocabulary
 from pyg_eigaug.command.tables.header import (
     FEW_ROWS,
@@ -25,6 +26,11 @@ def edge_rows(table: Table, header: int | None, columns: Sequence[str]) -> Table
     if header == 0:
         return table
     given = _row_at(table, header) if header else header_with(table, columns)
+    if not table.has_quotes:  # With quotes, a header that is one cell short is surely R's.
+        first = given or table.row(0)
+        rows = table[int(np.searchsorted(table.row_numbers, first.number + 1)) :]
+        if has_row_names(first, rows, is_given=bool(given)):
+            return rows_below(table, first, may_be_from_r=True)
     if given:
         return rows_below(table, given)
 
@@ -120,13 +126,14 @@ def _judge_first_row(table: Table, is_node: np.ndarray) -> tuple[bool, bool]:
     has_a_node = is_node[table.codes[0, :2]].any()
     if is_over_numbers and (has_known_titles or not has_a_node):
         return True, has_known_titles or len(rest) >= FEW_ROWS
+    if cells[0] == "0" and counts_up(list(filter(None, cells))):  # pandas' default titles
+        has_numbered_ends = all(any(map(is_number, rest.distinct(end))) for end in (0, 1))
+        if len(rest) and not has_numbered_ends and not has_a_node:
+            return True, True
+        # pandas writes no comment, and a true edge likely has both of its nodes in other rows.
+        return False, bool(table.last_comment) or is_node[table.codes[0, :2]].all()
     if has_a_node:
         return False, not is_over_numbers and not cells[0].startswith(("#", "%"))
-    if cells[0] == "0" and counts_up(cells):  # The titles that pandas gives to unnamed columns
-        has_numbered_ends = all(any(map(is_number, rest.distinct(end))) for end in (0, 1))
-        if len(rest) and not has_numbered_ends:
-            return True, True
-        return False, any(len(name) < 3 for name in rest.distinct(slice(2)))
     if all(map(is_number, cells[:2])) or _is_like_the_names(cells[:2], rest):
         return False, True
     if has_known_titles:

@@ -42,7 +42,11 @@ def read_edge_list(table: Table, hints: Hints) -> Network:
 
     doubts.note_odd_names(table, ends, network.names)
     doubts.note_zero_weights(table)
-    return replace(network, other_columns=_other_columns(table, ends) if hints.keep_columns else [])
+    return replace(
+        network,
+        other_columns=_other_columns(table, ends) if hints.keep_columns else [],
+        end_titles=(table.title(ends[0]), table.title(ends[1])),
+    )
 
 
 def _other_columns(table: Table, ends: Ends) -> list[tuple[str, list[str]]]:

@@ -58,7 +58,8 @@ def read_network(path: Path, hints: Hints) -> Network:
     if format in ("graphml", "gexf"):  # XML declares its own encoding.
         return xml_graphs.read_xml(path, data, is_gexf=format == "gexf")
 
-    text = decode(path, data, hints.encoding)
+    # graph-tool writes a boolean into GML as one raw byte.
+    text = decode(path, data, hints.encoding, allow_control_bytes=format == "gml")
     if hints.header and format in ("adjlist", "sif", "edge-index", "matrix"):
         # A matrix needs its header. Skipped rows become blank, so later rows keep their numbers.
         skipped = hints.header - 1 if format == "matrix" else hints.header

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import chain
+from itertools import chain, compress
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from pyg_eigaug.command.tables.messages import FileError, excerpt, note
+from pyg_eigaug.command.tables.sides import Side
 
 Pairs = list[tuple[str, str]]
 
@@ -23,6 +24,8 @@ class Network:
         origin: Where in the file the edges were found, for the summary.
         ids: What the file itself calls each node, if the names are its labels.
         other_columns: The title and cells of each other column of an edge list, if asked for.
+        end_titles: The titles of the columns that hold the ends.
+        num_left: If names have the prefixes ``left:`` and ``right:``, how many have the first.
     """
 
     names: list[str]
@@ -30,6 +33,21 @@ class Network:
     origin: str
     ids: list[str] = field(default_factory=list)
     other_columns: list[tuple[str, list[str]]] = field(default_factory=list)
+    end_titles: tuple[str, str] = ("", "")
+    num_left: int = 0
+
+    def sides(self) -> list[Side]:
+        """Return the sources and the targets if no node is both, or else nothing."""
+        left_title, right_title = self.end_titles
+        if self.num_left:
+            bare = [name.partition(":")[2] for name in self.names]
+            left, right = bare[: self.num_left], bare[self.num_left :]
+            return [Side(left_title, "left:", left), Side(right_title, "right:", right)]
+        is_source, is_target = (np.bincount(e, minlength=len(self.names)) > 0 for e in self.edges.T)
+        if not len(self.edges) or (is_source & is_target).any():
+            return []
+        left, right = (list(compress(self.names, is_in)) for is_in in (is_source, is_target))
+        return [Side(left_title, "", left), Side(right_title, "", right)]
 
     def __str__(self) -> str:
         return f"{len(self.names):,} nodes and {len(self.edges):,} edges, from {self.origin}"
@@ -45,11 +63,12 @@ def two_sided(
     left: Sequence[str], right: Sequence[str], ends: tuple[np.ndarray, np.ndarray], origin: str
 ) -> Network:
     """Return a network whose edges run from an index into ``left`` to one into ``right``."""
-    names = [*left, *right]
+    names, num_left = [*left, *right], 0
     if len(set(names)) < len(names):
         names = [f"left:{name}" for name in left] + [f"right:{name}" for name in right]
+        num_left = len(left)
     edges = np.column_stack([ends[0], ends[1] + len(left)])
-    return Network(names, edges, f"{origin}, as two sides")
+    return Network(names, edges, f"{origin}, as two sides", num_left=num_left)
 
 
 def from_document(

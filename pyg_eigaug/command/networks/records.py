@@ -12,7 +12,7 @@ from typing import NamedTuple
 from pyg_eigaug.command.networks.columns import MANY, ListColumn, Pair, count_distinct_pairs
 from pyg_eigaug.command.tables import vocabulary
 from pyg_eigaug.command.tables.table import Table
-from pyg_eigaug.command.tables.vocabulary import paired_columns, title_words
+from pyg_eigaug.command.tables.vocabulary import paired_columns, title_matches, title_words
 
 _HOLDERS = "account|acct|acc|user|customer|client|member|person|wallet"
 _NOUNS = rf"(({_HOLDERS}|node|address|addr|iban|email|phone|name|id|key|number|num|no) ?)*"
@@ -32,7 +32,8 @@ _RECEIVER = _role(
     "borrower|creditor|credit (account|acct)|seller|callee|called|importer|followee|followed"
 )
 _HOLDER = re.compile(rf"({_HOLDERS}) ?{_NOUNS}[12ab]?")
-_COUNTERPARTY = _role("counter ?party|friend")
+_COUNTERPARTY = _role("counter ?party")
+_FRIEND = _role("friend")
 _MERCHANT = _role("merchant")
 _EXCHANGES = "tx|txn|trx|tran|trans|transaction|transfer|payment|loan|trade|call|message|edge"
 _EXCHANGE_ID = re.compile(rf"({_EXCHANGES}) ?(id|no|num|number|hash|key)?")
@@ -81,9 +82,10 @@ def find_other_ends(table: Table, ends: Pair, columns: list[ListColumn]) -> Othe
 
 def _find_parties(columns: list[ListColumn]) -> Pair | None:
     """Return two columns whose titles name the two sides of an exchange."""
-    if pair := _first_titled(columns, _SENDER, _RECEIVER):
-        return pair
-    pair = _first_titled(columns, _HOLDER, _COUNTERPARTY)
+    for titles in ((_SENDER, _RECEIVER), (_HOLDER, _COUNTERPARTY)):
+        if pair := _first_titled(columns, *titles):
+            return pair
+    pair = _first_titled(columns, _HOLDER, _FRIEND)
     if pair and pair[0].index < pair[1].index:  # In id,friend_id,user_name, the user is the id.
         return pair
     holders = [column for column in columns if column.is_titled(_HOLDER)]
@@ -138,16 +140,23 @@ def _find_by_shared_names(
     is_type = second.is_titled(_CATEGORY)
     if not first.is_titled(_RECORD_ID, _TIME_STEP) or _names_nodes(second):
         return None
-    # id,major,minor is an ordinary list, but no one joins a payment's id to its payer.
-    has_amounts = any(vocabulary.title_matches(title, _OF_A_PAYMENT) for title in table.titles)
-    lists_exchanges = has_amounts or first.is_titled(_EXCHANGE_ID)
-    later = [column for column in candidates if column is not first]
-    for a, b in combinations(later, 2):
-        if (a is second) == is_type:  # The pair starts at the second column, or after a type.
-            continue
+    later = [column for column in candidates if column not in (first, second)]
+    if is_type:
+        pairs = list(combinations(later, 2))
+    else:
+        pairs = [(second, other) for other in later if second in candidates]
+    for a, b in pairs:
         are_words = not a.is_numeric and not b.is_numeric
         are_ids = a.is_titled(vocabulary.IDENTIFIER) and b.is_titled(vocabulary.IDENTIFIER)
         if (are_words or (are_ids and is_type)) and a.overlap(b) > MANY:
             is_record = is_type or _is_record(table, first, second, (a, b))
-            return OtherEnds((a, b), are_words and lists_exchanges and is_record)
+            are_likelier = are_words and is_record and _lists_exchanges(table, first, a, b)
+            return OtherEnds((a, b), are_likelier)
     return None
+
+
+def _lists_exchanges(table: Table, first: ListColumn, a: ListColumn, b: ListColumn) -> bool:
+    """Tell whether each row is a payment or the like from ``a`` to ``b``: not id,major,minor."""
+    has_amounts = any(title_matches(title, _OF_A_PAYMENT) for title in table.titles)
+    is_one_attribute_twice = a.title.lower() in b.title.lower()  # As in team,previous_team
+    return first.is_titled(_EXCHANGE_ID) or (has_amounts and not is_one_attribute_twice)

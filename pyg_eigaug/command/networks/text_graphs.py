@@ -15,7 +15,9 @@ from pyg_eigaug.command.tables.delimiter import COMMENT, find_delimiter
 from pyg_eigaug.command.tables.messages import FileError, excerpt
 from pyg_eigaug.command.tables.numbers import is_number, is_zero
 
-_GML_TOKEN = re.compile(r'#.*|("[^"]*"|[\[\]"]|[^\s\[\]"]+)')
+# In standard GML a backslash is a character like any other. Some writers escape quotes with it,
+# and some of those escape the backslash too.
+_GML_STRINGS = r'"[^"]*"', r'"[^"\\]*(?:\\[\s\S][^"\\]*)*"', r'"[^"]*(?:(?<=\\)"[^"]*)*(?<!\\)"'
 #: A keyword after a star, the rest of its line, and the lines down to the next star.
 _PAJEK_SECTION = re.compile(r"(?m)^[ \t]*\*(\w+)(.*)((?:\n(?![ \t]*\*).*)*)")
 
@@ -25,7 +27,9 @@ def read_gml(path: Path, text: str) -> Network:
     blocks: dict[str, list[dict[str, str]]] = {"/graph": [], "/graph/node": [], "/graph/edge": []}
     # For each open bracket, the path of keys that leads to it and the values read so far.
     opened: list[tuple[str, dict[str, str]]] = [("", {})]
-    tokens = filter(None, _GML_TOKEN.findall(text))
+    string = _gml_string_pattern(text)
+    has_escapes = string != _GML_STRINGS[0]
+    tokens = filter(None, re.findall(rf'#.*|({string}|[\[\]"]|[^\s\[\]"]+)', text))
     for key in tokens:
         place, values = opened[-1]
         if key == "]" and place:
@@ -39,12 +43,25 @@ def read_gml(path: Path, text: str) -> Network:
             opened.append((f"{place}/{key}" if len(opened) < 3 else "deeper", {}))
         else:
             value = re.sub(r"^\+?0*(?=\d+$)", "", value)  # Unquoted, 01 is the number 1.
-            values[key] = re.sub(r"&#?\w+;", lambda code: html.unescape(code[0]), value.strip('"'))
+            value = value.removeprefix('"').removesuffix('"')
+            if has_escapes:
+                value = re.sub(r'\\(["\\])', r"\1", value)
+            values[key] = re.sub(r"&#?\w+;", lambda code: html.unescape(code[0]), value)
     if len(opened) > 1 or len(blocks["/graph"]) != 1:
         raise FileError(path, None, "not valid GML: expected one graph, with every bracket closed")
     nodes = [(n.get("id", ""), n.get("label", n.get("name", ""))) for n in blocks["/graph/node"]]
     edges = [(edge.get("source", ""), edge.get("target", "")) for edge in blocks["/graph/edge"]]
     return from_document(path, nodes, edges, "GML", by_label=True)
+
+
+def _gml_string_pattern(text: str) -> str:
+    """Return the first of ``_GML_STRINGS`` under which every string is a word of its own."""
+    if '\\"' in text:
+        for string in _GML_STRINGS:
+            outside_strings = re.sub(rf"#.*|(?<!\S){string}(?![^\s\]])", "", text)
+            if '"' not in outside_strings:
+                return string
+    return _GML_STRINGS[0]
 
 
 def read_pajek(path: Path, text: str) -> Network:

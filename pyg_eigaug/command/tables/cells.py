@@ -18,11 +18,13 @@ _HEAD = 2 * TOP
 _BLOCK = 2**19
 #: Below this, a float holds every whole number exactly.
 _EXACT = 2.0**53
+#: Lists of the graph's nodes. A column that has many names of any one list may be the key.
+NodeGroups = Sequence[Sequence[str]]
 _GAPS = ["NaN", *MISSING, *map(str.upper, MISSING)]
 
 
 def read_cells(
-    lines: list[str], widths: np.ndarray, delimiter: str, decimal: str | None, nodes: Sequence[str]
+    lines: list[str], widths: np.ndarray, delimiter: str, decimal: str | None, nodes: NodeGroups
 ) -> tuple[np.ndarray, np.ndarray, dict[int, np.ndarray]]:
     """Return a ``Table``'s ``texts``, ``codes`` and ``numeric_columns``, a row for each line."""
     width = max(widths.max(), 2)
@@ -30,7 +32,9 @@ def read_cells(
     for index in np.flatnonzero(widths < width):
         lines[index] += delimiter * (width - widths[index])
     head, rest = _as_text(lines[:head_length], delimiter, range(width)), lines[head_length:]
-    numeric = _numeric_columns(head, lines, delimiter, decimal, nodes) if nodes and rest else {}
+    numeric = (
+        _numeric_columns(head, lines, delimiter, decimal, nodes) if any(nodes) and rest else {}
+    )
     others = [column for column in range(width) if column not in numeric]
     if others == [0]:  # Names and then numbers, which pandas need not split a second time.
         rest = [line if '"' in line else line.partition(delimiter)[0] + delimiter for line in rest]
@@ -49,7 +53,7 @@ def read_cells(
 
 
 def _numeric_columns(
-    head: np.ndarray, lines: list[str], delimiter: str, decimal: str | None, nodes: Sequence[str]
+    head: np.ndarray, lines: list[str], delimiter: str, decimal: str | None, nodes: NodeGroups
 ) -> dict[int, np.ndarray]:
     """Return the values of the columns that hold only numbers and gaps, and name no nodes."""
     samples = {}
@@ -75,16 +79,23 @@ def _numeric_columns(
         values[start : start + len(block)] = parsed
         start += len(block)
 
-    numbered = pd.Index(pd.to_numeric(pd.Series(nodes), errors="coerce").dropna().unique(), float)
+    numbered = [(_numbers_among(group), len(group)) for group in nodes if group]
 
     def can_be_values(column: np.ndarray) -> bool:
-        # The column of names has at least half of the names or of the ids; `nodes` may hold both.
-        found = 0 if numbered.empty else len(pd.unique(numbered.get_indexer(column)))
-        may_name_nodes = 4 * found >= len(nodes)
+        # The key has at least half of the names or of the ids, and a group may hold both.
+        may_name_nodes = any(4 * _count_in(column, numbers) >= size for numbers, size in numbered)
         is_exact = not (np.abs(column) >= _EXACT).any()
         return is_exact and not may_name_nodes
 
     return {column: v for column, v in zip(samples, values.T, strict=True) if can_be_values(v)}
+
+
+def _numbers_among(names: Sequence[str]) -> pd.Index:
+    return pd.Index(pd.to_numeric(pd.Series(names), errors="coerce").dropna().unique(), float)
+
+
+def _count_in(column: np.ndarray, numbers: pd.Index) -> int:
+    return 0 if numbers.empty else len(pd.unique(numbers.get_indexer(column)))
 
 
 def _decimal(numbers: set[str], lines: list[str], delimiter: str) -> str | None:
@@ -98,6 +109,10 @@ def _decimal(numbers: set[str], lines: list[str], delimiter: str) -> str | None:
 
 
 def _as_text(lines: list[str], delimiter: str, columns: Sequence[int]) -> np.ndarray:
+    # pandas spends time on each column, so a few long lines, as in an edge_index, are split here.
+    if len(columns) > len(lines) and not any('"' in line for line in lines):
+        rows = [np.array(line.split(delimiter), object)[columns] for line in lines]
+        return np.array(rows, object).reshape(len(lines), len(columns))
     blocks = _blocks(lines, delimiter, columns, dtype=object, na_filter=False)
     return np.vstack([np.empty((0, len(columns)), object), *blocks])
 

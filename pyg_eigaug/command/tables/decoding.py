@@ -49,11 +49,13 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def decode(path: Path, data: bytes, code_page: str | None = None) -> str:
+def decode(
+    path: Path, data: bytes, code_page: str | None = None, *, allow_control_bytes: bool = False
+) -> str:
     """Return a file's text with ``\\n`` line ends; ``code_page`` is for what is not Unicode."""
     encoding = _find_encoding(data, code_page)
     text = data.decode(encoding, "replace").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
-    if any(chr(control) in text for control in range(9)):
+    if not allow_control_bytes and any(chr(control) in text for control in range(9)):
         cause = "this is not a text file; unpack an archive, or save a workbook or an array as CSV"
         raise FileError(path, None, cause)
     # Each bad byte has become U+FFFD, but a valid text may hold that character too.

@@ -19,6 +19,8 @@ _ATTRIBUTES = r" \{(?:'.*)?\}$"
 _TAIL = re.compile(rf"{_ATTRIBUTES}| # .*$", re.MULTILINE)
 # Among numbers, tabs and spaces may mix.
 _SEPARATED_BY_BLANKS = re.compile(rf"\s*\d+ +\d+[-+.eE\d\s]*|.*[^,;|\t]{_ATTRIBUTES}")
+# Its ratings, users and films. An IPv6 address has :: too, but only once.
+_MOVIELENS = re.compile(r"\d+(::[\d.]+)+\n|\d+::([FM]|.+ \(\d{4}\))::")
 _WIDE_GAP = re.compile(r"\s{2,}|\t")
 _SINGLE_SPACE = re.compile(r" (?<=\S )\S")
 
@@ -58,7 +60,7 @@ def find_delimiter(path: Path, text: str, choice: str | None) -> str:
 
 def delimited(path: Path, text: str, choice: str | None) -> tuple[str, str]:
     """Return the text with one character between its cells, and that character."""
-    if re.match(r"\d+(::[\d.]+)+\n", text):  # MovieLens
+    if _MOVIELENS.match(text):
         return text.replace("::", "\t"), "\t"
     if declared := re.match(r"sep=([\t;,|])[ \t]*(?=\n)", text):  # Excel's own hint
         return text[declared.end() :], declared[1]

@@ -3,6 +3,7 @@
 import operator
 import re
 from collections.abc import Sequence
+from decimal import Decimal
 from itertools import count
 
 DECIMALS = {"point": ".", "comma": ","}
@@ -10,6 +11,8 @@ UNITS = "%$€£¥₹"
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", r"\n", "-", ".", "?"}
 
 _ZERO = re.compile(r"[+-]?0+([.,]0*)?([eE][+-]?\d+)?")
+# As pandas, NumPy and R write floats: 7.0, 7.000000e+00 and 1e+05.
+_FLOAT = re.compile(r"-?\d{1,30}(\.0+|(\.\d+)?[eE]\+\d\d?)")
 # The marks that may separate thousands, for each decimal mark.
 _GROUP_MARKS = {".": ", '\u2019", ",": ". '\u2019"}
 _TO_PYTHON = {mark: str.maketrans(mark, ".", group) for mark, group in _GROUP_MARKS.items()}
@@ -52,3 +55,20 @@ def counts_up(cells: Sequence[str]) -> bool:
     if len(cells) < 2 or not re.fullmatch(r"\d{1,18}", cells[0]):
         return False
     return all(map(operator.eq, cells, map(str, count(int(cells[0])))))
+
+
+def counts_from_one(cells: Sequence[str]) -> bool:
+    """Tell whether ``cells`` are 1, 2, 3 and so on, as R's row names are by default."""
+    return counts_up(cells) and cells[0] == "1"
+
+
+def as_whole_number(text: str) -> str:
+    """Return a whole number that is written as a float in digits, and any other text as it is.
+
+    >>> as_whole_number("1.200000000000000000e+01"), as_whole_number("7.0"), as_whole_number("1.5")
+    ('12', '7', '1.5')
+    """
+    if not _FLOAT.fullmatch(text):
+        return text
+    value = Decimal(text)
+    return str(int(value)) if value == int(value) else text

@@ -1,13 +1,13 @@
 """Text to a table: comments go, quotes are checked, and pandas splits the rest."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from itertools import repeat
 from pathlib import Path
 
 import numpy as np
 
-from pyg_eigaug.command.tables.cells import INNER_BREAK, read_cells
+from pyg_eigaug.command.tables.cells import INNER_BREAK, NodeGroups, read_cells
 from pyg_eigaug.command.tables.delimiter import COMMENT, delimited
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import FileError, excerpt, note
@@ -15,7 +15,7 @@ from pyg_eigaug.command.tables.numbers import is_number
 from pyg_eigaug.command.tables.table import Row, Table, usual_width
 
 
-def split_table(path: Path, text: str, hints: Hints, nodes: Sequence[str] = ()) -> Table:
+def split_table(path: Path, text: str, hints: Hints, nodes: NodeGroups = ()) -> Table:
     """Split a file's text into a table of at least one row, titles and header included.
 
     In a table about ``nodes``, numbers that cannot be their names may go to ``numeric_columns``.

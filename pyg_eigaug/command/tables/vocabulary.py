@@ -55,7 +55,11 @@ RELATIVE = re.compile(
 NODE = re.compile(r"(node|vertex)? ?(id|name)|node|vertex")
 NAME = re.compile(r"(.+ )?(name|label|title)")
 IDENTIFIER = re.compile(r"(.+ )?(u*id|identifier)|id .+|(user|node|record)id|key|index|idx")
-CLASS = re.compile(r"(node |class |true |ml )?(class|labels?|target)( id)?|y|gt|ground ?truth")
+CLASS = re.compile(
+    r"((node|class|true|ml) ?)?(class|labels?|target)( ?id)?|y|gt|ground ?truth|"
+    r"(is ?)?(flagged ?)?(fraud(ulent|ster)?|laundering|illicit)( ?(flag|label|step))?|"
+    r"is ?(sar|suspicious|anomaly|outlier|spam|bot)"
+)
 _ROW_NUMBER = re.compile(
     r"(edge|link|tie|row)( ?(id|no|num|number))?|x( 1)?|v 1|1|unnamed 0|index|idx|no|nr|"
 )

@@ -299,3 +299,44 @@ def test_ids_are_judged_by_all_rows(read, long_table):
     features, notes = read(read_features, table.to_csv(index=False), list(table["id"]))
     assert features.x[:, -1].tolist() == table["school_id"].tolist()
     assert "left out column 'record_id' (ids)" in notes[0]
+
+
+@pytest.mark.parametrize("spelling", ["{:.18e}", "{:.1f}"])
+@pytest.mark.parametrize(
+    ("text", "first_node"),
+    [
+        ("id,v\n" + "".join(f"{n},{n}.5\n" for n in range(12)), None),
+        ("".join(f"{n}.5\n" for n in range(12)), 0),
+    ],
+)
+def test_nodes_that_are_written_as_floats_find_their_rows(read, spelling, text, first_node):
+    nodes = [spelling.format(n) for n in reversed(range(12))]
+    features, notes = read(read_features, text, nodes, first_node=first_node)
+    assert (features.names, notes) == (nodes, [])
+    assert features.x.ravel().tolist() == [n + 0.5 for n in reversed(range(12))]
+
+
+@pytest.mark.parametrize(
+    ("title", "is_class"),
+    [
+        *[(title, True) for title in ("CLASS", "cLASS", "CLASSLABEL", "NodeLabel", "ISFRAUD")],
+        *[(title, True) for title in ("Is Laundering", "is_sar", "fraud_flag", "isFlaggedFraud")],
+        *[(title, False) for title in ("spam", "SAR", "class_size", "is_active")],
+    ],
+)
+def test_a_class_is_left_out_in_any_letter_case(read, title, is_class):
+    features, notes = read(read_features, f"id,v,{title}\na,1,0\nb,2,1\nc,3,0", NODES)
+    assert (features.x.shape[1], "leak" in "".join(notes)) == (2 - is_class, is_class)
+
+
+@pytest.mark.parametrize("delimiter", [" ", "\t", ","])
+def test_the_row_numbers_of_r_are_no_feature(read, delimiter):
+    text = "pupil age class\n1 c 7 x\n2 a 8 y\n3 b 9 x".replace(" ", delimiter)
+    assert read(read_features, text, NODES)[0].x.tolist() == [[8], [9], [7]]
+
+
+@pytest.mark.parametrize("spelling", ["{:.18e}", "{:.1f}"])
+def test_keys_that_are_written_as_floats_find_their_nodes(read, spelling):
+    text = "".join(f"{spelling.format(n)} {n}.5\n" for n in range(60))
+    features, notes = read(read_features, text, [str(n) for n in reversed(range(60))])
+    assert (features.x.ravel().tolist(), notes) == ([n + 0.5 for n in reversed(range(60))], [])

@@ -50,6 +50,7 @@ AMBIGUOUS = {
     "product,category,buyer,seller": "p{i},c{k},B{u},S{v}",
     "user,item,payer,payee": "u{i},i{w},{u},{v}",
     "id,team,previous_team": "{i},T{u},T{v}",
+    "id,country,billing_country,amount": "{i},C{u},C{v},{f}",
     "id,major,minor": "{i},S{u},S{v}",
     "id,friend_id,user_id": "{i},{u},{v}",
     "id,type,store_id,product_id": "x{i},T{k},{u},{v}",

@@ -119,3 +119,24 @@ def test_flags_settle_what_is_ambiguous(read_graph):
 def test_refusals(read_graph, text, message):
     with pytest.raises(FileError, match=rf"^f\.csv.*{message}"):
         read_graph(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "num_edges", "is_noted"),
+    [
+        ("0,1\n1,2\n2,0", 3, False),
+        ("# An undirected graph\n0 1\n1 2\n2 3", 3, False),
+        ("0,1\nAnn,Bob\nBob,Cy", 2, False),
+        ("0,1\n1,2\n2,3", 3, True),
+        ("0,1,2\n0,5,0.5\n5,6,1.5", 3, True),
+    ],
+)
+def test_the_numbered_header_of_pandas(read_graph, text, num_edges, is_noted):
+    graph, notes = read_graph(text)
+    assert (len(graph.edges), "--header 1 skips it" in "".join(notes)) == (num_edges, is_noted)
+
+
+def test_nodes_from_savetxt_do_not_pass_for_weights(read_graph):
+    text = "".join(f"{11 + n % 7:.18e} {101 + n:.18e} {1 + n % 3:.18e}\n" for n in range(9))
+    graph, notes = read_graph(text)
+    assert (len(graph.names), notes) == (16, [])

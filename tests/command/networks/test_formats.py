@@ -203,3 +203,26 @@ def test_edges_worked_by_hand(read_graph, format, text, edges):
 def test_a_refusal_names_what_the_file_is(read_graph, text, message):
     with pytest.raises(FileError, match=message):
         read_graph(text)
+
+
+@pytest.mark.parametrize(
+    ("written", "names"),
+    [
+        (["C:\\", "D:\\"], ["C:\\", "D:\\"]),
+        ([r"a \"b\" c", "d"], ['a "b" c', "d"]),
+        ([r"5\" disk", r"\"Al\""], ['5" disk', '"Al"']),
+        ([r"say \"hi\" ] #", "C:\\\\"], ['say "hi" ] #', "C:\\"]),
+        ([r"a \\" '"b' r"\\" '" c', "d"], ['a \\"b\\" c', "d"]),
+    ],
+)
+def test_backslashes_in_gml(read_graph, written, names):
+    nodes = "".join(f'node [ id {n} label "{label}" ]\n' for n, label in enumerate(written))
+    graph, _ = read_graph(f"graph [\n{nodes}edge [ source 0 target 1 a \x00 b \x01 ]\n]")
+    assert graph.edges == [tuple(names)]
+
+
+@pytest.mark.parametrize("delimiter", [",", ", ", " ", "\t"])
+def test_a_long_edge_index(read_graph, delimiter):
+    edges = [(str(n), str(7 * n % 500)) for n in range(3000)]
+    text = "\n".join(map(delimiter.join, zip(*edges, strict=True)))
+    assert read_graph(text, format="edge-index")[0].edges == edges
