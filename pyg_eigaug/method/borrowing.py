@@ -1,6 +1,7 @@
 """Borrowed neighbours: a new node gets the neighbours that the nodes most like it have."""
 
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -11,6 +12,25 @@ HUB_DEGREE = 256
 _CHUNK_BALLOTS = 2**20
 #: Sums of votes that agree to this many decimals are a tie.
 _DECIMALS = 12
+
+
+class _Tally(NamedTuple):
+    """The nominees of all rows of voters, row after row."""
+
+    rows: np.ndarray
+    ranks: np.ndarray
+    votes: np.ndarray
+    #: The column of the first voter in the row that votes for the nominee.
+    first_voter: np.ndarray
+
+    def take(self, entries: np.ndarray) -> "_Tally":
+        return _Tally(*(part[entries] for part in self))
+
+    def leaders(self, count: int) -> "_Tally":
+        """The best ``count`` of each row, best first. The last ties keep their order."""
+        best_first = np.lexsort((self.first_voter, -self.votes.round(_DECIMALS), self.rows))
+        place_in_row = np.arange(len(self.rows)) - self.rows.searchsorted(self.rows)
+        return self.take(best_first[place_in_row < count])
 
 
 class Senders:
@@ -82,48 +102,49 @@ class Senders:
     def _elect(
         self, voters: np.ndarray, num_nominees: np.ndarray, count: int
     ) -> tuple[np.ndarray, np.ndarray]:
-        # A ballot is one voter's share for one nominee. A voter is known by its place in the
-        # flattened table, and a nominee by the key row * num_sources + rank.
-        width, num_sources = voters.shape[1], len(self.order)
-        voters, num_nominees = voters.ravel(), num_nominees.ravel()
-        degree = self._degree[voters]
-        places, entries = _ranges(self.starts[voters], num_nominees)
-        keys = places // width * num_sources + self.ranks[entries]
-        if len(hub_places := np.flatnonzero(num_nominees < degree)):
-            places, keys = self._with_all_ballots_of(hub_places, voters, width, places, keys)
+        tally = self._count_ballots(voters, num_nominees)
+        is_hub = num_nominees < self._degree[voters]
+        if is_hub.any():
+            tally = self._with_other_hub_votes(tally, voters, is_hub, count)
+        elected = tally.leaders(count)
+        return elected.rows, self.order[elected.ranks].astype(np.int64)
 
-        keys, first_ballot, nominee = np.unique(keys, return_index=True, return_inverse=True)
-        votes = np.bincount(nominee, 1 / degree[places]).round(_DECIMALS)
-        rows, ranks = np.divmod(keys, num_sources)
-        best_first = np.lexsort((places[first_ballot], -votes, rows))
-        is_elected = np.arange(len(rows)) - rows.searchsorted(rows) < count
-        return rows[is_elected], self.order[ranks[best_first[is_elected]]].astype(np.int64)
+    def _count_ballots(self, voters: np.ndarray, num_nominees: np.ndarray) -> _Tally:
+        """A ballot is one voter's share for one of the senders that it nominates."""
+        shares = 1 / np.maximum(self._degree[voters], 1).ravel()
+        voter, entries = _ranges(self.starts[voters].ravel(), num_nominees.ravel())
+        rows, columns = np.divmod(voter, voters.shape[1])
+        ranks = self.ranks[entries]
+        _, first, nominee = np.unique(
+            rows * len(self.order) + ranks, return_index=True, return_inverse=True
+        )
+        return _Tally(
+            rows[first], ranks[first], np.bincount(nominee, shares[voter]), columns[first]
+        )
 
-    def _with_all_ballots_of(
-        self,
-        hub_places: np.ndarray,
-        voters: np.ndarray,
-        width: int,
-        places: np.ndarray,
-        keys: np.ndarray,
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Replace the ballots of each hub by one for every nominee of its row that it has."""
-        num_sources = len(self.order)
-        nominees = np.sort(keys)
-        nominees = nominees[np.append(True, nominees[1:] != nominees[:-1])]
-        row_keys = hub_places // width * num_sources
-        begins, ends = nominees.searchsorted([row_keys, row_keys + num_sources])
-        hub, entries = _ranges(begins, ends - begins)
-        wanted = nominees[entries] + (voters[hub_places] * num_sources - row_keys)[hub]
-        found = self._hub_edges.take(self._hub_edges.searchsorted(wanted), mode="clip") == wanted
+    def _with_other_hub_votes(
+        self, tally: _Tally, voters: np.ndarray, is_hub: np.ndarray, count: int
+    ) -> _Tally:
+        """Add each hub's share for the nominees that it has, but did not nominate itself."""
+        hub_rows, hub_columns = is_hub.nonzero()
+        hubs = voters[hub_rows, hub_columns]
+        shares = 1 / self._degree[hubs]
 
-        is_hub = np.zeros(len(voters), dtype=bool)
-        is_hub[hub_places] = True
-        stays = ~is_hub[places]
-        places = np.append(places[stays], hub_places[hub[found]])
-        keys = np.append(keys[stays], nominees[entries[found]])
-        by_voter = places.argsort(kind="stable")
-        return places[by_voter], keys[by_voter]
+        # Look up only the nominees that could win if all hubs of their row voted for them.
+        leaders = tally.leaders(count)
+        last_leader = leaders.rows.searchsorted(tally.rows, side="right") - 1
+        most_gain = np.bincount(hub_rows, shares, minlength=len(voters))[tally.rows]
+        tally = tally.take(tally.votes + most_gain >= leaders.votes[last_leader] - 10.0**-_DECIMALS)
+
+        begins, ends = tally.rows.searchsorted([hub_rows, hub_rows + 1])
+        hub, nominee = _ranges(begins, ends - begins)
+        edges = hubs[hub] * len(self.order) + tally.ranks[nominee]
+        is_edge = self._hub_edges.take(self._hub_edges.searchsorted(edges), mode="clip") == edges
+        was_counted = tally.ranks[nominee] < self.ranks[self.starts[hubs] + count][hub]
+        hub, nominee = hub[is_edge & ~was_counted], nominee[is_edge & ~was_counted]
+        np.add.at(tally.votes, nominee, shares[hub])
+        np.minimum.at(tally.first_voter, nominee, hub_columns[hub])
+        return tally
 
 
 def _ranges(starts: np.ndarray, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
