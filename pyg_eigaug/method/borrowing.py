@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 #: A node with more senders than this is a hub, whose list of senders is never read whole.
-HUB_DEGREE = 256
+HUB_DEGREE = 128
 #: New nodes are served in chunks of about this many ballots, which bounds the memory.
 _CHUNK_BALLOTS = 2**20
 #: Sums of votes that agree to this many decimals are a tie.

@@ -14,18 +14,17 @@ from pyg_eigaug.pyg.fills import Fills
 from pyg_eigaug.pyg.relation import Nodes, Relation
 
 #: The usual names for when a node came to be. Others, like ``travel_time``, are mostly features.
-_NODE_TIMES = [
+_NODE_TIMES = {
     prefix + name
     for name in ("time", "times", "timestamp", "timestamps", "timestep", "time_step")
     for prefix in ("", "node_")
-]
+}
 
 
 def check_ends(relation: Relation, new: np.ndarray, fills: Fills, per_edge: Container[str]) -> None:
     """Warn of the edges ``new``. The attributes ``per_edge`` will grow with them."""
-    for key in _NODE_TIMES:
-        is_per_edge = relation.edge_type == PLAIN and key in per_edge
-        if key in relation.targets.store and not is_per_edge:
+    for key in _NODE_TIMES.intersection(relation.targets.store):
+        if relation.edge_type != PLAIN or key not in per_edge:
             _check_time(relation, new, key)
     # A user who has not named the type of the new edges is already told to, by ``check_growth``.
     lacks_edge_type = "edge_type" in per_edge and "edge_type" not in fills.named
