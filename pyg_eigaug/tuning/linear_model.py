@@ -7,9 +7,9 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.special import softmax
 
-from pyg_eigaug.method.embedding.features import Matrix
+from pyg_eigaug.method.embedding.features import Matrix, column_means, held_as, less_row
 from pyg_eigaug.method.embedding.reduction import sketch, unit_rows
-from pyg_eigaug.method.embedding.weighing import NARROW, weigh
+from pyg_eigaug.method.embedding.scaling import scale
 from pyg_eigaug.method.support.products import sparse_times
 from pyg_eigaug.method.support.threads import single_threaded_products
 from pyg_eigaug.tuning.labels import Labels
@@ -78,9 +78,11 @@ class LinearModel:
 
 
 def prepare_features(features: Matrix, columns: int) -> np.ndarray:
-    """Scale the features as the embedding does, and reduce wide ones to so many ``columns``."""
-    x, _ = weigh(features, idf=False)
-    return sketch(x, columns) if x.shape[1] > NARROW else x
+    """The features scaled as for the embedding, centred, and reduced to at most ``columns``."""
+    x, _ = scale(features)
+    if x.shape[1] > columns:
+        return sketch(x, columns)
+    return less_row(held_as(x, is_dense=True), column_means(x))
 
 
 def score_outputs(outputs: np.ndarray, labels: Labels) -> Scores:

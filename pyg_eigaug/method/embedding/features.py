@@ -67,7 +67,11 @@ class Features:
 def varies(x: Matrix) -> bool:
     """Whether any two rows differ."""
     if not isinstance(x, np.ndarray):
-        return x.nnz > 0 and (x.max(axis=0) != x.min(axis=0)).nnz > 0
+        row_sizes = np.diff(x.indptr)
+        if varies(row_sizes):
+            return True
+        shape = len(row_sizes), row_sizes.max(initial=0)
+        return varies(x.indices.reshape(shape)) or varies(x.data.reshape(shape))
     # The first rows usually settle it, which spares a pass over a large matrix.
     return bool((x[:64] != x[:1]).any() or (x != x[:1]).any())
 
@@ -112,14 +116,20 @@ def nonzeros(x: Matrix) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     return rows, columns, x[rows, columns]
 
 
-def less_row(x: Matrix, row: np.ndarray) -> Matrix:
+def less_row(x: Matrix, row: np.ndarray | float) -> Matrix:
     """``x`` with ``row`` taken from each of its own, in place if it is dense."""
+    if not np.any(row):
+        return x
     if isinstance(x, np.ndarray):
         x -= row
         return x
-    if not row.any():
-        return x
-    return sp.csr_array(x - sp.csr_array(np.ones((x.shape[0], 1))) @ sp.csr_array(row[None]))
+    ones = sp.csr_array(np.ones((x.shape[0], 1), x.dtype))
+    return sp.csr_array(x - ones @ sp.csr_array(np.broadcast_to(row, (1, x.shape[1]))))
+
+
+def column_means(x: Matrix) -> np.ndarray:
+    """As a product, which is several times faster than ``mean``."""
+    return x.T @ np.full(x.shape[0], 1 / x.shape[0], dtype=x.dtype)
 
 
 def squared_lengths(x: Matrix) -> np.ndarray:

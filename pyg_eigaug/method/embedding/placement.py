@@ -3,19 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 
-from pyg_eigaug.method.embedding.features import (
-    Matrix,
-    held_as,
-    nonzeros,
-    scale_rows,
-    with_unit_rows,
-)
+from pyg_eigaug.method.embedding.columns import compact, is_mostly_zero, select_columns
+from pyg_eigaug.method.embedding.features import Matrix, held_as, scale_rows, with_unit_rows
 from pyg_eigaug.method.embedding.points import Points, as_they_are
 from pyg_eigaug.method.embedding.ridge import fit_ridge
-from pyg_eigaug.method.embedding.views import Smoother, pair_up, two_views
-from pyg_eigaug.method.embedding.weighing import NARROW, Weighing, is_mostly_zero, weigh
+from pyg_eigaug.method.embedding.row_sizes import RowSizes
+from pyg_eigaug.method.embedding.scaling import Scaling, scale
+from pyg_eigaug.method.embedding.views import Smoother, embed_scaled, lifted_lengths
 
 
 class Placement(NamedTuple):
@@ -27,53 +22,64 @@ class Placement(NamedTuple):
     is_dense: bool
     #: Whether a row that is zero in all of them is no information, as an empty bag of words is.
     zero_is_blank: bool
-    weighing: Weighing
-    #: The map from weighed features to the embedding. A plain metric has none.
+    scaling: Scaling
+    #: The map from scaled features to the embedding. "euclidean" and "cosine" have none.
     slopes: np.ndarray | None = None
     intercept: np.ndarray | None = None
+    #: Whether the points are compared by distance, and not by cosine.
+    by_distance: bool = False
+    #: Whether neighbours also move a node that has features. Without a map, 0.3.0 said no.
+    neighbours_count: bool = True
+    #: For a warning about rows on another scale, if there is to be one.
+    row_sizes: RowSizes | None = None
 
     def place(self, x: Matrix, neighbours: Matrix) -> tuple[Matrix, np.ndarray]:
         """The vectors of new nodes, and which of those nodes have blank features.
+
+        A node lies halfway between where its features and its neighbours put it.
 
         Args:
             x: Their features.
             neighbours: For each, the mean of its known neighbours' vectors, or zeros.
         """
-        x = held_as(_select(x, self.columns), self.is_dense)
-        is_blank = self.zero_is_blank & np.asarray((x != 0).sum(axis=1) == 0)
-        own = self.weighing.apply(x)
-        if self.slopes is None:
-            return scale_rows(own, ~is_blank) + scale_rows(neighbours, is_blank), is_blank
-        own = scale_rows(with_unit_rows(own @ self.slopes + self.intercept), ~is_blank)
+        if self.row_sizes:
+            self.row_sizes.warn_if_other_scale(x)
+        x = held_as(select_columns(x, self.columns), self.is_dense)
+        is_blank = self.zero_is_blank & _is_zero(x)
+        own = self.scaling.apply(x)
+        if self.slopes is not None:
+            own = with_unit_rows(own @ self.slopes + self.intercept)
+        own = scale_rows(own, ~is_blank)
+        if not self.neighbours_count:
+            return own + scale_rows(neighbours, is_blank), is_blank
+        if self.by_distance:
+            has_both = ~is_blank & ~_is_zero(neighbours)
+            return scale_rows(own + neighbours, np.where(has_both, 0.5, 1)), is_blank
         return with_unit_rows(own + with_unit_rows(neighbours)), is_blank
 
 
 def learn_placement(graph: Smoother, features: Matrix, metric: str) -> tuple[Points, Placement]:
     """The points of the known nodes, as for joining them, and how to place others among them."""
-    if isinstance(features, np.ndarray):
-        columns = np.flatnonzero((features != 0).any(axis=0))
-    else:
-        columns = np.unique(features.indices).astype(np.int64)
-    x = _select(features, columns)
-    is_bag = is_mostly_zero(x)
-    is_dense = not is_bag or len(columns) <= NARROW
-    x = held_as(x, is_dense)
-    if metric != "auto":
-        points, weighing = as_they_are(x, metric)
-        return points, Placement(columns, is_dense, is_bag or metric == "cosine", weighing)
+    x, columns, counts = compact(features)
+    is_dense, is_bag = isinstance(x, np.ndarray), is_mostly_zero(counts, x.shape[0])
+    if metric == "cosine":  # It sees no scale, and no direction in a row of zeros.
+        points, scaling = as_they_are(x, metric)
+        return points, Placement(columns, is_dense, True, scaling)
 
-    x, weighing = weigh(x)
-    vectors = pair_up(two_views(graph, x.copy()))
-    return Points(vectors), Placement(columns, is_dense, is_bag, weighing, *fit_ridge(x, vectors))
+    row_sizes = RowSizes.of(x)
+    if metric == "euclidean":
+        points, scaling = as_they_are(x, metric)
+        return points, Placement(
+            columns, is_dense, is_bag, scaling, by_distance=True, row_sizes=row_sizes
+        )
+
+    x, scaling = scale(x)
+    vectors = embed_scaled(graph, x)
+    # A unit vector is no linear function of the features, but at their length it nearly is.
+    slopes, intercept = fit_ridge(x, scale_rows(vectors, lifted_lengths(x)))
+    placement = Placement(columns, is_dense, is_bag, scaling, slopes, intercept)
+    return Points(vectors), placement._replace(row_sizes=row_sizes)
 
 
-def _select(x: Matrix, columns: np.ndarray) -> Matrix:
-    """``x[:, columns]``, for which SciPy would take memory for each of billions of hashed words."""
-    if len(columns) == x.shape[1]:
-        return x
-    if isinstance(x, np.ndarray):
-        return x.take(columns, axis=1)
-    rows, old, values = nonzeros(x)
-    new = columns.searchsorted(old)
-    kept = columns.take(new, mode="clip") == old
-    return sp.csr_array((values[kept], (rows[kept], new[kept])), (x.shape[0], len(columns)))
+def _is_zero(x: Matrix) -> np.ndarray:
+    return np.asarray((x != 0).sum(axis=1) == 0)

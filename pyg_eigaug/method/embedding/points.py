@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from pyg_eigaug.method.embedding.columns import compact, medians
 from pyg_eigaug.method.embedding.features import Matrix, less_row, squared_lengths, with_unit_rows
+from pyg_eigaug.method.embedding.scaling import Scaling
 from pyg_eigaug.method.embedding.views import Smoother, embed
-from pyg_eigaug.method.embedding.weighing import Weighing
 
 #: Noise of this size is added to every score, by the bytes of its type. It outweighs rounding
 #: errors, and spreads nodes with equal features over all their equally good partners.
@@ -19,10 +20,14 @@ _CACHED_ROWS = 128
 
 
 class Points(NamedTuple):
-    """Vectors of length about 1. Two of them score their inner product, less any half squares."""
+    """A vector for each node, of length about 1. The higher two points score, the nearer they are.
+
+    The score of u and v is their inner product ``u @ v``. By distance it is
+    ``u @ v - |u|^2 / 2 - |v|^2 / 2``, which equals ``-|u - v|^2 / 2``.
+    """
 
     vectors: Matrix
-    #: Half of each squared length, which makes the score minus half the squared distance.
+    #: ``|u|^2 / 2`` for each vector u, if they score by distance.
     half_squares: np.ndarray | None = None
 
     @classmethod
@@ -70,34 +75,25 @@ def place_nodes(graph: Smoother, features: Matrix, metric: str) -> Points:
     return Points(embed(graph, features)) if metric == "auto" else as_they_are(features, metric)[0]
 
 
-def as_they_are(features: Matrix, metric: str) -> tuple[Points, Weighing]:
-    """The features in double precision, moved and scaled only as far as the metric is blind to."""
-    x = features.astype(float)
+def as_they_are(features: Matrix, metric: str) -> tuple[Points, Scaling]:
+    """The features in double precision, shifted and scaled only in ways that keep the ranking."""
+    x, columns, counts = compact(features)
+    x = x.astype(float)
     values = x if isinstance(x, np.ndarray) else x.data
     # An exact power of two, so that no square overflows or vanishes.
     shrink = math.ldexp(0.5, math.frexp(np.abs(values).max())[1])
     values /= shrink
-    columns = np.arange(x.shape[1])
     if metric == "cosine":
-        return Points.by_cosine(x), Weighing(columns, shrink, unit_rows=True)
+        return Points.by_cosine(x), Scaling(columns, shrink, own_share=1.0)
 
     # Distances come from inner products, which lose their digits far from the origin. Medians
     # keep an outlier from moving the origin or setting the scale.
-    medians = _medians(x)
-    x = less_row(x, medians)
+    origin = medians(x, 2 * counts >= x.shape[0])  # The other columns' median is 0.
+    x = less_row(x, origin)
     lengths = np.sqrt(squared_lengths(x))
     radius = float(np.median(lengths[lengths > 0]))
-    weighing = Weighing(columns, shrink, spread=radius, centre=medians / radius)
-    return Points.by_distance(x / radius), weighing
-
-
-def _medians(x: Matrix) -> np.ndarray:
-    if isinstance(x, np.ndarray):
-        return np.median(x, axis=0)
-    medians = np.zeros(x.shape[1])
-    filled = np.flatnonzero(2 * np.bincount(x.indices) >= x.shape[0])  # The others' median is 0.
-    medians[filled] = np.median(x[:, filled].toarray(), axis=0)
-    return medians
+    scaling = Scaling(columns, shrink, spread=radius, centre=origin / radius)
+    return Points.by_distance(x / radius), scaling
 
 
 def _noise(num_rows: int, dtype: np.dtype) -> np.ndarray:

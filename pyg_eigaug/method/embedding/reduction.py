@@ -1,12 +1,23 @@
-"""From many feature columns to a few."""
+"""From many feature columns to a few.
+
+Principal components alone would put all rare categories of a one-hot feature on one point. So a
+faint random projection of all columns is added, which keeps different rows apart.
+"""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
-from pyg_eigaug.method.embedding.features import Matrix
+from pyg_eigaug.method.embedding.columns import NARROW
+from pyg_eigaug.method.embedding.features import Matrix, column_means
 
+#: More passes would sort directions of nearly equal variance, and drop some whole. These few
+#: find the strong ones, and leave a random mixture of the others.
 _SKETCH_PASSES = 4
+#: The length of the random projection, as a share of the row's own. It is fainter in a sketch,
+#: which keeps a far smaller part of the row.
+_FAINT, _FAINT_IN_SKETCH = 0.03, 0.005
 
 
 def unit_rows(z: np.ndarray) -> np.ndarray:
@@ -15,40 +26,64 @@ def unit_rows(z: np.ndarray) -> np.ndarray:
     return z
 
 
-def main_directions(z: np.ndarray, count: int, weighted: bool = False) -> np.ndarray:
-    """The top principal components of ``z``, which is centred in place, unless it is narrow."""
+def principal_components(z: np.ndarray, count: int, weighted: bool = False) -> np.ndarray:
+    """The top ``count`` of them, or ``z`` itself if it is no wider. It may centre ``z`` in place.
+
+    If ``weighted``, each is multiplied once more by its standard deviation.
+    """
     if z.shape[1] <= count:
         return z
-    z -= np.full(len(z), 1 / len(z), dtype=z.dtype) @ z  # The mean, several times faster.
+    z -= column_means(z)
     squares, directions = np.linalg.eigh((z.T @ z).astype(float))
-    if weighted:
-        directions *= np.sqrt(np.maximum(squares, 0))
-    return z @ directions[:, -count:].astype(z.dtype)
+    squares, directions = squares[-count:], directions[:, -count:]
+    random = _small_random_projection(z.shape[1], count)
+    weights = np.sqrt(np.maximum(squares, 0)) if weighted else np.ones(count)
+    signs = np.copysign(1, random[:, 0] @ directions)  # Or rounding errors would choose them.
+    projection = directions * (signs * weights) + _FAINT * weights.sum() / count * random
+    return z @ projection.astype(z.dtype)
 
 
 def sketch(
-    x: Matrix, count: int, smooth: Callable[[np.ndarray], np.ndarray] = lambda z: z
+    x: Matrix, count: int, smooth: Callable[[np.ndarray], np.ndarray] | None = None
 ) -> np.ndarray:
-    """The centred ``x`` along ``count`` leading right singular vectors of ``smooth`` applied to it.
+    """The centred ``x`` along about its ``count`` leading directions, or those of ``smooth(x)``.
 
     This is subspace iteration, which never forms the centred or the smoothed matrix. Its start
     is fixed and lies in feature space, so neither the seed nor node order changes the result.
     """
-    mean = np.asarray(x.mean(axis=0), dtype=np.float32)
+    mean = column_means(x)
+    covariance = None
+    if smooth is None and x.shape[1] <= NARROW:  # One pass over the rows is then enough.
+        covariance = x.T @ x - x.shape[0] * np.outer(mean, mean)
 
     def project(basis: np.ndarray) -> np.ndarray:
-        return x @ basis - mean @ basis
+        z = x @ basis
+        z -= mean @ basis
+        return z
 
-    basis = np.random.default_rng(0).standard_normal((x.shape[1], count), np.float32)
+    def times_covariance(basis: np.ndarray) -> np.ndarray:
+        if covariance is not None:
+            return covariance @ basis
+        z = project(basis) if smooth is None else smooth(smooth(project(basis)))
+        return x.T @ z - np.outer(mean, z.sum(axis=0))
+
+    basis = random = _random_projection(x.shape[1], count)
     for _ in range(_SKETCH_PASSES):
-        z = smooth(smooth(project(basis)))
-        basis = _orthonormal(x.T @ z - np.outer(mean, z.sum(axis=0)))
-    return project(basis)
+        basis = _orthonormal(times_covariance(basis))
+    return project(basis + _FAINT_IN_SKETCH * random)
+
+
+def _random_projection(width: int, count: int) -> np.ndarray:
+    """A fixed matrix that roughly keeps the length of a row."""
+    return np.random.default_rng(0).standard_normal((width, count), np.float32) / count**0.5
+
+
+_small_random_projection = cache(_random_projection)
 
 
 def _orthonormal(columns: np.ndarray) -> np.ndarray:
-    """An orthonormal basis of the columns' span, padded with zeros. QR takes ten times as long."""
+    """The nearest orthonormal basis of the columns' span. QR takes ten times as long."""
     y = columns.astype(float)
     squares, directions = np.linalg.eigh(y.T @ y)
     squares[squares <= 1e-12 * squares[-1]] = np.inf
-    return (y @ (directions / np.sqrt(squares))).astype(np.float32)
+    return (y @ (directions / np.sqrt(squares) @ directions.T)).astype(np.float32)

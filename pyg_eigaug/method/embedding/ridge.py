@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
-from pyg_eigaug.method.embedding.features import Matrix, squared_lengths
+from pyg_eigaug.method.embedding.features import Matrix, column_means, squared_lengths
 
 #: The penalty, in units of the mean squared length of a centred row.
 PENALTY = 3.0
@@ -17,7 +17,7 @@ _TOLERANCE, _MAX_ITERATIONS = 1e-4, 100
 def fit_ridge(x: Matrix, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The slopes and the intercept that bring ``x @ slopes + intercept`` close to ``points``."""
     count, width = x.shape
-    x_mean = x.T @ np.full(count, 1 / count, dtype=np.float32)
+    x_mean = column_means(x)
     intercept = points.mean(axis=0, dtype=float)
     # Each column's sum of squares, once it is centred.
     squares = np.maximum(squared_lengths(x.T) - count * x_mean**2, 0).astype(float)

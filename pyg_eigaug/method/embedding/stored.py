@@ -3,45 +3,73 @@
 from typing import Any
 
 from pyg_eigaug.method.embedding.placement import Placement
-from pyg_eigaug.method.embedding.weighing import Weighing
+from pyg_eigaug.method.embedding.row_sizes import RowSizes
+from pyg_eigaug.method.embedding.scaling import Scaling
 
 
 def placement_to_dict(placement: Placement) -> dict[str, Any]:
-    weighing = placement.weighing
+    scaling, sizes = placement.scaling, placement.row_sizes
     return {
         "columns": placement.columns,
         "is_dense": placement.is_dense,
         "zero_is_blank": placement.zero_is_blank,
         "slopes": placement.slopes,
         "intercept": placement.intercept,
-        "weighing": {
-            "columns": weighing.columns,
-            "shrink": weighing.shrink,
-            "low": weighing.low,
-            "high": weighing.high,
-            "spread": weighing.spread,
-            "unit_rows": weighing.unit_rows,
-            "centre": weighing.centre,
+        "by_distance": placement.by_distance,
+        "neighbours_count": placement.neighbours_count,
+        "row_sizes": sizes and [sizes.low, sizes.high, sizes.lowest, sizes.highest],
+        "scaling": {
+            "columns": scaling.columns,
+            "shrink": scaling.shrink,
+            "median": scaling.median,
+            "low": scaling.low,
+            "high": scaling.high,
+            "spread": scaling.spread,
+            "uses_asinh": scaling.uses_asinh,
+            "at_zero": scaling.at_zero,
+            "own_share": scaling.own_share,
+            "mean_square": scaling.mean_square,
+            "centre": scaling.centre,
         },
     }
 
 
 def placement_from_dict(stored: dict[str, Any]) -> Placement:
-    """It also reads what format 1 holds, which has the same keys."""
-    weighing = stored["weighing"]
+    if "weighing" in stored:
+        stored = _from_format_1(stored)
+    scaling, sizes = stored["scaling"], stored["row_sizes"]
     return Placement(
         columns=stored["columns"],
         is_dense=stored["is_dense"],
         zero_is_blank=stored["zero_is_blank"],
         slopes=stored["slopes"],
         intercept=stored["intercept"],
-        weighing=Weighing(
-            columns=weighing["columns"],
-            shrink=weighing["shrink"],
-            low=weighing["low"],
-            high=weighing["high"],
-            spread=weighing["spread"],
-            unit_rows=weighing["unit_rows"],
-            centre=weighing["centre"],
+        by_distance=stored["by_distance"],
+        neighbours_count=stored["neighbours_count"],
+        row_sizes=sizes and RowSizes(*sizes),
+        scaling=Scaling(
+            columns=scaling["columns"],
+            shrink=scaling["shrink"],
+            median=scaling["median"],
+            low=scaling["low"],
+            high=scaling["high"],
+            spread=scaling["spread"],
+            uses_asinh=scaling["uses_asinh"],
+            at_zero=scaling["at_zero"],
+            own_share=scaling["own_share"],
+            mean_square=scaling["mean_square"],
+            centre=scaling["centre"],
         ),
     )
+
+
+def _from_format_1(stored: dict[str, Any]) -> dict[str, Any]:
+    """Release 0.3.0 took some of today's steps, so the others are set to do nothing."""
+    has_map, old = stored["slopes"] is not None, stored["weighing"]
+    idle_steps = {"median": 0.0, "uses_asinh": False, "at_zero": 0.0, "mean_square": 1.0}
+    return stored | {
+        "by_distance": False,  # It is read only where neighbours count.
+        "neighbours_count": has_map,
+        "row_sizes": None,
+        "scaling": old | idle_steps | {"own_share": float(old["unit_rows"])},
+    }

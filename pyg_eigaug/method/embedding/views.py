@@ -4,19 +4,20 @@ from typing import Protocol
 
 import numpy as np
 
-from pyg_eigaug.method.embedding.features import Matrix
-from pyg_eigaug.method.embedding.reduction import main_directions, sketch, unit_rows
-from pyg_eigaug.method.embedding.weighing import NARROW, weigh
+from pyg_eigaug.method.embedding.columns import NARROW
+from pyg_eigaug.method.embedding.features import Matrix, column_means, squared_lengths
+from pyg_eigaug.method.embedding.reduction import principal_components, sketch, unit_rows
+from pyg_eigaug.method.embedding.scaling import scale
 
 DIMENSIONS = 16
 
-#: Up to this many columns are coordinates, where distance matters and not only direction.
-_COORDINATES = 3
 #: No more columns than this are smoothed.
 _SMOOTHED_COLUMNS = 2 * DIMENSIONS
 #: The length of a node's own view beside a smoothed one of length 1. At equal lengths, noisy or
 #: weak features lead to worse partners.
-_OWN_LENGTH = 0.7
+_OWN_LENGTH = 0.75
+#: On more nodes, both views of narrow features share one sketch: a second would double the time.
+_LARGE_GRAPH = 50_000
 
 
 class Smoother(Protocol):
@@ -31,35 +32,50 @@ def embed(graph: Smoother, features: Matrix) -> np.ndarray:
 
     Smoothing removes noise where neighbours are alike, and the signal where they are not.
     """
-    return pair_up(two_views(graph, weigh(features)[0]))
+    return embed_scaled(graph, scale(features)[0])
 
 
-def pair_up(views: np.ndarray) -> np.ndarray:
-    """One unit vector for each node, from its two views."""
-    return unit_rows(main_directions(views, DIMENSIONS))
+def embed_scaled(graph: Smoother, x: Matrix) -> np.ndarray:
+    """:func:`embed`, for features that have been scaled."""
+    num_nodes, width = x.shape
+    is_empty = squared_lengths(x) == 0
+    is_few = width <= _SMOOTHED_COLUMNS
+    shares_sketch = num_nodes > _LARGE_GRAPH and width <= NARROW
+    own = _centred_and_lifted(x) if is_few else sketch(x, _SMOOTHED_COLUMNS)
+    # Under the same name, so that the wide matrix is freed.
+    x = own.copy() if is_few or shares_sketch else sketch(x, _SMOOTHED_COLUMNS, graph.smooth)
 
-
-def two_views(graph: Smoother, x: Matrix) -> np.ndarray:
-    """The own view beside the smoothed one, of weighed features, which it may overwrite."""
-    if x.shape[1] > NARROW:
-        own_view = _view(sketch(x, _SMOOTHED_COLUMNS))
-        if not isinstance(x, np.ndarray):
-            # An empty bag of words says nothing, and would make all such nodes look alike.
-            own_view[np.diff(x.indptr) == 0] = 0
-        x = sketch(x, _SMOOTHED_COLUMNS, graph.smooth)
-    else:
-        x = _few_columns(x)  # Under the same name, so that the wide matrix is freed.
-        own_view = _view(x.copy())
+    own = _OWN_LENGTH * _view(own)
+    # Zeros in a few columns describe a node. An empty bag of words does not, and would make all
+    # such nodes look alike.
+    own[is_empty] *= min(1, DIMENSIONS / width)
     x = _view(graph.smooth(x))
-    return np.concatenate([_OWN_LENGTH * own_view, x], axis=1)
+    x = np.concatenate([own, x], axis=1)
+    return unit_rows(principal_components(x, DIMENSIONS))
 
 
-def _few_columns(x: np.ndarray) -> np.ndarray:
-    """Centred features in a width that is quick to smooth."""
-    if x.shape[1] <= _COORDINATES:
-        # Lifted off the origin, points that are close make a small angle.
-        return np.concatenate([x, np.ones((len(x), 1), dtype=np.float32)], axis=1)
-    return main_directions(x, _SMOOTHED_COLUMNS)
+def lifted_lengths(x: Matrix) -> np.ndarray:
+    """The length of each scaled row once it is centred and lifted, which its unit vector loses."""
+    mean = column_means(x)
+    squares = np.maximum(squared_lengths(x) - 2 * (x @ mean) + mean @ mean, 0)
+    return np.sqrt(squares + _lift(x.shape[1]) ** 2 * squares.mean())
+
+
+def _lift(width: int) -> float:
+    """How far centred rows are lifted off the origin, in their root mean square length.
+
+    A cosine sees only direction. With a constant column, it sees distance too, which among a few
+    columns is most of what there is. The lift fades out at ``DIMENSIONS`` columns.
+    """
+    return 4 * max(0, 1 / width - 1 / DIMENSIONS)
+
+
+def _centred_and_lifted(x: np.ndarray) -> np.ndarray:
+    z = x - column_means(x)
+    if lift := _lift(z.shape[1]):
+        height = lift * np.sqrt(squared_lengths(z).mean())
+        z = np.concatenate([z, np.full((len(z), 1), height, z.dtype)], axis=1)
+    return z
 
 
 def _view(z: np.ndarray) -> np.ndarray:
@@ -67,4 +83,4 @@ def _view(z: np.ndarray) -> np.ndarray:
     z = unit_rows(z)
     if z.shape[1] <= DIMENSIONS:
         return z
-    return unit_rows(main_directions(z, DIMENSIONS, weighted=True))
+    return unit_rows(principal_components(z, DIMENSIONS, weighted=True))

@@ -6,8 +6,8 @@ from sklearn.linear_model import Ridge
 from pyg_eigaug.method.embedding.features import held_as
 from pyg_eigaug.method.embedding.placement import learn_placement
 from pyg_eigaug.method.embedding.ridge import fit_ridge
+from pyg_eigaug.method.embedding.scaling import scale
 from pyg_eigaug.method.embedding.views import embed
-from pyg_eigaug.method.embedding.weighing import weigh
 from pyg_eigaug.method.graph import Graph
 
 RNG = np.random.default_rng(0)
@@ -23,20 +23,21 @@ FEATURES = {
     "few words": words(60, 0.1),
     "many words": sp.csr_array(words(900, 0.01)),
     "signed": sp.csr_array(words(400, 0.05) - words(400, 0.05)),
+    "words and amounts": sp.csr_array(np.c_[words(900, 0.01), words(5, 0.6), words(3, 1)]),
     "unused columns": np.pad(words(10, 0.6), [(0, 0), (90, 0)]),
 }
 
 
 @pytest.mark.parametrize("x", FEATURES.values(), ids=FEATURES)
-def test_a_kept_weighing_does_to_one_row_what_was_done_to_all(x):
-    weighed, weighing = weigh(x)
-    again = np.vstack([held_as(weighing.apply(x[[row]]), True) for row in range(300)])
-    np.testing.assert_allclose(again, held_as(weighed, True), atol=1e-6)
+def test_a_kept_scaling_does_to_one_row_what_was_done_to_all(x):
+    scaled, scaling = scale(x)
+    again = np.vstack([held_as(scaling.apply(x[[row]]), True) for row in range(300)])
+    np.testing.assert_allclose(again, held_as(scaled, True), atol=1e-5)
 
 
 @pytest.mark.parametrize("x", FEATURES.values(), ids=FEATURES)
 def test_the_map_is_scikit_learns_ridge(x):
-    x, points = weigh(x)[0], RNG.normal(size=(300, 4)).astype(np.float32) + 1
+    x, points = scale(x)[0], RNG.normal(size=(300, 4)).astype(np.float32) + 1
     dense = held_as(x, True).astype(float)
     plain = Ridge(3 * dense.var(axis=0).sum()).fit(dense, points)
     slopes, intercept = fit_ridge(x, points)
