@@ -217,15 +217,9 @@ def _figure(config: Config, table: pd.DataFrame) -> Figure:
         for position, basis in enumerate(graph.bases):
             rho = runs[runs.basis == basis].groupby("h").rho.agg(["min", "max"])
             h = rho.index + 0.2 * (position - (len(graph.bases) - 1) / 2)
-            legend[f"our range, {basis} basis"] = axes.bar(
-                h,
-                rho["max"] - rho["min"],
-                0.08,
-                rho["min"],
-                fc=colours[basis],
-                ec=colours[basis],
-                lw=2,
-            )
+            style = {"width": 0.08, "fc": colours[basis], "ec": colours[basis], "lw": 2}
+            bars = axes.bar(h, rho["max"] - rho["min"], bottom=rho["min"], **style)
+            legend[f"our range, {basis} basis"] = bars
         paper = runs.groupby("h").paper_rho.first()
         (marks,) = axes.plot(paper.index, paper, "kx", markersize=6)
         axes.set(xticks=paper.index, ylim=(-0.05, 1.05))

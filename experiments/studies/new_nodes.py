@@ -92,7 +92,7 @@ class _Run:
             known = with_nodes(data, ids[: round(config.trained_on * len(ids))])
         self._known = with_split(known, seed, split)
         self._trained, self._later = cache(self._train), cache(self._arrive)
-        self._attach = cache(lambda known, **options: AttachNodes(self._graph(known), **options))
+        self._attach = cache(self._learn)
 
     def score(self, setting: Setting, model: str) -> list[Row]:
         network = self._trained(setting.method if setting.method in ("mlp", "distilled") else model)
@@ -108,12 +108,15 @@ class _Run:
 
     def _transform(self, setting: Setting, model: str) -> Callable[[AnyData], AnyData]:
         if setting.method == "attach":
-            return self._attach(setting.renewed, **setting.arguments, **self._typed)
+            return self._attach(setting.renewed, **setting.arguments)
         if setting.method == "tune":
             hits, weighted = partial(_hits, self._trained(model)), model not in IGNORE_WEIGHTS
             tuning = tune(self._known, weighted=weighted, score=hits, new_nodes=True, **self._typed)
             return tuning.transform
         return self._with_self_loops if setting.method == "self_loop" else lambda later: later
+
+    def _learn(self, renewed: bool, **arguments: Any) -> Any:
+        return AttachNodes(self._graph(renewed), **arguments, **self._typed)
 
     def _graph(self, renewed: bool) -> AnyData:
         return self._renewed if renewed else self._known

@@ -35,7 +35,7 @@ class Handler(BaseHTTPRequestHandler):
 
 @pytest.fixture
 def server(tmp_path, monkeypatch):
-    """Stands in for every host. The cache and the data folder start empty."""
+    """Replaces every host. The cache and the data folder start empty."""
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         server.files, server.requests, server.missing_bytes = {URL_PATH: EDGES}, [], 0
         host = f"http://127.0.0.1:{server.server_port}"

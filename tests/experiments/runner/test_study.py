@@ -288,7 +288,7 @@ def test_killed_process_loses_no_finished_run(toy, capsys, monkeypatch):
     runs = Path("results/toy/runs").resolve()
 
     def square_or_die(number):
-        """Stands in for a run, so that the processes need not import torch."""
+        """Replaces a run, so that the processes need not import torch."""
         if number != 2:
             rows = [{"number": number, "value": number**2}]
             return SimpleNamespace(planned={"number": number}, rows=rows, versions={})

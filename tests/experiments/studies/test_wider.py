@@ -25,7 +25,7 @@ def settings(**more):
 
 @pytest.fixture
 def trained(monkeypatch):
-    """Stands in for the models, and lists what each was given."""
+    """Replaces the models, and lists what each was given."""
     calls = []
     for name in MODELS:
         monkeypatch.setitem(MODELS, name, lambda d, seed, n=name: calls.append((n, d)) or d.y)
