@@ -56,7 +56,6 @@ def read_node_table(
 
     If the nodes have ``ids`` beside their ``names``, the table may go by either.
     """
-    ids = ids or _as_whole_numbers(names)
     text = decode(path, read_bytes(path), hints.encoding)
     table = split_table(path, text, hints, [names + ids, *(side.names for side in sides)])
     del text
@@ -74,7 +73,7 @@ def read_node_table(
 def _rows_by_name(
     table: Table, names: list[str], ids: list[str], sides: Sequence[Side], hints: Hints
 ) -> _Rows:
-    nodes = _names_or_ids(table, names, ids or _as_floats_in(table, names))
+    nodes = _names_or_ids(table, names, ids) if ids else _as_spelt_in(table, names)
     is_for_one_side = lacks_prefixes(table, sides)
     spellings = [name for side in sides for name in side.names] if is_for_one_side else nodes
     is_node = pd.Index(table.texts, dtype=object).isin(spellings)
@@ -96,6 +95,7 @@ def _rows_by_place(
 ) -> _Rows:
     table = _full_rows(nameless_rows(table, _given_titles(hints)))
     keys = [str(row) for row, _ in enumerate(table.row_numbers, hints.first_node or 0)]
+    ids = ids or _as_whole_numbers(names)
     nodes = ids if ids and not set(names) <= set(keys) else names
     if lacks_prefixes(table, sides):
         side = find_side(table, "", keys, sides)
@@ -109,6 +109,14 @@ def _rows_by_place(
 
 def _given_titles(hints: Hints) -> list[str]:
     return [*filter(None, [hints.id_column]), *hints.use, *hints.drop]
+
+
+def _as_spelt_in(table: Table, names: list[str]) -> list[str]:
+    """Return the names, as floats or as integers if only that spelling finds most of them."""
+    respelt = _as_whole_numbers(names) or _as_floats_in(table, names)
+    if respelt and 2 * _most_in_a_column(table, names) < len(names):
+        return _names_or_ids(table, names, respelt)
+    return names
 
 
 def _as_whole_numbers(names: list[str]) -> list[str]:
@@ -131,13 +139,15 @@ def _as_floats_in(table: Table, names: list[str]) -> list[str]:
 
 def _names_or_ids(table: Table, names: list[str], ids: list[str]) -> list[str]:
     """Return the graph's ids if a column has more of them than any has names; else the names."""
-    if not ids or ids == names:
+    if ids == names:
         return names
-    texts = pd.Index(table.texts, dtype=object)
-    by_name, by_id = (max(table.count_in_columns(texts.isin(nodes))) for nodes in (names, ids))
     if set(ids) == set(names):
         note(table.path, None, "the rows are matched to the graph's labels, though its ids fit too")
-    return ids if by_id > by_name else names
+    return ids if _most_in_a_column(table, ids) > _most_in_a_column(table, names) else names
+
+
+def _most_in_a_column(table: Table, nodes: list[str]) -> int:
+    return max(table.count_in_columns(pd.Index(table.texts, dtype=object).isin(nodes)))
 
 
 def _full_rows(table: Table) -> Table:

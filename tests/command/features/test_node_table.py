@@ -340,3 +340,9 @@ def test_keys_that_are_written_as_floats_find_their_nodes(read, spelling):
     text = "".join(f"{spelling.format(n)} {n}.5\n" for n in range(60))
     features, notes = read(read_features, text, [str(n) for n in reversed(range(60))])
     assert (features.x.ravel().tolist(), notes) == ([n + 0.5 for n in reversed(range(60))], [])
+
+
+def test_an_index_does_not_displace_names_that_are_floats(read):
+    text = ",pupil,v\n0,2.0,5\n1,7.0,6\n2,0.0,8\n"
+    features, _ = read(read_features, text, ["0.0", "1.0", "2.0"])
+    assert features.x[[0, 2]].tolist() == [[8], [5]]
