@@ -12,15 +12,15 @@ import pandas as pd
 from pyg_eigaug.command.features.node_header import nameless_rows, node_rows
 from pyg_eigaug.command.features.one_side import find_side, lacks_prefixes
 from pyg_eigaug.command.features.selection import choose_features, find_key
+from pyg_eigaug.command.features.spelling import as_spelt_in, as_whole_numbers, names_or_ids
 from pyg_eigaug.command.features.values import Column, read_columns
 from pyg_eigaug.command.tables.decoding import decode, read_bytes
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import FileError, excerpt, note
-from pyg_eigaug.command.tables.numbers import MISSING, as_whole_number, is_number
+from pyg_eigaug.command.tables.numbers import MISSING, as_whole_number
 from pyg_eigaug.command.tables.sides import Side
 from pyg_eigaug.command.tables.splitting import split_table
 from pyg_eigaug.command.tables.table import Table
-from pyg_eigaug.command.tables.vocabulary import has_key_title
 from pyg_eigaug.method.embedding.features import Matrix
 
 
@@ -73,7 +73,7 @@ def read_node_table(
 def _rows_by_name(
     table: Table, names: list[str], ids: list[str], sides: Sequence[Side], hints: Hints
 ) -> _Rows:
-    nodes = _names_or_ids(table, names, ids) if ids else _as_spelt_in(table, names)
+    nodes = names_or_ids(table, names, ids) if ids else as_spelt_in(table, names)
     is_for_one_side = lacks_prefixes(table, sides)
     spellings = [name for side in sides for name in side.names] if is_for_one_side else nodes
     is_node = pd.Index(table.texts, dtype=object).isin(spellings)
@@ -95,7 +95,7 @@ def _rows_by_place(
 ) -> _Rows:
     table = _full_rows(nameless_rows(table, _given_titles(hints)))
     keys = [str(row) for row, _ in enumerate(table.row_numbers, hints.first_node or 0)]
-    ids = ids or _as_whole_numbers(names)
+    ids = ids or as_whole_numbers(names)
     nodes = ids if ids and not set(names) <= set(keys) else names
     if lacks_prefixes(table, sides):
         side = find_side(table, "", keys, sides)
@@ -109,45 +109,6 @@ def _rows_by_place(
 
 def _given_titles(hints: Hints) -> list[str]:
     return [*filter(None, [hints.id_column]), *hints.use, *hints.drop]
-
-
-def _as_spelt_in(table: Table, names: list[str]) -> list[str]:
-    """Return the names, as floats or as integers if only that spelling finds most of them."""
-    respelt = _as_whole_numbers(names) or _as_floats_in(table, names)
-    if respelt and 2 * _most_in_a_column(table, names) < len(names):
-        return _names_or_ids(table, names, respelt)
-    return names
-
-
-def _as_whole_numbers(names: list[str]) -> list[str]:
-    """Return names like ``7.0`` and ``7.000e+00`` as ``7``, if all are distinct whole numbers."""
-    if not names or "".join(names).isdecimal() or not is_number(names[0]):
-        return []
-    numbers = list(map(as_whole_number, names))
-    return numbers if "".join(numbers).isdecimal() and len(set(numbers)) == len(names) else []
-
-
-def _as_floats_in(table: Table, names: list[str]) -> list[str]:
-    """Return names like ``7`` as ``7.0``, if the table's first column has all of them so."""
-    first_cell, last_cell = table.texts[table.codes[[0, -1], 0]]
-    may_be_key = is_number(first_cell) or has_key_title([first_cell])
-    if not may_be_key or as_whole_number(last_cell) == last_cell:
-        return []
-    spellings = {as_whole_number(cell): cell for cell in table.distinct(0)}
-    return [spellings[name] for name in names] if spellings.keys() >= set(names) else []
-
-
-def _names_or_ids(table: Table, names: list[str], ids: list[str]) -> list[str]:
-    """Return the graph's ids if a column has more of them than any has names; else the names."""
-    if ids == names:
-        return names
-    if set(ids) == set(names):
-        note(table.path, None, "the rows are matched to the graph's labels, though its ids fit too")
-    return ids if _most_in_a_column(table, ids) > _most_in_a_column(table, names) else names
-
-
-def _most_in_a_column(table: Table, nodes: list[str]) -> int:
-    return max(table.count_in_columns(pd.Index(table.texts, dtype=object).isin(nodes)))
 
 
 def _full_rows(table: Table) -> Table:

@@ -14,6 +14,7 @@ from pyg_eigaug.command.tables import vocabulary
 from pyg_eigaug.command.tables.table import Table
 from pyg_eigaug.command.tables.vocabulary import paired_columns, title_matches, title_words
 
+# All patterns match a title as `title_words` writes it.
 _HOLDERS = "account|acct|acc|user|customer|client|member|person|wallet"
 _NOUNS = rf"(({_HOLDERS}|node|address|addr|iban|email|phone|name|id|key|number|num|no) ?)*"
 
@@ -70,7 +71,7 @@ def find_other_ends(table: Table, ends: Pair, columns: list[ListColumn]) -> Othe
     has_attribute = _has_attribute(first, second)
     if parties:
         return OtherEnds(parties, has_attribute or _is_record(table, first, second, parties))
-    parties = _first_titled(candidates, _HOLDER, _RECEIVER, _MERCHANT)
+    parties = _first_titled(candidates, _HOLDER, _RECEIVER, _MERCHANT)  # A weaker sign
     if parties and (has_attribute or first.is_titled(_RECORD_ID)):
         # An order's customer and recipient are two parties, but order and customer are a graph
         # too. With user and target_user, or account and to_account, there is no such doubt.
@@ -111,7 +112,7 @@ def _names_nodes(column: ListColumn) -> bool:
 
 
 def _has_attribute(first: ListColumn, second: ListColumn) -> bool:
-    """Tell whether one of the two holds times, amounts or types, and not nodes."""
+    """Tell whether one of the two holds times, amounts or types rather than nodes."""
     if first.is_titled(_CATEGORY) or second.is_titled(_CATEGORY):
         return not _names_nodes(first)  # product,product_type is an ordinary two-sided list.
     if first.is_titled(_TIME_STEP) and _names_nodes(second):
