@@ -114,7 +114,7 @@ def _spreads(mean: np.ndarray, maximum: np.ndarray, zero_share: np.ndarray) -> n
     # A rare word says much, but a pixel that is rarely lit says little.
     from_maximum = fullness * (0.15 + zero_share) * maximum
     # A few measurements would be lost among thousands of words, so there they weigh more.
-    for_measurements = np.interp(zero_share, (0, _ZEROS_OF_A_COUNT), (0.55 + 0.45 * fullness, 1))
+    for_measurements = np.interp(zero_share, (0, _ZEROS_OF_A_COUNT), (0.45 + 0.55 * fullness, 1))
     return 3.5 * mean * for_measurements + from_maximum
 
 
