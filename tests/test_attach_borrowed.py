@@ -35,6 +35,13 @@ def test_a_node_gets_no_more_than_there_is_to_borrow():
         assert borrow([(1, 1)]) == []
 
 
+def test_requests_with_no_node_or_only_blank_ones():
+    attach = AttachNodes(known_part(later_graph("words")), partners="borrowed")
+    assert attach.edges(torch.zeros(0, 300)).shape == (2, 0)
+    with pytest.warns(UserWarning, match="nothing to go by"):
+        assert attach.edges(torch.zeros(2, 300)).shape == (2, 0)
+
+
 def test_a_graph_of_added_edges_alone_gets_similar_nodes():
     x = later_graph().x
     known = T.AddSelfLoops()(Data(x[:KNOWN], torch.empty(2, 0, dtype=torch.long)))

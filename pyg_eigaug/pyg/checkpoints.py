@@ -38,7 +38,8 @@ def as_tensors(value: Any) -> Any:
 
     def convert(leaf: Any) -> Any:
         if isinstance(leaf, np.ndarray):
-            return torch.from_numpy(np.require(leaf, requirements="W"))
+            can_be_shared = leaf.flags.writeable and min(leaf.strides, default=0) >= 0
+            return torch.from_numpy(leaf if can_be_shared else leaf.copy(order="K"))
         return plain(leaf)
 
     return _map_leaves(convert, value)
