@@ -5,7 +5,6 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import torch
 import torch_geometric.transforms as T
 from torch import Tensor
@@ -22,7 +21,6 @@ from pyg_eigaug.pyg.formats import read_state, write_state
 from pyg_eigaug.pyg.growing import add_edges
 from pyg_eigaug.pyg.known import learn_from
 from pyg_eigaug.pyg.naming import changed_arguments, defaults_of, register
-from pyg_eigaug.pyg.relation import Relation
 from pyg_eigaug.pyg.requests import LaterGraph, read_new_rows, read_own_edges
 
 #: The arguments that decide what is learnt, and so cannot be set afterwards.
@@ -36,6 +34,7 @@ class AttachNodes(T.BaseTransform):
     The edges run one way, from known to new, so under layers that read only incoming edges they
     change no known node's output. A node's partners depend on its features and its own edges to
     known nodes, and on no other new node.
+
     In the graph that is passed, the known nodes keep their order, and either come first or lie
     outside a boolean :obj:`new_mask`. New edges are marked in :obj:`edge_is_added`.
 
@@ -57,7 +56,7 @@ class AttachNodes(T.BaseTransform):
         fill_value (float or dict, optional): The new edges' attributes, as in
             :class:`EigenElevation`. (default: :obj:`None`)
         partners (str): :obj:`"similar"` for the most similar known nodes themselves, or
-            :obj:`"borrowed"` for the nodes that send most edges to those. Borrowing suits graphs
+            :obj:`"borrowed"` for the neighbours that those nodes have. Borrowing suits graphs
             whose neighbours are not alike. (default: :obj:`"similar"`)
         node_type (str, optional): The type whose nodes arrive in a
             :class:`~torch_geometric.data.HeteroData`. They get edges in each relation that ends
@@ -91,13 +90,13 @@ class AttachNodes(T.BaseTransform):
     def forward(self, data: Data | HeteroData) -> Data | HeteroData:
         later = LaterGraph(data, self.attr, self.node_type, self._known, self._fingerprint)
         added = later.new_edges(self.level)
-
-        def choose(relation: Relation) -> np.ndarray:
-            return added[relation.edge_type]
-
-        fills = Fills(self.fill_value, self.added_weight)
         return add_edges(
-            data, later.relations, choose, attr=self.attr, fills=fills, both_ways=False
+            data,
+            later.relations,
+            lambda relation: added[relation.edge_type],
+            attr=self.attr,
+            fills=Fills(self.fill_value, self.added_weight),
+            both_ways=False,
         )
 
     @entry_point
@@ -129,7 +128,8 @@ class AttachNodes(T.BaseTransform):
         self.added_weight, self.fill_value = fills.added_weight, fills.fill_value
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if name in _LEARNT_WITH and "_known" in vars(self) and value != getattr(self, name):
+        is_fixed = name in _LEARNT_WITH and "_known" in vars(self)
+        if is_fixed and value != getattr(self, name):
             raise AttributeError(
                 f"{name} cannot change once an AttachNodes has learnt; "
                 f"make a new one with {name}={value!r}"
@@ -153,7 +153,7 @@ class AttachNodes(T.BaseTransform):
 
     def __repr__(self) -> str:
         digest = self._fingerprint.whole
-        for senders in filter(None, self._known.senders.values()):  # Here direction matters too.
+        for senders in self._known.to_borrow_from:  # For these, direction matters too.
             digest = checksum(senders.starts, senders.ranks, start=digest)
         known = f"'{self._fingerprint.num_nodes} nodes, {digest:08x}'"
         return f"{type(self).__name__}({', '.join([known, *changed_arguments(self, _DEFAULTS)])})"

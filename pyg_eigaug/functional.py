@@ -66,11 +66,11 @@ def elevate(
         level=level,
         metric=metric,
     )
-    if len(getattr(num_nodes, "shape", ())) or isinstance(num_nodes, list):
+    if _is_array(num_nodes) or isinstance(num_nodes, list):
         raise ValueError("the second argument is num_nodes; to pass features, write x=")
     if sp.issparse(edge_index):
         edge_index, num_nodes = _from_matrix(edge_index, num_nodes)
-    if num_nodes is None and len(getattr(x, "shape", ())):
+    if num_nodes is None and _is_array(x):
         num_nodes = x.shape[0]
     graph = Graph.checked(edge_index, num_nodes)
     features = features_for(options, x, graph.num_nodes, "x")
@@ -94,6 +94,11 @@ def elevate(
     )
 
 
+def _is_array(value: Any) -> bool:
+    """Whether ``value`` has at least one dimension."""
+    return len(getattr(value, "shape", ())) > 0
+
+
 def _from_matrix(matrix: Any, num_nodes: int | None) -> tuple[Tensor, int]:
     """The edge index and the node count of a SciPy sparse adjacency matrix."""
     size = matrix.shape[0]
@@ -102,8 +107,8 @@ def _from_matrix(matrix: Any, num_nodes: int | None) -> tuple[Tensor, int]:
     if num_nodes not in (None, size):
         raise ValueError(f"num_nodes is {num_nodes}, but the adjacency matrix has {size} rows")
     entries = matrix.tocoo()
-    # The zeros of a block matrix only pad its blocks.
-    if matrix.format != "bsr" and ((entries.data == 0) & (entries.row != entries.col)).any():
+    stores_zeros = ((entries.data == 0) & (entries.row != entries.col)).any()
+    if stores_zeros and matrix.format != "bsr":  # The zeros of a block matrix only pad its blocks.
         warn(
             "the matrix stores zeros, which count as no edge. If they are distances between twins, "
             "keep them with matrix.data[:] = 1 on a copy; if not, call matrix.eliminate_zeros()"

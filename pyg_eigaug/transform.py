@@ -1,4 +1,4 @@
-"""The PyG transform: ``Data`` in, ``Data`` out."""
+"""The PyG transform that joins a graph's components."""
 
 from collections.abc import Callable
 from dataclasses import fields
@@ -17,7 +17,7 @@ from pyg_eigaug.pyg.fills import Fills
 from pyg_eigaug.pyg.growing import add_edges
 from pyg_eigaug.pyg.mirrors import once_for_mirrors
 from pyg_eigaug.pyg.naming import changed_arguments, defaults_of, register
-from pyg_eigaug.pyg.reading import all_relations, nodes_of, relations_of
+from pyg_eigaug.pyg.reading import all_relations, nodes_of, relations_within_types
 from pyg_eigaug.pyg.relation import Relation
 from pyg_eigaug.pyg.typed import check_has_features, similar_relation, typed_graph
 
@@ -42,7 +42,7 @@ class EigenElevation(T.BaseTransform):
             ones, up to the number of nodes less one. (default: :obj:`None`)
         w (float, str or list): The amplitude: a number, :obj:`"mean_degree"` (at least 1),
             :obj:`"num_nodes"`, or a number per eigenvalue. (default: :obj:`"mean_degree"`)
-        matching (str): Who is joined to whom: :obj:`"paper"`, :obj:`"similarity"`,
+        matching (str): How extra degrees become edges: :obj:`"paper"`, :obj:`"similarity"`,
             :obj:`"degree"`, or :obj:`"auto"` for similarity where there are features that vary,
             and degree elsewhere. (default: :obj:`"auto"`)
         basis (str): The zero eigenvectors: :obj:`"indicator"`, :obj:`"random"` or :obj:`"dense"`.
@@ -133,28 +133,34 @@ _DEFAULTS = defaults_of(EigenElevation)
 
 
 def apply(transform: EigenElevation, data: Data | HeteroData, propose: Callable) -> Any:
-    """Add to ``data`` what ``propose``, a function like ``propose_each``, finds for a transform."""
+    """Apply a transform to ``data``, with ``propose`` in the place of ``propose_each``.
+
+    ``tune`` passes one that shares the embedding between its candidates.
+    """
     options = Options(*(getattr(transform, field.name) for field in fields(Options)))
     fills = Fills(transform.fill_value, transform.added_weight)
     attr = transform.attr
-    if transform.node_type is None:
-        relations = relations_of(data)
-        graphs = {each.edge_type: Graph(each.edges, each.targets.size) for each in relations}
-    else:
-        nodes = nodes_of(data, transform.node_type)
-        if options.matching in ("auto", "similarity"):
-            check_has_features(data, nodes, attr)
-        old_relations = all_relations(data)
-        relations = [similar_relation(data, old_relations, nodes, fills)]
-        graphs = {relations[0].edge_type: typed_graph(old_relations, nodes)}
+    graphs = _graphs_to_join(data, transform, fills)
 
+    @once_for_mirrors
     def choose(relation: Relation) -> np.ndarray:
-        graph = graphs.pop(relation.edge_type)  # So that its matrices are freed after use.
+        graph = graphs.pop(relation)  # So that its matrices are freed after use.
         return propose(graph, relation.graph_of, relation.targets.store.get(attr), attr, options)
 
-    return add_edges(
-        data, relations, once_for_mirrors(choose), attr=attr, fills=fills, both_ways=True
-    )
+    return add_edges(data, list(graphs), choose, attr=attr, fills=fills, both_ways=True)
+
+
+def _graphs_to_join(
+    data: Data | HeteroData, transform: EigenElevation, fills: Fills
+) -> dict[Relation, Graph]:
+    """Each relation that may gain edges, and the graph on which they are chosen."""
+    if transform.node_type is None:
+        return {each: Graph(each.edges, each.targets.size) for each in relations_within_types(data)}
+    nodes = nodes_of(data, transform.node_type)
+    if transform.matching in ("auto", "similarity"):
+        check_has_features(data, nodes, transform.attr)
+    relations = all_relations(data)
+    return {similar_relation(data, relations, nodes, fills): typed_graph(relations, nodes)}
 
 
 register(EigenElevation, "eigen_elevation")

@@ -27,7 +27,7 @@ class _Tally(NamedTuple):
         return _Tally(*(part[entries] for part in self))
 
     def leaders(self, count: int) -> "_Tally":
-        """The best ``count`` of each row, best first. The last ties keep their order."""
+        """The best ``count`` of each row: by votes, then by first voter, then by rank."""
         best_first = np.lexsort((self.first_voter, -self.votes.round(_DECIMALS), self.rows))
         place_in_row = np.arange(len(self.rows)) - self.rows.searchsorted(self.rows)
         return self.take(best_first[place_in_row < count])

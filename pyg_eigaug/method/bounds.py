@@ -22,7 +22,10 @@ def max_amplitude(num_nodes: int, num_components: int, h: int) -> float:
     h = whole_number("h", h)
     if m > n:
         raise ValueError(f"{n} nodes cannot form {m} components")
-    return float(min(n, n * (n - m + h) / (2 * h)) if 0 < h < m - 1 else n)
+    elevates_only_some_zeros = 0 < h < m - 1
+    if elevates_only_some_zeros:
+        return float(min(n, n * (n - m + h) / (2 * h)))
+    return float(n)
 
 
 def max_density(num_nodes: int, num_edges: int, num_components: int, h: int) -> float:

@@ -32,7 +32,7 @@ def propose_each(
     union = graph.inside(graph_of)
     nodes_of, graph_at = Groups(graph_of, len(ids)), union.split(graph_of, len(ids))
     to_join = np.arange(len(ids))
-    if options.spares_connected_graphs:
+    if options.leaves_connected_graphs:
         to_join = _disconnected(union, graph_of)
 
     added = [np.empty((2, 0), dtype=np.int64)]
@@ -48,7 +48,7 @@ class SharedWork:
 
     def __init__(self) -> None:
         self._kept: dict[tuple[str, str], tuple[Graph, Similarity]] = {}
-        self._last: tuple[tuple[str, Options], np.ndarray] | None = None
+        self._last: tuple[tuple[str, Options] | None, np.ndarray] = None, np.empty((2, 0))
 
     def propose(
         self, graph: Graph, graph_of: np.ndarray | None, x: Any, name: str, options: Options
@@ -56,14 +56,16 @@ class SharedWork:
         """As :func:`propose_each`. Only ``name`` and ``options`` may differ between calls."""
         if graph_of is not None:
             return propose_each(graph, graph_of, x, name, options)
-        if self._last and self._last[0] == (name, options) and options.seed is not None:
-            return self._last[1]  # The same edges under another weight.
+        last_setting, last_edges = self._last
+        if last_setting == (name, options) and options.seed is not None:
+            return last_edges  # Only ``added_weight`` differs, which does not change the edges.
         features = features_for(options, x, graph.num_nodes, name)
         similarity = similarity_for(options, graph, features)
         if similarity:
             graph, similarity = self._kept.setdefault((name, options.metric), (graph, similarity))
-        self._last = (name, options), propose(graph, similarity, options).added
-        return self._last[1]
+        added = propose(graph, similarity, options).added
+        self._last = (name, options), added
+        return added
 
 
 def _disconnected(union: Graph, graph_of: np.ndarray) -> np.ndarray:

@@ -17,6 +17,7 @@ MAX_DENSE_NODES = 10_000
 _SMALL_COMPONENT = 200
 _STACK_ENTRIES = 2**22
 _MAX_RESTARTS = 300
+_MAX_VECTOR_ENTRIES = 25_000_000
 
 
 class Pair(NamedTuple):
@@ -55,6 +56,7 @@ def lowest_nonzero_pairs(
 
 
 def _without_noise(values: np.ndarray | float) -> np.ndarray:
+    """Round to 9 significant digits, so that equal eigenvalues compare as equal."""
     mantissa, exponent = np.frexp(values)
     return np.ldexp(np.round(mantissa, 9), exponent)
 
@@ -83,7 +85,8 @@ def _stacks(components: Components, k: int) -> Iterator[tuple[int, slice]]:
 
 
 def _is_solved_densely(size: int, k: int) -> bool:
-    return size <= _SMALL_COMPONENT or size <= min(10 * k, MAX_DENSE_NODES)
+    needs_many_vectors = size <= 10 * k
+    return size <= _SMALL_COMPONENT or (needs_many_vectors and size <= MAX_DENSE_NODES)
 
 
 def _dense_pairs(blocks: sp.csr_array, nodes: np.ndarray, k: int) -> Iterator[Pair]:
@@ -101,7 +104,7 @@ def _sparse_pairs(
     matrix: sp.csr_array, nodes: np.ndarray, null: np.ndarray, k: int
 ) -> Iterator[Pair]:
     size = len(nodes)
-    if size * k > MAX_DENSE_NODES**2 // 4:
+    if size * k > _MAX_VECTOR_ENTRIES:
         raise ValueError(
             f"h asks for {k:,} non-zero eigenvectors of a component with {size:,} nodes, "
             "which is too many; lower h"
@@ -110,7 +113,7 @@ def _sparse_pairs(
     rng = np.random.default_rng(0)
     known = (null / np.linalg.norm(null))[:, None]
     values = np.empty(0)
-    # Lanczos can miss copies of a repeated eigenvalue without a word. So search again, away from
+    # Lanczos can miss copies of a repeated eigenvalue in silence. So search again, away from
     # every known vector, until nothing lower than the k-th turns up.
     while True:
         found, vectors = _largest_pairs(apply, known, 1 if len(values) else k, rng)
@@ -131,7 +134,10 @@ def _reversed_spectrum(matrix: sp.csr_array) -> tuple[Callable, Callable]:
 
 
 def _pseudo_inverse(matrix: sp.csr_array) -> Callable:
-    """Solve with a connected Laplacian, up to its null vector: without one node it is regular."""
+    """A solver for a connected Laplacian, exact up to a multiple of its null vector.
+
+    The matrix is singular, but becomes invertible once one node's row and column are removed.
+    """
     row_lengths = np.diff(matrix.indptr)
     hub = row_lengths.argmax()
     rest = np.delete(np.arange(matrix.shape[0]), hub)

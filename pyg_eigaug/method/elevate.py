@@ -35,7 +35,8 @@ def features_for(options: Options, x: Any, num_nodes: int, name: str) -> Feature
             f"matching='similarity' needs the node features '{name}'; "
             "matching='degree' works without"
         )
-    if x is None and options.matching == "auto" and (name != "x" or options.metric != "auto"):
+    expects_features = name != "x" or options.metric != "auto"
+    if x is None and options.matching == "auto" and expects_features:
         warn(f"the graph has no '{name}' to compare, so nodes are joined by degree")
     if x is None or options.matching in ("paper", "degree"):
         return None
@@ -59,7 +60,10 @@ def propose(graph: Graph, similarity: Similarity | None, options: Options) -> Pr
     if options.w == 0:
         return Proposal.nothing(graph)
     _refuse_too_many_components(graph, options)
-    with nullcontext() if graph.has_few_nodes else heartbeat(f"Joining {graph.num_nodes:,} nodes"):
+    clock = (
+        nullcontext() if graph.has_few_nodes else heartbeat(f"Joining {graph.num_nodes:,} nodes")
+    )
+    with clock:
         if options.level is None:
             return _raise_by_amplitudes(graph, similarity, options)
         return raise_to_level(graph, similarity, options.level, options)
@@ -83,7 +87,7 @@ def _refuse_too_many_components(graph: Graph, options: Options) -> None:
 
 
 def _raise_by_amplitudes(graph: Graph, similarity: Similarity | None, options: Options) -> Proposal:
-    """The paper's elevation: h eigenvalues, by w."""
+    """The paper's elevation: raise h eigenvalues by the amplitude w."""
     amplitudes = _amplitudes(graph, options)
     total_amplitude = float(amplitudes.sum())
     if total_amplitude == 0:

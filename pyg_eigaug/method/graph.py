@@ -17,12 +17,13 @@ from pyg_eigaug.method.support.values import whole_number
 _INDEX_DTYPES = (torch.int64, torch.int32, torch.int16, torch.int8, torch.uint8)
 #: Up to this many nodes and edges, plain Python is done before SciPy has checked its input.
 _TINY = 500
-#: The same holds for a dense adjacency matrix, up to this many nodes.
+#: Up to this many nodes, a dense adjacency matrix is quicker than a sparse one.
 _FEW_NODES = 128
 _SMOOTHING_HOPS = 3
-#: Past these, an index that leaves most lower ones unused is taken for a raw id: if the node count
-#: must be guessed from it, and even if that is stated.
-_MOST_GUESSED, _MOST_STATED = 10_000_000, 2**32
+#: A higher index is refused as a raw id, if most lower ones are unused and no node count is given.
+_MOST_GUESSED = 10_000_000
+#: The same limit for a graph whose node count is given.
+_MOST_STATED = 2**32
 RENUMBER = (
     "nodes are numbered from 0, so replace raw ids, as edge_index.unique(return_inverse=True) does"
 )
@@ -63,7 +64,8 @@ def count_nodes(indices: np.ndarray, num_nodes: int | None, name: str) -> int:
     """``num_nodes``, checked against the ``indices``, or else the highest of them plus one."""
     highest = int(indices.max(initial=-1))
     is_mostly_unused = highest > 10 * indices.size
-    if is_mostly_unused and highest > (_MOST_GUESSED if num_nodes is None else _MOST_STATED):
+    limit = _MOST_GUESSED if num_nodes is None else _MOST_STATED
+    if is_mostly_unused and highest > limit:
         raise ValueError(
             f"{name} holds the index {highest:,} among only {indices.size:,} entries; {RENUMBER}"
             + (". If the graph does have so many nodes, set num_nodes" if num_nodes is None else "")
@@ -94,7 +96,7 @@ class Graph:
 
     @lazy_property
     def upper(self) -> sp.csr_array:
-        """Each edge once, in the row of its lower node."""
+        """The upper triangle of the adjacency matrix, which holds each edge once."""
         source, target = self._edges.astype(np.int32) if self.num_nodes < 2**31 else self._edges
         low, high = np.minimum(source, target), np.maximum(source, target)
         if (loops := low == high).any():
@@ -120,11 +122,9 @@ class Graph:
 
     @property
     def num_edges(self) -> int:
-        return (
-            int(np.count_nonzero(self._dense_adjacency)) // 2
-            if self.has_few_nodes
-            else int(self.upper.nnz)
-        )
+        if self.has_few_nodes:
+            return int(np.count_nonzero(self._dense_adjacency)) // 2
+        return int(self.upper.nnz)
 
     @property
     def num_free_pairs(self) -> int:

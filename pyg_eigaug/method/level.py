@@ -28,7 +28,8 @@ def raise_to_level(
         return Proposal.nothing(graph)
     on_zeros = level * (graph.num_components - 1)
     check_edge_count(min(on_zeros / 2, graph.num_free_pairs), options)
-    if (graph.count_incoming() < np.minimum(graph.degree, level)).any():
+    lacks_messages = graph.count_incoming() < np.minimum(graph.degree, level)
+    if lacks_messages.any():
         warn(
             "level counts neighbours in either direction, so some nodes of this directed graph "
             "still receive fewer messages; apply T.ToUndirected first, or give each edge both ways"
@@ -37,7 +38,7 @@ def raise_to_level(
     # The closed form is a lower bound, and misses the zero eigenvalues of dense components.
     total_amplitude = max(float(extra.sum()), on_zeros)
 
-    capped = np.minimum(extra, graph.num_nodes)  # Any more is as unrealizable, and may overflow.
+    capped = np.minimum(extra, graph.num_nodes)  # More cannot be realized, and may overflow.
     if options.matching == "paper":
         added, realizable = pair_as_in_the_paper(graph, capped, options)
     else:
@@ -57,7 +58,8 @@ def _join_and_top_up(
 ) -> np.ndarray:
     """The edges of ``w=level``, and then as many as each node still lacks."""
     added = np.empty((2, 0), dtype=np.int64)
-    if graph.num_components == 1 and not _lacking(graph, added, wanted_degree).any():
+    is_connected = graph.num_components == 1
+    if is_connected and not _lacking(graph, added, wanted_degree).any():
         return added
     if similarity and similarity.features_vary:
         _check_top_up(graph, added, wanted_degree, options)  # Before the embedding is paid for.
@@ -94,6 +96,6 @@ def _lacking(graph: Graph, added: np.ndarray, wanted_degree: np.ndarray) -> np.n
 def _check_top_up(
     graph: Graph, added: np.ndarray, wanted_degree: np.ndarray, options: Options
 ) -> None:
-    """Count the edges as if no two nodes chose each other, as far as the graph has room."""
+    """Refuse a top-up past ``max_edges``. Its edges count as if no two nodes chose each other."""
     most = added.shape[1] + int(_lacking(graph, added, wanted_degree).sum())
     check_edge_count(min(most, graph.num_free_pairs), options)

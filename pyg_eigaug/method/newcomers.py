@@ -45,12 +45,18 @@ class KnownNodes(NamedTuple):
             points, placement = learn_placement(graph, features, metric)
             return cls(placement, Index.of(points), sizes, senders)
 
+    @property
+    def to_borrow_from(self) -> list[Senders]:
+        """The senders of the relations in which partners are borrowed."""
+        return [each for each in self.senders.values() if each is not None]
+
     def with_similar_partners(self) -> "KnownNodes":
-        """The same nodes, borrowing only between two types."""
+        """What would have been learnt with ``partners="similar"``."""
         senders = dict(self.senders)
         for edge_type, each in self.senders.items():
             source, _, target = edge_type
-            stays_empty = edge_type == similar_type(target) and each is not None and each.is_empty
+            is_empty = each is not None and each.is_empty
+            stays_empty = is_empty and edge_type == similar_type(target)
             if source == target and not stays_empty:
                 senders[edge_type] = None
         return self._replace(senders=senders)

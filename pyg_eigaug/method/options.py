@@ -54,8 +54,8 @@ class Options:
             self._check_level_stands_alone()
 
     @property
-    def spares_connected_graphs(self) -> bool:
-        """Whether only the spare zero eigenvalues are raised, however many there are."""
+    def leaves_connected_graphs(self) -> bool:
+        """Whether a connected graph gains no edge, since only the M - 1 extra zeros are raised."""
         return self.level is None and self.h is None and not isinstance(self.w, tuple)
 
     def _check_level_stands_alone(self) -> None:

@@ -10,7 +10,7 @@ from pyg_eigaug.method.graph import Graph, edges_inside, split_edges
 from pyg_eigaug.method.support.lazy import lazy_property
 from pyg_eigaug.method.support.products import sparse_times
 
-#: Two steps lead from a paper to another, so these reach as far as three in a plain graph.
+#: It takes two steps to get from a paper to another through an author, so these make three hops.
 _SMOOTHING_STEPS = 6
 
 

@@ -36,7 +36,7 @@ _SHORT_LABELS = 128
 
 
 class Fit(NamedTuple):
-    """What else an attribute fits that has one entry per edge."""
+    """The length of an attribute that has one entry per edge, and whether that is ambiguous."""
 
     #: It also has one entry per node, or one number per graph of a batch.
     is_tie: bool
@@ -88,10 +88,12 @@ def is_time(key: str) -> bool:
 
 
 def _names_edges_too(key: str) -> bool:
-    """As ``time_feat`` does. A mask alone is as usual on nodes."""
+    """Whether a name has a word that is usual on edges, like ``time_feat``. "mask" is not one."""
     return bool(_USUAL_ON_EDGES.search(key.replace("mask", "")))
 
 
 def _is_link_label(key: str, keys: Container[str]) -> bool:
     """RandomLinkSplit stores labels under any key, and their pairs under that key + "_index"."""
-    return f"{key}_index" in keys or (key.endswith("_index") and key.removesuffix("_index") in keys)
+    is_labels = f"{key}_index" in keys
+    is_their_pairs = key.endswith("_index") and key.removesuffix("_index") in keys
+    return is_labels or is_their_pairs

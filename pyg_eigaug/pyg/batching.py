@@ -35,9 +35,9 @@ class BatchedRelation(Relation):
         first_nodes = self._offsets["edge_index"].numpy().reshape(self._num_graphs, -1)[:, 0]
         self._node_counts = np.diff(first_nodes, append=self.targets.size)
         self._edge_counts = np.diff(self._slices["edge_index"].numpy())
-        self._slice_of = np.arange(self._num_graphs).repeat(self._node_counts)
+        self._graph_by_slices = np.arange(self._num_graphs).repeat(self._node_counts)
         if self.graph_of is None:  # Graphs that hold nothing but edges get no batch vector.
-            self.graph_of = self._slice_of
+            self.graph_of = self._graph_by_slices
 
     @staticmethod
     def describes(whole: Relation) -> bool:
@@ -68,7 +68,8 @@ class BatchedRelation(Relation):
             return None
         fits_nodes = self.edge_type == PLAIN and np.array_equal(lengths, self._node_counts)
         # A Python number on each graph is batched just as a tensor of one entry is.
-        fits_graphs = isinstance(value, Tensor) and value.ndim == 1 and bool((lengths == 1).all())
+        is_vector = isinstance(value, Tensor) and value.ndim == 1
+        fits_graphs = is_vector and bool((lengths == 1).all())
         return Fit(fits_nodes or fits_graphs, int(self._edge_counts.max()))
 
     def append(self, new: np.ndarray, fills: dict[str, Any], both_ways: bool) -> None:
@@ -96,8 +97,8 @@ class BatchedRelation(Relation):
         _slice_like_edges(key, self._slices, self._offsets, self._num_graphs)
 
     def _order(self, new: np.ndarray) -> np.ndarray:
-        slice_of_old = np.arange(self._num_graphs).repeat(self._edge_counts)
-        return np.argsort(np.append(slice_of_old, self._slice_of[new[0]]), kind="stable")
+        graph_of_old = np.arange(self._num_graphs).repeat(self._edge_counts)
+        return np.argsort(np.append(graph_of_old, self._graph_by_slices[new[0]]), kind="stable")
 
     def _grown(self, key: str, fill: Any, new: np.ndarray, order: np.ndarray | None) -> Any:
         dim = self.dim_of(key)
@@ -106,11 +107,12 @@ class BatchedRelation(Relation):
             return [extend(key, item, dim, count, fill) for item, count in items]
         value = super()._grown(key, fill, new, order)
         offsets = self._offsets.get(key)
-        if order is not None and offsets is not None and offsets.numpy().any():
-            # An index: its new entries are shifted as batching has shifted the old ones.
+        holds_indices = offsets is not None and offsets.numpy().any()
+        if holds_indices and order is not None:
+            # The new entries are shifted as batching has shifted the old ones.
             places = np.flatnonzero(order >= self.num_edges)
-            slice_of_new = np.sort(self._slice_of[new[0]])
-            shifts = offsets[slice_of_new].reshape(len(places), -1).T.squeeze(0)
+            graph_of_new = np.sort(self._graph_by_slices[new[0]])
+            shifts = self._offsets[key][graph_of_new].reshape(len(places), -1).T.squeeze(0)
             value.movedim(dim, -1)[..., places] += shifts.to(value)
         return value
 
@@ -118,13 +120,13 @@ class BatchedRelation(Relation):
         return torch.from_numpy(self._new_counts(new)).to(self.store["edge_index"].device)
 
     def _new_counts(self, new: np.ndarray) -> np.ndarray:
-        return np.bincount(self._slice_of[new[0]], minlength=self._num_graphs)
+        return np.bincount(self._graph_by_slices[new[0]], minlength=self._num_graphs)
 
     def _record_lengths(self, key: str, counts: np.ndarray) -> None:
         self._slices[key] = torch.from_numpy(np.append(0, counts.cumsum()))
         if (followed := self.store.get(f"{key}_batch")) is not None:  # Made by follow_batch.
-            slice_of_entry = np.arange(self._num_graphs).repeat(counts)
-            self.store[f"{key}_batch"] = torch.from_numpy(slice_of_entry).to(followed)
+            graph_of_entry = np.arange(self._num_graphs).repeat(counts)
+            self.store[f"{key}_batch"] = torch.from_numpy(graph_of_entry).to(followed)
             self.store[f"{key}_ptr"] = self._slices[key].to(followed)
 
     def _is_listed(self, key: str) -> bool:
@@ -156,7 +158,7 @@ def _slice_like_edges(
 
 
 def _has_slices(data: Data | HeteroData, edge_type: EdgeType) -> bool:
-    """A relation that was made after batching has none."""
+    """Whether a batch records slices for a relation. It does not for one made after batching."""
     if not isinstance(data, Batch) or "_slice_dict" not in vars(data.stores[0]):
         return False
     return edge_type == PLAIN or edge_type in data._slice_dict

@@ -60,20 +60,21 @@ def _warn_of_invented_relations(store: EdgeStorage, fills: Fills) -> None:
 
 
 def _check_flat_features(key: str, value: Any, fills: Fills, has_known_width: bool) -> None:
-    """Edge features of one dimension are often weights or, if empty, rows of unknown width."""
+    """Check 1-D edge features. They may be weights, or if empty, rows of an unknown width."""
     if not isinstance(value, Tensor | np.ndarray):
         return
-    # One column is as often a feature, but not for a user who thinks of weights.
+    # A single column is usually a feature, but ``added_weight`` suggests that it holds weights.
     may_be_weights = fills.added_weight is not None and value.shape[1:] == (1,)
     if value.ndim != 1 and not may_be_weights:
         return
-    gets_float_zeros = as_floating(value).dtype == value.dtype and not fills.has_number
+    is_floating = as_floating(value).dtype == value.dtype
+    gets_float_zeros = is_floating and not fills.has_number
     if value.shape == (0,) and not has_known_width:
         message = (
             f"'{key}' has shape [0], so the width of its new rows cannot be known; give it shape "
             f"[0, width], or pass a row (a number, if it is 1-D) in fill_value={{'{key}': ...}}"
         )
-        if gets_float_zeros:  # Wrong either way: as rows too narrow, and as weights void.
+        if gets_float_zeros:  # As rows they would be too narrow, and as weights have no effect.
             raise ValueError(message)
         warn(message)
     elif gets_float_zeros:

@@ -22,11 +22,11 @@ _SMALLEST_SCALE = 1e-3
 class Sketch(NamedTuple):
     """A few random projections of some rows. They tell rounding errors from other rows."""
 
-    #: The columns in which the rows have values,
+    #: The columns in which the rows have values.
     columns: np.ndarray
-    #: the size of each column's values,
+    #: The largest absolute value of each.
     scales: np.ndarray
-    #: and its entry in each of the random directions.
+    #: The random directions, with a row for each of those columns.
     directions: np.ndarray
     #: Each row's projections, after its columns were divided by their scales.
     projections: np.ndarray
@@ -98,12 +98,13 @@ def checksum(*arrays: np.ndarray, start: int = 0) -> int:
 
 
 def _sample(x: Matrix, nodes: np.ndarray) -> Matrix:
+    """The rows of all ``nodes``, or of evenly spaced ones if they hold too many entries."""
     count = min(len(nodes), max(_FEWEST_CHECKED_ROWS, _CHECKED_ENTRIES // x.shape[1]))
     return x[nodes[np.arange(count) * len(nodes) // count]]
 
 
 def _entries(x: Matrix) -> list[np.ndarray]:
-    """They are the same for dense and sparse features, in single and in double precision."""
+    """The non-zeros, in a form that is the same for dense, sparse, float32 and float64 input."""
     rows, columns, values = nonzeros(x)
     with np.errstate(over="ignore"):
         return [rows.astype(np.int64), columns.astype(np.int64), values.astype(np.float32)]

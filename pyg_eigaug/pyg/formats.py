@@ -28,7 +28,7 @@ def write_state(attributes: dict[str, Any]) -> dict[str, Any]:
         "placement": placement_to_dict(known.placement),
         "index": _index_to_dict(known.points),
         "sizes": known.sizes,
-        "senders": {key: each and _senders_to_dict(each) for key, each in known.senders.items()},
+        "senders": {key: _senders_to_dict(each) for key, each in known.senders.items()},
         "fingerprint": _fingerprint_to_dict(fingerprint),
     }
     return state | {"_format": FORMAT, "_learnt": as_tensors(learnt)}
@@ -47,7 +47,7 @@ def read_state(state: dict[str, Any]) -> dict[str, Any]:
         placement=placement_from_dict(learnt["placement"]),
         points=_index_from_dict(learnt["index"]),
         sizes=learnt["sizes"],
-        senders={key: each and _senders_from_dict(each) for key, each in learnt["senders"].items()},
+        senders={key: _senders_from_dict(each) for key, each in learnt["senders"].items()},
     )
     fingerprint = _fingerprint_from_dict(learnt["fingerprint"])
     return attributes | {"_known": known, "_fingerprint": fingerprint}
@@ -108,11 +108,15 @@ def _sparse_from_dict(stored: dict[str, Any]) -> sp.csr_array:
     return matrix
 
 
-def _senders_to_dict(senders: Senders) -> dict[str, Any]:
+def _senders_to_dict(senders: Senders | None) -> dict[str, Any] | None:
+    if senders is None:
+        return None
     return {"starts": senders.starts, "ranks": senders.ranks, "order": senders.order}
 
 
-def _senders_from_dict(stored: dict[str, Any]) -> Senders:
+def _senders_from_dict(stored: dict[str, Any] | None) -> Senders | None:
+    if stored is None:
+        return None
     return Senders(starts=stored["starts"], ranks=stored["ranks"], order=stored["order"])
 
 
@@ -122,7 +126,7 @@ def _fingerprint_to_dict(fingerprint: Fingerprint) -> dict[str, Any]:
         "num_columns": fingerprint.num_columns,
         "sample": fingerprint.sample,
         "whole": fingerprint.whole,
-        "sketch": fingerprint.sketch and _sketch_to_dict(fingerprint.sketch),
+        "sketch": _sketch_to_dict(fingerprint.sketch),
     }
 
 
@@ -132,11 +136,13 @@ def _fingerprint_from_dict(stored: dict[str, Any]) -> Fingerprint:
         num_columns=stored["num_columns"],
         sample=stored["sample"],
         whole=stored["whole"],
-        sketch=stored["sketch"] and _sketch_from_dict(stored["sketch"]),
+        sketch=_sketch_from_dict(stored["sketch"]),
     )
 
 
-def _sketch_to_dict(sketch: Sketch) -> dict[str, Any]:
+def _sketch_to_dict(sketch: Sketch | None) -> dict[str, Any] | None:
+    if sketch is None:
+        return None
     return {
         "columns": sketch.columns,
         "scales": sketch.scales,
@@ -145,7 +151,9 @@ def _sketch_to_dict(sketch: Sketch) -> dict[str, Any]:
     }
 
 
-def _sketch_from_dict(stored: dict[str, Any]) -> Sketch:
+def _sketch_from_dict(stored: dict[str, Any] | None) -> Sketch | None:
+    if stored is None:
+        return None
     return Sketch(
         columns=stored["columns"],
         scales=stored["scales"],

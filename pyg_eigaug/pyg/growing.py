@@ -1,4 +1,4 @@
-"""Adding chosen edges to a PyG object: the way into this package."""
+"""Adding chosen edges to a PyG object, with their attributes and marks."""
 
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -76,7 +76,7 @@ def _choose_for(relation: Relation, choose: Callable[[Relation], np.ndarray]) ->
 
 
 def _create_attributes(relation: Relation, fills: Fills) -> None:
-    """Even a graph that gains no edge gets these, so that a loader can batch it with others."""
+    """Create the marks and weights even if no edge is added, so that all graphs batch together."""
     old_edges_get: dict[str, bool | float] = {MARK: False}
     if fills.added_weight is not None:
         old_edges_get["edge_weight"] = 1.0
@@ -88,7 +88,7 @@ def _create_attributes(relation: Relation, fills: Fills) -> None:
 
 
 def _give_other_relations_weights(data: HeteroData) -> None:
-    """Where a relation has no weights, ``to_homogeneous`` would fill in NaN."""
+    """Give ones to each relation without weights, for which ``to_homogeneous`` would put NaN."""
     for edge_type, store in data.edge_items():
         if "edge_index" in store and "edge_weight" not in store:
             nodes = dict(data.node_items()).get(edge_type[0], {})
@@ -102,15 +102,16 @@ def guess_attributes(relation: Relation, attr: str, fills: Fills) -> dict[str, G
     for key in store:
         if key in ("edge_index", MARK) or (fit := relation.fit(key)) is None:
             continue
+        is_node_features = key == attr and relation.edge_type == PLAIN
         if key in fills.named or key in relation.inherited:
             guesses[key] = Guess(True)
-        elif key != attr or relation.edge_type != PLAIN:  # Features are the nodes'.
+        elif not is_node_features:
             guesses[key] = guess(key, store, fit)
     return guesses
 
 
 def _admit_fractional_weight(relation: Relation, values: dict[str, Any], fills: Fills) -> None:
-    """Integer weights would round ``added_weight``, on most graphs to 0."""
+    """Make integer weights floating-point, since they would round ``added_weight`` down."""
     if fills.added_weight is not None and not fills.added_weight.is_integer():
         for key in filter(fills.takes_added_weight, values):
             relation.store[key] = as_floating(relation.store[key])

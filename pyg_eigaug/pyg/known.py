@@ -67,8 +67,9 @@ def check_one_graph(data: Any, node_type: str | None = None) -> None:
             "make one with the features and edge_index"
         )
     check_node_type(data, node_type)
-    batch = (data if node_type is None else data[node_type]).get("batch", None)
-    if isinstance(data, Batch) or (batch is not None and np.ptp(as_array(batch))):
+    store = data if node_type is None else data[node_type]
+    names_several_graphs = "batch" in store and np.ptp(as_array(store["batch"])) > 0
+    if isinstance(data, Batch) or names_several_graphs:
         raise TypeError("AttachNodes takes one graph, not a batch; make one for each graph")
 
 

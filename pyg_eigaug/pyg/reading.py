@@ -26,7 +26,7 @@ _TWO_SIDED_ADVICE = (
 )
 
 
-def relations_of(data: Any) -> list[Relation]:
+def relations_within_types(data: Any) -> list[Relation]:
     """The one relation of a ``Data``, or those of a ``HeteroData`` that stay within a node type."""
     if isinstance(data, HyperGraphData):
         raise TypeError("EigenElevation joins ordinary graphs; expand the hyperedges into edges")
@@ -54,11 +54,11 @@ def relations_of(data: Any) -> list[Relation]:
 def all_relations(data: Data | HeteroData) -> list[Relation]:
     """Every relation that holds edges, also those between two node types."""
     if isinstance(data, Data):
-        return relations_of(data)
+        return relations_within_types(data)
     stores = {edge_type: store for edge_type, store in data.edge_items() if _holds_edges(store)}
     edges = {}
     for edge_type, store in stores.items():
-        _prepare(store)
+        _ensure_edge_index(store)
         edges[edge_type] = read_edges(store["edge_index"], _name_of(store))
     nodes = _nodes_at_the_ends(data, edges)
     return [
@@ -103,7 +103,7 @@ def relation_from(
 def _read_within_type(
     data: Data | HeteroData, store: EdgeStorage, node_store: NodeStorage
 ) -> Relation:
-    _prepare(store)
+    _ensure_edge_index(store)
     num_nodes = _stated_size(data, node_store)
     edges, num_nodes = check_edges(store["edge_index"], num_nodes, _name_of(store))
     nodes = Nodes(node_store._key, node_store, num_nodes)
@@ -145,8 +145,8 @@ def _name_of(store: EdgeStorage) -> str:
     return "edge_index" if store._key is None else f"edge_index of {store._key}"
 
 
-def _prepare(store: EdgeStorage) -> None:
-    """See to it that the edges are in ``edge_index``, and nowhere else."""
+def _ensure_edge_index(store: EdgeStorage) -> None:
+    """Refuse edges in an adjacency matrix, and give a store without edges an ``edge_index``."""
     for key in _MATRICES:
         if key in store:
             raise ValueError(
@@ -179,16 +179,20 @@ def _warn_of_edges_elsewhere(store: EdgeStorage) -> None:
 
 
 def _check_one_sided(data: Data) -> None:
-    """PyG's recipe for two sets of nodes has ``x_s``, ``x_t``, and a batching offset for each."""
+    """Refuse or warn of PyG's recipe for a bipartite ``Data``: ``x_s``, ``x_t`` and two offsets."""
     store = data._store
-    if type(data).__inc__ is not Data.__inc__ and "edge_index" in store:
+    if "edge_index" not in store:
+        return
+    has_own_offsets = type(data).__inc__ is not Data.__inc__
+    if has_own_offsets:
         offset = data.__inc__("edge_index", store["edge_index"], store)
         if isinstance(offset, Tensor) and offset.numel() > 1:
             raise ValueError(
                 f"{type(data).__name__} is two-sided: its sources and targets are different "
                 f"nodes; {_TWO_SIDED_ADVICE}"
             )
-    if "x_s" in store and "x_t" in store and "x" not in store and "edge_index" in store:
+    has_features_by_side = "x_s" in store and "x_t" in store and "x" not in store
+    if has_features_by_side:
         warn(
             "'x_s' and 'x_t' suggest a two-sided graph, but sources and targets are taken to be "
             f"the same nodes; {_TWO_SIDED_ADVICE}"

@@ -61,7 +61,7 @@ class Relation:
         return self.data.__cat_dim__(key, self.store[key], self.store)
 
     def fit(self, key: str) -> Fit | None:
-        """What else an attribute fits, or ``None`` unless it has one entry per edge."""
+        """How an attribute's length fits the graph; ``None`` if it is not the number of edges."""
         if length(self.store[key], self.dim_of(key)) != self.num_edges:
             return None
         fits_nodes = self.edge_type == PLAIN and self.targets.size == self.num_edges
@@ -116,7 +116,7 @@ class Relation:
         self.store[key] = value
 
     def _order(self, new: np.ndarray) -> np.ndarray | None:
-        """The order of old and new edges that keeps each graph's together, if they are so now."""
+        """How to sort the old and new edges by graph; ``None`` if the old ones are not sorted."""
         if self.graph_of is None:
             return None
         graph_of_old = self.graph_of[self.edges[0]]
@@ -150,6 +150,7 @@ class Relation:
 
 
 def one_for_each_edge(fill: bool | float, store: EdgeStorage, node_store: NodeStorage) -> Tensor:
+    """A tensor that holds ``fill`` for each edge of ``store``."""
     edge_index = store["edge_index"]
     # Float32 weights would lift a half-precision model's messages out of its own type.
     x_dtype = getattr(node_store.get("x"), "dtype", None)

@@ -50,7 +50,7 @@ class LaterGraph:
         place_of = {key: order.argsort(kind="stable") for key, order in self._order.items()}
         own_edges = _renumber({each.edge_type: each.edges for each in self.relations}, place_of)
         real_edges = None
-        if any(self._known.senders.values()):
+        if self._known.to_borrow_from:
             # Borrowing may leave a node below the level. If added edges moved it, every further
             # pass would find other voters and add more.
             real = {
@@ -64,7 +64,8 @@ def read_new_rows(x: Any, attr: str, fingerprint: Fingerprint) -> Matrix:
     """The features of new nodes that come without a graph."""
     shape = getattr(x, "shape", ())
     num_new = shape[0] if shape else 0
-    if len(shape) == 1 and num_new and fingerprint.num_columns != 1:
+    is_vector = len(shape) == 1 and num_new > 0  # It would be read as one column.
+    if is_vector and fingerprint.num_columns != 1:
         raise ValueError(
             f"'{attr}' has shape {list(shape)}, but the known nodes had "
             f"{fingerprint.num_columns:,} columns; give a row for each node, even for a single "
@@ -91,10 +92,11 @@ def read_own_edges(
         raise TypeError("edges by edge type need an AttachNodes with node_type=; pass a tensor")
 
     sizes = known.sizes | {node_type: known.sizes[node_type] + num_new}
+    by_type = {PLAIN: edge_index} if node_type is None else edge_index
     own_edges = {}
-    for edge_type, given in ({PLAIN: edge_index} if node_type is None else edge_index).items():
+    for edge_type, given in by_type.items():
         _check_edge_type(edge_type, node_type, known)
-        if given is None or not np.prod(np.shape(given)):
+        if given is None or 0 in np.shape(given):
             continue
         name = "edge_index" if node_type is None else f"edge_index of {edge_type}"
         own_edges[edge_type] = edges = read_edges(given, name)

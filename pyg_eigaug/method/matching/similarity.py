@@ -80,6 +80,7 @@ class Similarity:
         return place_nodes(self._graph, self._features, self._metric)
 
     def _search_by_position(self, components: Components) -> Search:
+        """A search whose row i is the node ``components.nodes[i]``."""
         if self._search is None or not np.array_equal(self._search.order, components.nodes):
             self._search = Search(self._points, components.nodes)
         return self._search
