@@ -38,7 +38,7 @@ def for_the_graph(
         # A level would have nothing to go by, so only the components are joined.
         return _with_weights(_also_at_weights({}, 0.25, 0.1), data, node_type, weighted)
 
-    settings = [] if x is None else _high_levels(data, x.shape[0], labels)
+    settings = _high_levels(data, labels) if isinstance(data, Data) else []
     settings += [*_also_at_weights({"level": _LEVEL}, 0.25, 0.1), {"level": _LOW_LEVEL}]
     if node_type is None:
         settings.append({})
@@ -100,18 +100,17 @@ def _features(data: Data | HeteroData, node_type: str | None) -> Matrix | None:
     return features_of(data, nodes_of(copy.copy(data), node_type))
 
 
-def _high_levels(data: Data | HeteroData, num_nodes: int, labels: Labels | None) -> list[Setting]:
+def _high_levels(data: Data, labels: Labels | None) -> list[Setting]:
     """For a dense graph and for scarce labels, as far as the edges fit the usual limit."""
-    settings: list[Setting] = []
-    if isinstance(data, Data) and isinstance(data.edge_index, Tensor) and data.edge_index.numel():
+    num_nodes, settings = data.num_nodes, []
+    if isinstance(data.edge_index, Tensor) and data.edge_index.numel():
         degree = Graph.checked(data.edge_index, num_nodes).degree
         if np.median(degree) >= _LEVEL:  # The usual level would leave most nodes as they are.
             settings += _also_at_weights({"level": round(2 * float(degree.mean()))}, 0.25)
     if labels and labels.training_per_class <= _SCARCE_LABELS:
         nodes_per_class = num_nodes / labels.num_classes
-        light = {"added_weight": 0.1} if isinstance(data, Data) else {}
         if nodes_per_class >= _SCARCE_LEVEL:
-            settings.append({"level": _SCARCE_LEVEL} | light)
+            settings.append({"level": _SCARCE_LEVEL, "added_weight": 0.1})
     fitting = [each for each in settings if _LEVEL < each["level"] <= MAX_EDGES / num_nodes]
     return sorted(fitting, key=lambda each: -each["level"])
 

@@ -134,19 +134,30 @@ def _gcn_matrix(adjacency: sp.csr_array) -> sp.csr_array:
     return adjacency
 
 
-def held_out_ridge(rows: np.ndarray, classes: np.ndarray, is_training: np.ndarray) -> np.ndarray:
-    """Regress the one-hot classes on the training rows, and predict each row without its label."""
+def held_out_ridge(
+    rows: np.ndarray, classes: np.ndarray, is_training: np.ndarray, fit_intercept: bool = True
+) -> np.ndarray:
+    """Regress the one-hot classes on the training rows, and predict each row without its label.
+
+    Without ``fit_intercept``, the intercept is fixed at the classes' shares of the training rows.
+    """
     train = rows[is_training]
     targets = np.eye(classes.max() + 1, dtype=rows.dtype)[classes[is_training]]
-    centre = train.mean(axis=0, dtype=float).astype(rows.dtype)
-    train -= centre
+    class_shares = targets.mean(axis=0)
+    targets -= class_shares
+    centre = np.zeros(rows.shape[1], rows.dtype)
+    if fit_intercept:
+        centre[:] = train.mean(axis=0, dtype=float)
+        train -= centre
     gram = (train.T @ train).astype(float)
     penalty = max(_PENALTY * gram.trace() / len(train), 1e-6)
     projection = train @ np.linalg.inv(gram + penalty * np.eye(len(gram))).astype(rows.dtype)
     slopes = projection.T @ targets
-    outputs = rows @ slopes + (targets.mean(axis=0) - centre @ slopes)
+    outputs = rows @ slopes - centre @ slopes
 
     # Leaving a training row out has a closed form, by its leverage (the hat matrix's diagonal).
-    leverage = (np.einsum("ij,ij->i", train, projection) + 1 / len(train))[:, None]
+    leverage = np.einsum("ij,ij->i", train, projection)[:, None]
+    if fit_intercept:
+        leverage += 1 / len(train)
     outputs[is_training] = (outputs[is_training] - leverage * targets) / (1 - leverage)
-    return outputs
+    return outputs + class_shares

@@ -19,7 +19,7 @@ from pyg_eigaug.tuning.linear_model import (
 )
 
 #: Of each type's features. A node's row holds them once for each way in which they reach it.
-_COLUMNS = 64
+_COLUMNS = 128
 
 
 class RelationalModel:
@@ -38,13 +38,17 @@ class RelationalModel:
     def __init__(
         self, features: Mapping[str | None, Matrix], node_type: str, labels: Labels
     ) -> None:
-        self._x = {name: prepare_features(x, _COLUMNS) for name, x in features.items()}
+        prepared = {name: prepare_features(x, _COLUMNS) for name, x in features.items()}
+        self._x = {name: x - x.mean(axis=0) for name, x in prepared.items()}
         self._node_type, self._labels = node_type, labels
 
     @single_threaded_products()
     def score(self, relations: Sequence[Messages]) -> Scores:
-        rows = np.hstack([unit_rows(block) for block in self._blocks(relations)])
-        outputs = held_out_ridge(rows, self._labels.classes, self._labels.is_training)
+        rows = np.hstack([unit_rows(block) for block in self._blocks(_with_reverses(relations))])
+        _, classes, is_training = self._labels
+        # A node that is held out leaves its class a label short. With two labels per class and so
+        # many columns, a fitted intercept would get nearly every node wrong for that reason alone.
+        outputs = held_out_ridge(rows, classes, is_training, fit_intercept=False)
         return score_outputs(outputs, self._labels)
 
     def _blocks(self, relations: Sequence[Messages]) -> Iterator[np.ndarray]:
@@ -65,6 +69,17 @@ class RelationalModel:
                 if first_hops:
                     received = sparse_times(sum(first_hops[1:], first_hops[0]), x)
                     yield sparse_times(matrix[nodes], received)
+
+
+def _with_reverses(relations: Sequence[Messages]) -> list[Messages]:
+    """Where two types are related in one direction only, a GNN needs ``T.ToUndirected`` too."""
+    directions = {(each.source_type, each.target_type) for each in relations}
+    reverses = [
+        Messages(target, source, sp.csr_array(matrix.T))
+        for source, target, matrix in relations
+        if (target, source) not in directions
+    ]
+    return [*relations, *reverses]
 
 
 def _row_means(matrix: sp.csr_array) -> sp.csr_array:

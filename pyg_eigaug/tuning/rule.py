@@ -25,8 +25,8 @@ class Rule(NamedTuple):
 
     #: What the scores are and when a gain counts, for the printed table.
     words: str
-    #: Whether a gain must exceed its noise, and by how much.
-    needs_proof: bool = True
+    #: The margin is this multiple of the noise, plus the least gain. Below 0 it admits a loss.
+    times_noise: float = 1.0
     least_gain: float = 0.0
     #: By how many standard errors the score must exceed that of guessing, if at all.
     above_guessing: float | None = None
@@ -54,7 +54,7 @@ class Rule(NamedTuple):
             on_validation = gains[scores.is_validation]
             if on_validation.mean() < -_noise(on_validation):
                 return math.inf
-        margin = _noise(gains) + self.least_gain if self.needs_proof else 0.0
+        margin = self.times_noise * _noise(gains) + self.least_gain
         if self.above_guessing is not None:
             luck = self.above_guessing * scores.values.std() / count**0.5
             margin = max(margin, scores.by_guessing + luck - baseline.values.mean())
@@ -75,20 +75,25 @@ _RARE_CLASSES = Rule(
 )
 
 
-def rules_for(labels: Labels) -> list[Rule]:
-    """The rules for the linear model's scores. The first under which a candidate wins decides."""
+def rules_for(labels: Labels, has_own_relation: bool = False) -> list[Rule]:
+    """The rules for the linear model's scores. The first under which a candidate wins decides.
+
+    If the new edges get a relation of their own, the user's model can learn to ignore them.
+    """
     case = (
         f"{_NOT_YOUR_MODEL}\n"
-        f"With {labels.per_class:,.0f} labels per class, training and validation together,"
+        f"With {labels.per_class:,.0f} labels per class, training and validation together,\n"
     )
+    if labels.per_class <= _VERY_FEW and has_own_relation:
+        return [Rule(f"{case}a new relation wins unless it clearly loses.", times_noise=-1)]
     if labels.per_class <= _VERY_FEW:
-        return [Rule(f"{case} any gain counts.", needs_proof=False)]
+        return [Rule(f"{case}any gain counts.", times_noise=0)]
     if labels.per_class <= _FEW:
-        words = f"{case} any gain counts that beats guessing."
-        return [Rule(words, needs_proof=False, above_guessing=1)]
+        words = f"{case}any gain counts that beats guessing."
+        return [Rule(words, times_noise=0, above_guessing=1)]
 
     least_gain = float(np.interp(labels.training_per_class, _TRAINING_LABELS, _LEAST_GAINS))
-    words = f"{case} a gain must clearly exceed its noise, and beat guessing."
+    words = f"{case}a gain must clearly exceed its noise, and beat guessing."
     accuracy = Rule(words, least_gain=least_gain, above_guessing=3)
     num_rare = np.isin(labels.classes, labels.rare_classes).sum()
     return [accuracy, _RARE_CLASSES] if num_rare >= _FEWEST_RARE_LABELS else [accuracy]

@@ -78,7 +78,7 @@ def tune(
         raise TypeError(f"score must be a function from a graph to a number, got {score!r}")
     if not isinstance(data, Data | HeteroData):
         raise TypeError(f"tune takes Data or HeteroData, got {type(data).__name__}")
-    given = None if candidates is None else list(candidates)
+    given: list[Any] | None = None if candidates is None else list(candidates)
     node_type = common_node_type(node_type, given or [])
     check_node_type(data, node_type)
     weighted = weighted or any(argument_of(c, "added_weight") is not None for c in given or [])
@@ -111,7 +111,7 @@ def tune(
     applied = _apply_each(nothing, settings, data)
     if not labels.can_be_checked:
         return choose_unchecked(applied)
-    return choose(applied, linear_score, rules_for(labels))
+    return choose(applied, linear_score, rules_for(labels, has_own_relation=node_type is not None))
 
 
 def _apply_each(

@@ -42,6 +42,19 @@ def test_each_row_is_predicted_by_a_ridge_that_never_saw_its_label():
         np.testing.assert_allclose(outputs[row], model.predict(rows[[row]])[0], atol=1e-9)
 
 
+def test_a_fixed_intercept_is_the_share_of_each_class():
+    rows, classes = np.random.default_rng(0).normal(size=(30, 8)), np.arange(30) % 3
+    is_training = np.arange(30) < 20
+    shares, penalty = np.array([7, 7, 6]) / 20, np.square(rows[:20]).sum() / 20
+    outputs = held_out_ridge(rows, classes, is_training, fit_intercept=False)
+    for row in range(30):
+        seen = is_training & (np.arange(30) != row)
+        model = Ridge(penalty, fit_intercept=False).fit(
+            rows[seen], np.eye(3)[classes[seen]] - shares
+        )
+        np.testing.assert_allclose(outputs[row], model.predict(rows[[row]])[0] + shares, atol=1e-9)
+
+
 def test_a_node_gets_the_two_hop_mean_of_the_others_on_a_directed_graph():
     rng = np.random.default_rng(0)
     smoothing = smoothing_of(rng.integers(12, size=(2, 40)), rng.random(40), 12)

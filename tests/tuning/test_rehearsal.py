@@ -88,6 +88,56 @@ def pairs_of(graph):
     return graph.edge_index.as_tensor().T.tolist()
 
 
+def test_borrowed_neighbours_win_where_neighbours_differ_in_class():
+    data = task(signal=1.2)
+    data.edge_index = torch.stack([torch.arange(1, 300), torch.arange(299)])
+
+    def hears_the_next_class(graph):
+        source, target = graph.edge_index
+        agrees = (graph.y[source] == (graph.y[target] + 1) % 3).float() - 0.5
+        return (torch.zeros(300).index_add(0, target, agrees) > 0)[graph.val_mask]
+
+    winner = tune(data, score=hears_the_next_class, new_nodes=True).transform
+    expected = AttachNodes(data, level=winner.level, partners="borrowed")
+    assert repr(winner) == repr(expected)
+    assert torch.equal(winner.edges(data.x[:5]), expected.edges(data.x[:5]))
+
+
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_without_real_edges_there_is_nothing_to_borrow():
+    data = task(signal=1.2)
+    data.edge_index = data.edge_index[:, :0]
+    for graph in data, EigenElevation(level=4)(data), T.AddSelfLoops()(data):
+        trials = tune(graph, score=votes, new_nodes=True).trials
+        assert {trial.transform.partners for trial in trials} == {"similar"}
+
+
+class Tagged(AttachNodes):
+    def __init__(self, known, tag):
+        super().__init__(known, level=4)
+        self.tag = tag
+
+    def forward(self, data):
+        data = super().forward(data)
+        data.tag = self.tag
+        return data
+
+
+def test_a_subclass_is_scored_as_it_runs_and_wins_as_itself():
+    data, tags = task(), []
+    candidate = Tagged(data.subgraph(torch.arange(50)), "mine")
+    before = repr(candidate)
+
+    def score(graph):
+        tags.append(graph.tag)
+        return graph.num_edges
+
+    winner = tune(data, score=score, new_nodes=True, candidates=[candidate]).transform
+    assert tags == ["mine", "mine"]
+    assert repr(winner) == repr(Tagged(data, "mine"))
+    assert repr(candidate) == before
+
+
 def test_bad_arguments():
     with pytest.raises(ValueError, match="needs score="):
         tune(task(), new_nodes=True)

@@ -35,6 +35,13 @@ def test_margins_worked_by_hand(per_class, by_guessing, margin):
     assert rule(per_class).margin(scores, Scores(np.full(4, 0.5))) == pytest.approx(margin)
 
 
+def test_with_very_few_labels_a_relation_of_its_own_may_lose_up_to_its_noise():
+    nodes = np.arange(4)
+    (lenient,) = rules_for(Labels(nodes, nodes % 2, nodes >= 0), has_own_relation=True)
+    scores = Scores(np.array([0.3, 0.9, 0.3, 0.9]))
+    assert lenient.margin(scores, Scores(np.full(4, 0.5))) == pytest.approx(-0.6 / 3**0.5)
+
+
 def test_even_few_labels_can_speak_against_the_edges():
     scores = Scores(np.array([1, 1, 0.4, 0.4]), is_validation=np.arange(4) >= 2)
     assert rule(2).margin(scores, Scores(np.full(4, 0.5))) == math.inf
@@ -45,7 +52,7 @@ def test_few_labels_get_edges_and_the_table_says_why(labelled):
     tuning = tune(task(signal=1.2, labelled=labelled), val=[])
     assert tuning.transform.level
     counted = f"With {labelled // 3} labels per class, training and validation together,"
-    assert f"{counted} any gain counts" in repr(tuning)
+    assert f"{counted}\nany gain counts" in repr(tuning)
     assert "tune's own linear model" in repr(tuning)
 
 
