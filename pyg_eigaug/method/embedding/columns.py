@@ -7,15 +7,17 @@ from pyg_eigaug.method.embedding.features import Matrix, held_as, nonzeros
 
 #: Up to this many columns, a dense copy is cheap.
 NARROW = 128
+#: A matrix with a smaller share of non-zeros is mostly zero.
+_SPARSE_BELOW = 0.25
 #: Order statistics are taken from about this many stored values, and at least this many rows.
 _SAMPLE_VALUES, _SAMPLE_ROWS = 2**20, 2000
 #: A block of this many values fits the processor's cache.
 _BLOCK_VALUES = 2**16
 
 
-def is_mostly_zero(counts: np.ndarray, num_rows: int) -> bool:
-    """Whether columns with these ``counts`` of non-zeros are under a quarter full."""
-    return bool(4 * counts.sum() < num_rows * len(counts))
+def is_mostly_zero(x: Matrix) -> bool:
+    count = np.count_nonzero(x != 0) if isinstance(x, np.ndarray) else x.nnz
+    return bool(count < _SPARSE_BELOW * x.shape[0] * x.shape[1])
 
 
 def compact(x: Matrix) -> tuple[Matrix, np.ndarray, np.ndarray]:
@@ -24,17 +26,18 @@ def compact(x: Matrix) -> tuple[Matrix, np.ndarray, np.ndarray]:
     They are held sparse if they are many and mostly zero, and else dense. So the user's storage
     changes no digit. The result may share memory with ``x``.
     """
+    is_wide = x.shape[1] > NARROW
+    if isinstance(x, np.ndarray) and is_wide and is_mostly_zero(x[:: 1 + len(x) // 100]):
+        x = held_as(x, is_dense=False)  # Only since the non-zeros are quicker to count.
     if isinstance(x, np.ndarray):
-        counts = (x != 0).sum(axis=0, dtype=np.int32).astype(np.int64)
-        columns = np.flatnonzero(counts)
+        counts = (x != 0).sum(axis=0, dtype=np.uint32)
+        columns = counts.nonzero()[0]
         counts = counts[columns]
     else:  # Not bincount, which would take memory for each of a billion hashed words.
         columns, counts = np.unique(x.indices, return_counts=True)
-    if len(columns) > NARROW and is_mostly_zero(counts, x.shape[0]):
-        x = select_columns(held_as(x, is_dense=False), columns)
-    else:
-        x = held_as(select_columns(x, columns), is_dense=True)
-    return x, columns.astype(np.int64), counts
+    x = select_columns(x, columns)
+    is_dense = len(columns) <= NARROW or counts.mean() >= _SPARSE_BELOW * x.shape[0]
+    return held_as(x, is_dense), columns.astype(np.int64), counts.astype(np.int64)
 
 
 def select_columns(x: Matrix, columns: np.ndarray) -> Matrix:
@@ -88,11 +91,17 @@ def distinct_magnitudes(x: Matrix) -> tuple[np.ndarray, np.ndarray]:
         is_new = ordered > 0
         is_new[:, 1:] = ordered[:, 1:] > ordered[:, :-1]
         return ordered[is_new], is_new.sum(axis=1)
-    magnitudes = np.abs(x.data)
-    order = np.lexsort((magnitudes, x.indices))
-    magnitudes, columns = magnitudes[order], x.indices[order]
-    is_new = (np.diff(columns, prepend=-1) > 0) | (np.diff(magnitudes, prepend=0) > 0)
-    return magnitudes[is_new], np.bincount(columns[is_new], minlength=x.shape[1])
+    magnitudes = _distinct(np.abs(x.data))
+    ranks = magnitudes.searchsorted(np.abs(x.data))
+    keys = _distinct(x.indices.astype(np.int64) * len(magnitudes) + ranks)
+    columns, ranks = np.divmod(keys, len(magnitudes))
+    return magnitudes[ranks], np.bincount(columns, minlength=x.shape[1])
+
+
+def _distinct(values: np.ndarray) -> np.ndarray:
+    """``np.unique`` of values from 0 up, which in recent NumPy hashes and is far slower."""
+    ordered = np.sort(values)
+    return ordered[np.diff(ordered, prepend=-1) > 0]
 
 
 def _sorted_columns(x: np.ndarray) -> np.ndarray:

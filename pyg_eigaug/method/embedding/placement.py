@@ -60,8 +60,8 @@ class Placement(NamedTuple):
 
 def learn_placement(graph: Smoother, features: Matrix, metric: str) -> tuple[Points, Placement]:
     """The points of the known nodes, as for joining them, and how to place others among them."""
-    x, columns, counts = compact(features)
-    is_dense, is_bag = isinstance(x, np.ndarray), is_mostly_zero(counts, x.shape[0])
+    x, columns, _ = compact(features)
+    is_dense, is_bag = isinstance(x, np.ndarray), is_mostly_zero(x)
     if metric == "cosine":  # It sees no scale, and no direction in a row of zeros.
         points, scaling = as_they_are(x, metric)
         return points, Placement(columns, is_dense, True, scaling)

@@ -39,13 +39,18 @@ def embed_scaled(graph: Smoother, x: Matrix) -> np.ndarray:
     """:func:`embed`, for features that have been scaled."""
     num_nodes, width = x.shape
     is_empty = squared_lengths(x) == 0
-    is_few = width <= _SMOOTHED_COLUMNS
-    shares_sketch = num_nodes > _LARGE_GRAPH and width <= NARROW
-    own = _centred_and_lifted(x) if is_few else sketch(x, _SMOOTHED_COLUMNS)
-    # Under the same name, so that the wide matrix is freed.
-    x = own.copy() if is_few or shares_sketch else sketch(x, _SMOOTHED_COLUMNS, graph.smooth)
+    # The name x is used again and again, so that each large matrix is freed.
+    if width <= _SMOOTHED_COLUMNS:
+        x = _centred_and_lifted(x)
+        own = _view(x.copy())
+    elif width <= NARROW and num_nodes > _LARGE_GRAPH:
+        x = sketch(x, _SMOOTHED_COLUMNS)
+        own = _view(x.copy())
+    else:
+        own = _view(sketch(x, _SMOOTHED_COLUMNS))
+        x = sketch(x, _SMOOTHED_COLUMNS, graph.smooth)
 
-    own = _OWN_LENGTH * _view(own)
+    own *= _OWN_LENGTH
     # Zeros in a few columns describe a node. An empty bag of words does not, and would make all
     # such nodes look alike.
     own[is_empty] *= min(1, DIMENSIONS / width)
