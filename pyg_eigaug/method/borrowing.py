@@ -49,9 +49,9 @@ class Senders:
         self.starts, self.ranks, self.order = starts, ranks, order
         self._degree = degree = np.diff(starts).astype(np.int64)
         is_hub = degree > HUB_DEGREE
-        hubs = np.flatnonzero(is_hub).repeat(degree[is_hub])
+        hubs = np.flatnonzero(is_hub).repeat(degree.compress(is_hub))
         #: Each edge into a hub as one number, sorted for binary search.
-        self._hub_edges = hubs * len(order) + ranks.compress(is_hub.repeat(degree))
+        self._hub_edges = hubs * len(order) + ranks[is_hub.repeat(degree)]
 
     @classmethod
     def of(cls, edges: np.ndarray, num_sources: int, num_targets: int) -> "Senders":
