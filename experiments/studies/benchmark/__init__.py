@@ -1,28 +1,36 @@
-"""Time and memory, each case beside its yardstick in one process."""
+"""Time and memory, each case beside its baseline in one process."""
 
 import os
 import platform
+from collections.abc import Callable
+from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
+from weakref import WeakKeyDictionary
 
 import pandas as pd
 import psutil
 from pydantic import Field, PositiveInt
 
 from experiments.config import Distinct, StudyConfig
-from experiments.report.tables import markdown
 from experiments.runner.store import Row
 from experiments.studies.benchmark.cases import CASES, Group
-from experiments.studies.benchmark.measure import peak_bytes, seconds_side_by_side
+from experiments.studies.benchmark.measure import Case, Cost, cost_of, side_by_side
+from experiments.studies.benchmark.other_checkout import OtherCheckout, other_checkout
+from experiments.studies.benchmark.summary import comparison_table, main_table
 
 TIMED = True
 
 
 class Config(StudyConfig):
     groups: Distinct[Group]
+    #: The most runs of a call. A slow one gets fewer.
     repeats: PositiveInt
     #: The size of the synthetic graphs.
     nodes: int = Field(ge=50_000)
     isolated_nodes: int = Field(ge=100)
+    #: A git revision or a folder of this project. The cases that it has too are run there as well.
+    compare_with: str | None = None
 
 
 def plan(config: Config) -> list[Row]:
@@ -30,48 +38,55 @@ def plan(config: Config) -> list[Row]:
 
 
 def run(config: Config, group: str) -> list[Row]:
-    rows = []
-    for case in CASES[group](config.nodes, config.isolated_nodes):
-        seconds, yardstick = seconds_side_by_side([case.work, case.yardstick], config.repeats)
-        rows.append(
-            {
-                "work": case.name,
-                "against": case.against,
-                "seconds": seconds,
-                "yardstick_seconds": yardstick,
-                "peak_bytes": peak_bytes(case.work),
-                "input_bytes": case.input_bytes,
-                "check": case.check() if case.check else "",
-                "machine": f"{os.cpu_count()} cores ({platform.machine()}), "
-                f"{psutil.virtual_memory().total / 2**30:.0f} GiB, {platform.system()}",
-            }
-        )
-    return rows
+    sizes = config.nodes, config.isolated_nodes
+    source = config.compare_with
+    runs_of: WeakKeyDictionary[Callable, list[Cost]] = WeakKeyDictionary()
+    with other_checkout(source, group, *sizes) if source else nullcontext() as other:
+        measure = partial(_measure, repeats=config.repeats, runs_of=runs_of, other=other)
+        # Unlike a loop, map lets go of a case, and so of its memory, before the next is made.
+        return list(map(measure, CASES[group](*sizes)))
+
+
+def _measure(
+    case: Case,
+    repeats: int,
+    runs_of: WeakKeyDictionary[Callable, list[Cost]],
+    other: OtherCheckout | None,
+) -> Row:
+    calls = case.work, case.baseline
+    sides: list = [(partial(cost_of, call), runs_of.setdefault(call, [])) for call in calls]
+    if other is not None and other.case_name != case.name:
+        other = None
+    if other is not None:
+        sides.append((other.run, []))
+    work, baseline, *there = side_by_side(sides, repeats)
+
+    row = {
+        "work": case.name,
+        "against": case.against,
+        "seconds": work.seconds,
+        "yardstick_seconds": baseline.seconds,  # Stored folders know the baseline by this name.
+        "peak_bytes": work.peak_bytes,
+        "baseline_peak_bytes": baseline.peak_bytes if case.compares_memory else None,
+        "input_bytes": case.input_bytes,
+        "check": case.check() if case.check else "",
+        "machine": f"{os.cpu_count()} cores ({platform.machine()}), "
+        f"{psutil.virtual_memory().total / 2**30:.0f} GiB, {platform.system()}",
+    }
+    if other is not None:
+        row |= {"other_seconds": there[0].seconds, "other_peak_bytes": there[0].peak_bytes}
+        other.next_case()
+    return row
 
 
 def report(config: Config, table: pd.DataFrame, out: Path) -> str:
-    rows: list[dict[str, object]] = [
-        {
-            "work": row.work,
-            "time (s)": f"{row.seconds:.3g}",
-            "against": row.against,
-            "its time (s)": f"{row.yardstick_seconds:.3g}",
-            "ratio": _ratio(row.seconds / row.yardstick_seconds),
-            "extra memory": _memory(row.peak_bytes, row.input_bytes),
-        }
-        for row in table.itertuples()
-    ]
-    checks = [f"- {row.work}: {row.check}." for row in table.itertuples() if row.check]
     machines = "; ".join(table.machine.unique())
-    heading = f"Medians of {config.repeats} runs on {machines}."
-    return "\n\n".join([heading, markdown(rows), "\n".join(checks)])
-
-
-def _ratio(ratio: float) -> str:
-    return f"1/{1 / ratio:,.0f}" if ratio < 0.1 else f"{ratio:.2f}"
-
-
-def _memory(peak: float, size: float) -> str:
-    if pd.isna(peak):
-        return ""
-    return f"{peak / 1e6:,.0f} MB" + (f" ({peak / size:.1f} x input)" if size else "")
+    checks = [f"- {row.work}: {row.check}." for row in table.itertuples() if row.check]
+    parts = [
+        f"Medians of up to {config.repeats} runs on {machines}.",
+        main_table(table),
+        "\n".join(checks),
+    ]
+    if "other_seconds" in table:
+        parts += [f"## Against {config.compare_with}", comparison_table(table)]
+    return "\n\n".join(filter(None, parts))

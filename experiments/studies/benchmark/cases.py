@@ -20,10 +20,16 @@ from experiments.data.measures import component_labels
 from experiments.data.partitions import cut, partition
 from experiments.studies.benchmark.checks import dense_laplacian, eigenvalue_error, partner_quality
 from experiments.studies.benchmark.graphs import clustered, isolated_nodes, synthetic_graph
+from experiments.studies.benchmark.hard_inputs import equal_row_cases, typed_cases
 from experiments.studies.benchmark.learning import new_node_cases, tuning_cases
 from experiments.studies.benchmark.measure import Case
 from experiments.studies.benchmark.molecules import disconnected_cases, molecule_cases
-from experiments.studies.benchmark.reading import feature_table_cases, reading_cases
+from experiments.studies.benchmark.reading import (
+    feature_table_cases,
+    reading_cases,
+    wide_edge_index_cases,
+)
+from experiments.studies.benchmark.serving import hub_cases, serving_cases
 from pyg_eigaug import EigenElevation, tune
 
 Group = Literal[
@@ -41,6 +47,11 @@ Group = Literal[
     "refusals",
     "reading",
     "feature_table",
+    "wide_edge_index",
+    "serving",
+    "hubs",
+    "typed",
+    "equal_rows",
 ]
 
 _SCIPY = "SciPy CSR and components"
@@ -173,4 +184,9 @@ CASES: dict[str, Callable[[int, int], Iterator[Case]]] = {
     "refusals": _refusals,
     "reading": reading_cases,
     "feature_table": feature_table_cases,
+    "wide_edge_index": wide_edge_index_cases,
+    "serving": serving_cases,
+    "hubs": hub_cases,
+    "typed": typed_cases,
+    "equal_rows": equal_row_cases,
 }

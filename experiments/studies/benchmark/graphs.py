@@ -4,7 +4,7 @@ import copy
 
 import numpy as np
 import torch
-from torch_geometric.data import Data
+from torch_geometric.data import Data, HeteroData
 
 from experiments.data.graphs import from_pairs
 
@@ -42,6 +42,42 @@ def clustered(data: Data) -> Data:
     out = copy.copy(data)
     out.x = data.x + centres[torch.randint(_CENTRES, (data.num_nodes,), generator=generator)]
     return out
+
+
+def clustered_rows(count: int) -> torch.Tensor:
+    """The features of new nodes, from the same clusters."""
+    noise = torch.randn(count, _FEATURES, generator=torch.Generator().manual_seed(2))
+    return clustered(Data(x=noise)).x
+
+
+def graph_with_hubs(num_nodes: int) -> Data:
+    """About 10 N stored edges. One end of each is drawn by Zipf's law, and the other evenly."""
+    rng, chance = np.random.default_rng(0), 1 / np.arange(1, num_nodes + 1)
+    popular = rng.choice(num_nodes, 5 * num_nodes, p=chance / chance.sum())
+    pairs = np.column_stack([popular, rng.integers(num_nodes, size=len(popular))])
+    return from_pairs(rng.permutation(num_nodes)[pairs], num_nodes, x=_noise(num_nodes))
+
+
+def typed_graph(num_nodes: int) -> HeteroData:
+    """Papers with clustered features, authors and venues, and about 10 N stored edges.
+
+    Seven nodes in ten are papers, with three authors each. One venue has N / 10 of them.
+    """
+    rng, papers, venues = np.random.default_rng(0), num_nodes * 7 // 10, num_nodes // 1000
+    authors = num_nodes - papers - venues
+    graph = HeteroData(paper={"x": clustered(Data(x=_noise(papers))).x})
+    graph["author"].num_nodes, graph["venue"].num_nodes = authors, venues
+
+    venue_of = rng.integers(1, venues, size=papers)
+    venue_of[rng.choice(papers, num_nodes // 10, replace=False)] = 0
+    authors_of = rng.integers(authors, size=3 * papers)
+    for name, ends in {"author": authors_of, "venue": venue_of}.items():
+        edges = torch.from_numpy(np.stack([ends, np.arange(len(ends)) % papers]))
+        graph[name, "has", "paper"].edge_index = edges
+        graph["paper", "rev_has", name].edge_index = edges.flip(0)
+    citations = rng.integers(papers, size=(5 * num_nodes - 4 * papers, 2))
+    graph["paper", "cites", "paper"].edge_index = from_pairs(citations, papers).edge_index
+    return graph
 
 
 def labelled(num_nodes: int, num_features: int) -> Data:

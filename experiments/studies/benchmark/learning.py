@@ -3,11 +3,15 @@
 from collections.abc import Callable, Iterator
 from functools import partial
 
-import torch
 from torch_geometric.data import Data
 
 from experiments.studies.benchmark.checks import attached_quality
-from experiments.studies.benchmark.graphs import clustered, labelled, synthetic_graph
+from experiments.studies.benchmark.graphs import (
+    clustered,
+    clustered_rows,
+    labelled,
+    synthetic_graph,
+)
 from experiments.studies.benchmark.measure import Case
 from pyg_eigaug import AttachNodes, EigenElevation, tune
 
@@ -29,8 +33,7 @@ def tuning_cases(nodes: int, _: int) -> Iterator[Case]:
 def new_node_cases(nodes: int, _: int) -> Iterator[Case]:
     """A tenth as many new nodes come from the clusters of the known ones."""
     known = clustered(synthetic_graph(nodes))
-    noise = torch.randn(nodes // 10, known.num_features, generator=torch.Generator().manual_seed(2))
-    x, level = clustered(Data(x=noise)).x, _level(known)
+    x, level = clustered_rows(nodes // 10), _level(known)
     name = f"learning `AttachNodes`, {nodes:,} clustered nodes"
     size_in_bytes = known.edge_index.nbytes + known.x.nbytes
     yield Case(name, partial(AttachNodes, known), _LEVEL, level, size_in_bytes)

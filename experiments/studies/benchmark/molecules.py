@@ -54,8 +54,8 @@ def _one_by_one(molecules: list[Data], name: str) -> Case:
     def on_each(transform: Callable[[Data], Data]) -> Callable[[], object]:
         return lambda: list(map(transform, molecules))
 
-    yardstick = on_each(T.LargestConnectedComponents())
-    return Case(name, on_each(EigenElevation()), "`T.LargestConnectedComponents()`", yardstick)
+    baseline = on_each(T.LargestConnectedComponents())
+    return Case(name, on_each(EigenElevation()), "`T.LargestConnectedComponents()`", baseline)
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""The command on a long edge list and on a wide feature table, against pandas."""
+"""The command on long and on wide files."""
 
 import contextlib
 import io
@@ -24,9 +24,9 @@ def reading_cases(rows: int, *_: int) -> Iterator[Case]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "edges.csv")
         _write_edges(path, rows)
-        read, yardstick = partial(read_network, path, Hints()), partial(_pandas, path)
-        yield Case(f"reading {rows:,} rows of CSV", read, _PANDAS, yardstick)
-        yield Case(f"the command on {rows:,} rows", partial(_command, path), _PANDAS, yardstick)
+        read, baseline = partial(read_network, path, Hints()), partial(_pandas, path)
+        yield Case(f"reading {rows:,} rows of CSV", read, _PANDAS, baseline)
+        yield Case(f"the command on {rows:,} rows", partial(_command, path), _PANDAS, baseline)
 
 
 def feature_table_cases(nodes: int, *_: int) -> Iterator[Case]:
@@ -44,6 +44,22 @@ def feature_table_cases(nodes: int, *_: int) -> Iterator[Case]:
             "`pandas.read_csv`",
             partial(pd.read_csv, table),
             table.stat().st_size,
+        )
+
+
+def wide_edge_index_cases(nodes: int, *_: int) -> Iterator[Case]:
+    """An ``edge_index`` as NumPy saves it, in two long rows, against its transpose."""
+    columns = nodes // 50
+    edges = np.random.default_rng(0).integers(columns // 2, size=(2, columns))
+    with tempfile.TemporaryDirectory() as folder:
+        wide, long = Path(folder, "wide.csv"), Path(folder, "long.csv")
+        np.savetxt(wide, edges, fmt="%d", delimiter=",")
+        np.savetxt(long, edges.T, fmt="%d", delimiter=",")
+        yield Case(
+            f"the command on an `edge_index` of {columns:,} columns",
+            partial(_command, wide, "--format", "edge-index"),
+            "the same edges in two columns",
+            partial(_command, long),
         )
 
 

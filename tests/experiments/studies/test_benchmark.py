@@ -1,13 +1,19 @@
+import json
 import sys
 
 import numpy as np
 import pandas as pd
 import pytest
+import torch
+from torch_geometric.nn import GCN, GraphSAGE
 
 from experiments.config import parse_config
+from experiments.errors import ExperimentError
+from experiments.runner.store import Store
 from experiments.runner.study import run_study
-from experiments.studies.benchmark import measure
-from experiments.studies.benchmark.graphs import synthetic_graph
+from experiments.studies.benchmark import measure, serving
+from experiments.studies.benchmark.graphs import synthetic_graph, typed_graph
+from pyg_eigaug import AttachNodes, Predictor
 from tests.graphs import count_components
 
 
@@ -19,7 +25,9 @@ def test_the_synthetic_graph_has_the_stated_shape():
 
 @pytest.mark.skipif(sys.platform != "linux", reason="peak memory is read from /proc")
 def test_peak_memory_sees_a_freed_array():
-    assert measure.peak_bytes(lambda: np.ones(10_000_000).sum()) == pytest.approx(80e6, rel=0.1)
+    assert measure.cost_of(lambda: np.ones(10_000_000).sum()).peak_bytes == pytest.approx(
+        80e6, rel=0.1
+    )
 
 
 def test_the_study_from_end_to_end(tmp_path, monkeypatch):
@@ -29,3 +37,76 @@ def test_the_study_from_end_to_end(tmp_path, monkeypatch):
     text = run_study(config, tmp_path)
     assert len(pd.read_csv(tmp_path / "results.csv")) == 5
     assert "1.000 of the exact ones' mean similarity, and 300 components become 1" in text
+
+
+def test_the_typed_graph_has_the_stated_shape():
+    graph = typed_graph(10_000)
+    assert graph.validate()
+    assert (graph.num_nodes, graph.num_edges) == (10_000, pytest.approx(100_000, rel=0.01))
+    assert graph["venue", "has", "paper"].edge_index[0].bincount()[0] == 1000
+
+
+@pytest.mark.parametrize(("kind", "added_weight"), [(GCN, 0.1), (GraphSAGE, None)])
+def test_the_three_ways_to_a_prediction_agree(kind, added_weight):
+    known, x, model = synthetic_graph(2000), torch.randn(1, 64), kind(64, 8, 3).eval()
+    attach = AttachNodes(known, level=3, added_weight=added_weight)
+    expected = serving._on_whole_graph(model, known, attach, x)
+    torch.testing.assert_close(serving._on_k_hop_subgraph(model, known, attach, x), expected)
+    torch.testing.assert_close(Predictor(model, known, attach)(x), expected)
+
+
+def test_a_slow_call_runs_once_however_many_rows_it_serves():
+    def side(*seconds):
+        return map(measure.Cost, seconds, [5, 3, 4] * 2).__next__, []
+
+    quick, slow = side(0.1, 0.3, 0.2, 0.5, 0.6, 0.7), side(20)
+    assert measure.side_by_side([quick, slow], 3) == [(0.2, 3), (20, 5)]
+    assert measure.side_by_side([quick, slow], 3) == [(0.6, 3), (20, 5)]
+
+
+def tiny(**more):
+    sizes = {"nodes": 50_000, "isolated_nodes": 300, "repeats": 1}
+    return parse_config({"study": "benchmark", "groups": ["isolated"], **sizes, **more})
+
+
+def test_another_checkout_runs_its_own_code_for_the_cases_that_it_has(tmp_path, monkeypatch):
+    """Its only case sleeps, and prints."""
+    monkeypatch.setattr(measure, "_LEAST_SECONDS", 1e-3)
+    other = tmp_path / "other"
+    for package in "pyg_eigaug", "experiments", "experiments/studies/benchmark":
+        (other / package).mkdir(parents=True, exist_ok=True)
+        (other / package / "__init__.py").touch()
+    (other / "experiments/studies/benchmark/cases.py").write_text(
+        "import time, types\n"
+        "name = '`degree`, 300 isolated nodes'\n"
+        "case = types.SimpleNamespace(name=name, work=lambda: print(time.sleep(0.4)))\n"
+        "CASES = {'isolated': lambda *sizes: [case]}\n"
+    )
+    text = run_study(tiny(compare_with=str(other)), tmp_path / "out")
+    there = pd.read_csv(tmp_path / "out/results.csv").other_seconds
+    assert (there >= 0.4).tolist() == [False, True, False]
+    assert text.split("## Against")[1].count("isolated nodes") == 1
+
+
+def test_an_unknown_checkout_is_named(tmp_path):
+    with pytest.raises(ExperimentError, match="no checkout of this project"):
+        run_study(tiny(compare_with=str(tmp_path)), tmp_path / "out")
+    with pytest.raises(ExperimentError, match="no-such-revision is no folder"):
+        run_study(tiny(compare_with="no-such-revision"), tmp_path / "out")
+
+
+def test_a_folder_of_release_0_3_0_is_reported(tmp_path):
+    config = {
+        "study": "benchmark",
+        "groups": ["isolated"],
+        "nodes": 50_000,
+        "isolated_nodes": 300,
+        "repeats": 1,
+    }
+    (tmp_path / "study.json").write_text(
+        json.dumps({"format": 1, "config": config, "versions": []})
+    )
+    row = {"work": "a", "against": "b", "seconds": 3.0, "yardstick_seconds": 2.0, "peak_bytes": 8e6}
+    row |= {"input_bytes": 4e6, "check": "", "machine": "c"}
+    Store(tmp_path, tiny()).save({"group": "isolated"}, [row], {})
+    assert "| 1.50    | 8 MB (2.0 x input) |" in run_study(tiny(), tmp_path)

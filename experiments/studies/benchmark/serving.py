@@ -1,0 +1,181 @@
+"""``Predictor``, against the other ways to a new node's prediction."""
+
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+import torch
+from torch import Tensor
+from torch.nn import Module
+from torch_geometric.data import Data
+from torch_geometric.nn import GCN, MLP, GraphSAGE
+from torch_geometric.utils import k_hop_subgraph
+
+from experiments.studies.benchmark.graphs import (
+    clustered,
+    clustered_rows,
+    graph_with_hubs,
+    synthetic_graph,
+)
+from experiments.studies.benchmark.measure import Case, resident_bytes
+from pyg_eigaug import AttachNodes, Predictor
+
+_WIDTH, _LAYERS, _CLASSES = 64, 3, 40
+_BATCH = 1000
+_REQUESTS_FOR_PERCENTILES = 2000
+#: The weight of added edges that suits each model. GraphSAGE reads no weights.
+_ADDED_WEIGHT = {GCN: 0.1, GraphSAGE: None}
+
+
+def serving_cases(nodes: int, _: int) -> Iterator[Case]:
+    for size in nodes // 5, nodes:
+        known = clustered(synthetic_graph(size))
+        attach = AttachNodes(known)
+        for kind, added_weight in _ADDED_WEIGHT.items():
+            attach.added_weight = added_weight
+            yield from _cases_of(_model(kind), known, attach, takes_in_arrivals=size < nodes)
+
+
+def hub_cases(nodes: int, _: int) -> Iterator[Case]:
+    """Hubs are seldom among the similar nodes, but often among the borrowed ones."""
+    known, x = clustered(graph_with_hubs(nodes // 5)), clustered_rows(_REQUESTS_FOR_PERCENTILES)
+    degree = known.edge_index[1].bincount()
+    where = f"{known.num_nodes:,} nodes with hubs of up to {int(degree.max()):,} neighbours"
+    similar, borrowed = (AttachNodes(known, partners=each) for each in ("similar", "borrowed"))
+
+    like_a_hub = known.x[degree.argmax(), None]
+    for what, rows in {
+        "one node": x[:1],
+        "one like the largest hub": like_a_hub,
+        f"{len(x):,} nodes": x,
+    }.items():
+        name = f"borrowed `edges`, {what}, {where}"
+        yield Case(
+            name, partial(borrowed.edges, rows), "similar `edges`", partial(similar.edges, rows)
+        )
+
+    for kind in _ADDED_WEIGHT:
+        for attach in similar, borrowed:
+            predictor = Predictor(_model(kind), known, attach)
+            yield Case(
+                f"one node, {kind.__name__}, {attach.partners} partners, {where}",
+                one_at_a_time(predictor, x),
+                "`edges` alone",
+                one_at_a_time(attach.edges, x),
+                check=partial(percentiles, predictor, x),
+            )
+
+
+def one_at_a_time(answer: Callable[[Tensor], object], x: Tensor) -> Callable[[], object]:
+    """Each call is about another row, so that no cache of the processor flatters it."""
+    rows = cycle(x.split(1))
+    return lambda: answer(next(rows))
+
+
+def percentiles(answer: Callable[[Tensor], object], x: Tensor) -> str:
+    milliseconds = []
+    for row in x.split(1):
+        start = time.perf_counter()
+        answer(row)
+        milliseconds.append(1000 * (time.perf_counter() - start))
+    median, slow = np.percentile(milliseconds, [50, 99])
+    return (
+        f"of {len(x):,} requests, the median takes {median:.1f} ms "
+        f"and the 99th percentile {slow:.1f} ms"
+    )
+
+
+class _KeepsResult:
+    """A slow call, whose first result later cases go on with."""
+
+    def __init__(self, call: Callable[[], Any]) -> None:
+        self._call = call
+        self.result: Any = None
+
+    def __call__(self) -> None:
+        result = self._call()
+        if self.result is None:
+            self.result = result
+
+
+def _cases_of(
+    model: Module, known: Data, attach: AttachNodes, takes_in_arrivals: bool
+) -> Iterator[Case]:
+    where, x = f"{type(model).__name__}, {known.num_nodes:,} nodes", clustered_rows(_BATCH)
+    forward, build = (
+        partial(_run, model, known),
+        _KeepsResult(partial(Predictor, model, known, attach)),
+    )
+    check = partial(_memory_kept, resident_bytes(), known.num_nodes)
+    yield Case(f"building a `Predictor`, {where}", build, "a forward pass", forward, check=check)
+
+    predictor = build.result
+    name, one_node = f"one node, {where}", one_at_a_time(predictor, x)
+    whole = _KeepsResult(partial(_on_whole_graph, model, known, attach, x[:1]))
+
+    def difference() -> str:
+        error = (predictor(x[:1]) - whole.result).abs().max()
+        return f"its output differs from that on the whole graph by {error:.0e}"
+
+    yield Case(name, one_node, "attaching, and the whole graph", whole, check=difference)
+    on_subgraph = partial(_on_k_hop_subgraph, model, known, attach)
+    yield Case(name, one_node, "`edges` and `k_hop_subgraph`", one_at_a_time(on_subgraph, x))
+    yield Case(name, one_node, "`edges` alone", one_at_a_time(attach.edges, x))
+    mlp = MLP([_WIDTH] * _LAYERS + [_CLASSES], norm=None).eval().requires_grad_(False)
+    yield Case(name, one_node, "an MLP of the same width", one_at_a_time(mlp, x))
+    name = f"{len(x):,} nodes in one call, {where}"
+    yield Case(name, partial(predictor, x), "`edges` alone", partial(attach.edges, x))
+
+    if takes_in_arrivals:
+        grown = attach(_with_new_nodes(known, clustered_rows(known.num_nodes // 10)))
+        work = partial(_take_in, model, grown, attach.added_weight)
+        yield Case(f"taking in a tenth more nodes, {where}", work, "a forward pass", forward)
+
+
+def _model(kind: type[Module]) -> Module:
+    torch.manual_seed(0)
+    return kind(_WIDTH, _WIDTH, _LAYERS, _CLASSES).eval()
+
+
+@torch.no_grad()
+def _run(model: Module, graph: Data) -> Tensor:
+    return model(graph.x, graph.edge_index, graph.edge_weight)
+
+
+def _with_new_nodes(known: Data, x: Tensor) -> Data:
+    return Data(torch.cat([known.x, x]), known.edge_index)
+
+
+def _on_whole_graph(model: Module, known: Data, attach: AttachNodes, x: Tensor) -> Tensor:
+    return _run(model, attach(_with_new_nodes(known, x)))[known.num_nodes :].clone()
+
+
+def _on_k_hop_subgraph(model: Module, known: Data, attach: AttachNodes, x: Tensor) -> Tensor:
+    """For one new node, with no copy of the known graph. A GCN needs a hop more, for degrees."""
+    partners = attach.edges(x)[0]
+    hops = _LAYERS if isinstance(model, GCN) else _LAYERS - 1  # The first hop is to the partners.
+    nodes, edge_index, sources, _ = k_hop_subgraph(
+        partners, hops, known.edge_index, True, known.num_nodes, directed=True
+    )
+    added = torch.stack([sources, torch.full_like(sources, len(nodes))])
+    graph = Data(torch.cat([known.x[nodes], x]), torch.cat([edge_index, added], dim=1))
+    if attach.added_weight is not None:
+        graph.edge_weight = torch.ones(graph.num_edges)
+        graph.edge_weight[edge_index.size(1) :] = attach.added_weight
+    return _run(model, graph)[-1:]
+
+
+def _take_in(model: Module, grown: Data, added_weight: float | None) -> Predictor:
+    known = grown.edge_subgraph(~grown.edge_is_added)
+    return Predictor(model, known, AttachNodes(known, added_weight=added_weight))
+
+
+def _memory_kept(before: int | None, num_nodes: int) -> str:
+    after = resident_bytes()
+    if before is None or after is None:
+        return ""
+    kept = after - before
+    return f"it keeps {kept / 1e6:,.0f} MB, or {kept / num_nodes:,.0f} bytes per node"
