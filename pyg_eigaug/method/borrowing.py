@@ -49,14 +49,14 @@ class Senders:
         self.starts, self.ranks, self.order = starts, ranks, order
         self._degree = degree = np.diff(starts).astype(np.int64)
         is_hub = degree > HUB_DEGREE
-        hubs = np.flatnonzero(is_hub).repeat(degree.compress(is_hub))
+        hubs = np.flatnonzero(is_hub).repeat(degree[is_hub])
         #: Each edge into a hub as one number, sorted for binary search.
         self._hub_edges = hubs * len(order) + ranks[is_hub.repeat(degree)]
 
     @classmethod
     def of(cls, edges: np.ndarray, num_sources: int, num_targets: int) -> "Senders":
         """A repeated edge counts once."""
-        dtype = np.int32 if max(num_sources, num_targets) < 2**31 else np.int64
+        dtype: type = np.int32 if max(num_sources, num_targets) < 2**31 else np.int64
         order = np.random.default_rng(0).permutation(num_sources).astype(dtype)
         rank_of = np.empty_like(order)
         rank_of[order] = np.arange(num_sources)
