@@ -57,7 +57,7 @@ class Senders:
     def of(cls, edges: np.ndarray, num_sources: int, num_targets: int) -> "Senders":
         """A repeated edge counts once."""
         dtype: type = np.int32 if max(num_sources, num_targets) < 2**31 else np.int64
-        order = np.random.default_rng(0).permutation(num_sources).astype(dtype)
+        order: np.ndarray = np.random.default_rng(0).permutation(num_sources).astype(dtype)
         rank_of = np.empty_like(order)
         rank_of[order] = np.arange(num_sources)
         entries = np.ones(edges.shape[1], dtype=bool), (edges[1].astype(dtype), rank_of[edges[0]])
