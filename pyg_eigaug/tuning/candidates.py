@@ -62,6 +62,15 @@ def for_new_nodes(
     return _with_weights(settings, data, node_type, weighted)
 
 
+def adding_nothing(
+    data: Data | HeteroData, node_type: str | None, added_weight: float | None
+) -> EigenElevation:
+    """The baseline. With a ``node_type`` it creates the new relation, and leaves it empty."""
+    lacks_features = node_type is not None and "x" not in data[node_type]
+    matching = "degree" if lacks_features else "auto"  # The candidates may read another attribute.
+    return EigenElevation(w=0, matching=matching, added_weight=added_weight, node_type=node_type)
+
+
 def common_node_type(node_type: str | None, candidates: Sequence[Any]) -> str | None:
     """The type that ``tune`` or any candidate names. One model must fit all of their graphs."""
     named = [node_type, *(argument_of(each, "node_type") for each in candidates)]
@@ -80,7 +89,8 @@ def as_transform(candidate: Any, node_type: str | None) -> EigenElevation:
         return EigenElevation(**{**candidate, "node_type": node_type})
     if not isinstance(candidate, EigenElevation):
         raise TypeError(
-            f"a candidate must be an EigenElevation or a dict of its arguments, got {candidate!r}"
+            "without new_nodes=True, a candidate must be an EigenElevation or a dict of its "
+            f"arguments, got {candidate!r}"
         )
     if candidate.node_type != node_type:
         candidate = copy.copy(candidate)

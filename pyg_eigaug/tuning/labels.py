@@ -1,5 +1,6 @@
 """The training and validation labels of a graph. No other label is read."""
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -89,27 +90,40 @@ def _read_y(nodes: Nodes) -> np.ndarray:
 
 
 def _is_labelled(y: np.ndarray) -> np.ndarray:
-    """NaN means unlabelled. So does a negative number, if the classes start at 0."""
-    if y.dtype.kind not in "if":
-        return np.ones(len(y), dtype=bool)
-    is_missing, is_negative = np.isnan(y), y < 0
+    """NaN and ``None`` mean unlabelled. So do negative numbers, if the classes start at 0."""
+    is_missing = np.zeros(len(y), dtype=bool)
+    if y.dtype.kind in "if":
+        is_missing = np.isnan(y) | _negatives_that_mean_unlabelled(y)
+    elif y.dtype == object:  # Class names, as pandas holds them.
+        is_missing = np.array([_is_blank(value) for value in y], dtype=bool)
+    if is_missing.any():
+        warn(
+            f"tune skips {is_missing.sum():,} of the {len(y):,} training and validation nodes as "
+            "unlabelled, since 'y' is missing or negative there. If your classes are -1, 0 and 1, "
+            "shift them: y + 1"
+        )
+    return ~is_missing
+
+
+def _is_blank(value: Any) -> bool:
+    """Whether it is ``None``, NaN or pandas' ``NA``."""
+    is_nan = isinstance(value, float) and math.isnan(value)
+    return value is None or is_nan or type(value).__name__ == "NAType"
+
+
+def _negatives_that_mean_unlabelled(y: np.ndarray) -> np.ndarray:
+    is_negative = y < 0
     classes_start_at_zero = (y == 0).any() and (y > 0).any()
     has_one_negative_value = len(np.unique(y[is_negative])) == 1
     has_several_positive_values = len(np.unique(y[y > 0])) > 1
     if classes_start_at_zero:
-        is_missing |= is_negative
-    elif has_one_negative_value and has_several_positive_values:
+        return is_negative
+    if has_one_negative_value and has_several_positive_values:
         warn(
             "a negative value in 'y' counts as a class, since there is no class 0; "
             "if it means unlabelled, leave those nodes out with train= and val="
         )
-    if is_missing.any():
-        warn(
-            f"tune skips {is_missing.sum():,} of the {len(y):,} training and validation nodes as "
-            "unlabelled, since 'y' is NaN or negative there. If your classes are -1, 0 and 1, "
-            "shift them: y + 1"
-        )
-    return ~is_missing
+    return np.zeros(len(y), dtype=bool)
 
 
 def _are_quantities(values: np.ndarray, counts: np.ndarray) -> bool:

@@ -14,7 +14,7 @@ class Trial(NamedTuple):
     #: The number of edges that it adds, both directions counting as one.
     added: int
     score: float
-    #: By how much its score must exceed that of adding nothing.
+    #: By how much its score must exceed that of adding nothing. Infinity rules it out.
     margin: float
 
 
@@ -26,7 +26,7 @@ class Tuning:
         transform: The best candidate. If none helps, one that adds nothing.
         trials: Each candidate's ``transform``, ``added`` edges, ``score`` and ``margin``. The first
             adds nothing.
-        reason: Why the winner won. It is empty in a pickle of release 0.2.0.
+        reason: What the scores are, and why the winner won. Empty in a pickle of release 0.2.0.
     """
 
     transform: EigenElevation | AttachNodes

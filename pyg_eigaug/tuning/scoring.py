@@ -85,7 +85,8 @@ def call_users_score(score: Callable[[Any], Any], graph: Data | HeteroData) -> S
     with users_threads():
         returned = score(copied)
     try:
-        values = np.array(plain(returned), dtype=float)
+        numbers = map(plain, returned) if isinstance(returned, list | tuple) else [plain(returned)]
+        values = np.array(list(numbers), dtype=float).squeeze()
     except (TypeError, ValueError):
         values = np.empty(0)
     if not values.size or not np.isfinite(values).all():
@@ -101,7 +102,7 @@ def _copy_array(value: Any) -> Any:
 
 def _refuse_broadcast(values: np.ndarray, graph: Data | HeteroData) -> None:
     """Comparing a column with a vector gives a square, or a matrix with a side for all nodes."""
-    sides = values.squeeze().shape
+    sides = values.shape
     if len(sides) < 2:
         return
     is_square = sides[-1] == sides[-2]

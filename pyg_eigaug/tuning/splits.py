@@ -26,8 +26,7 @@ def read_nodes(nodes: Nodes, role: str, given: Any) -> np.ndarray:
     name, source = (
         (f"{role}=", "mask") if is_argument else (f"'{role}_mask'", f"{owner}.{role}_mask")
     )
-    value = as_array(given if is_argument else store.get(f"{role}_mask", []))
-    value = value[:, 0] if value.shape[1:] == (1,) else value
+    value = _as_vector(given if is_argument else store.get(f"{role}_mask", []))
     if value.ndim == 2 and len(value) == num_nodes:
         # Using them all would choose on labels that another split tests on.
         raise ValueError(f"{name} has a column for each split; pass one, as {role}={source}[:, 0]")
@@ -40,6 +39,14 @@ def read_nodes(nodes: Nodes, role: str, given: Any) -> np.ndarray:
             f"if it holds node indices, pass {role}={source}"
         )
     return _mask_of_indices(value, name, num_nodes)
+
+
+def _as_vector(nodes: Any) -> np.ndarray:
+    """Flatten a set, a column, and the tuple of one vector that ``torch.where`` returns."""
+    if isinstance(nodes, tuple) and len(nodes) == 1 and getattr(nodes[0], "ndim", 0) == 1:
+        nodes = nodes[0]
+    array = as_array(list(nodes) if isinstance(nodes, set | frozenset) else nodes)
+    return array[:, 0] if array.shape[1:] == (1,) else array
 
 
 def _mask_of_indices(indices: np.ndarray, name: str, num_nodes: int) -> np.ndarray:

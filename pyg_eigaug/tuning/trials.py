@@ -14,6 +14,7 @@ from pyg_eigaug.pyg.growing import count_marks
 from pyg_eigaug.pyg.reading import check_node_type
 from pyg_eigaug.transform import EigenElevation, apply
 from pyg_eigaug.tuning.candidates import (
+    adding_nothing,
     argument_of,
     as_transform,
     common_node_type,
@@ -78,7 +79,7 @@ def tune(
         raise TypeError(f"score must be a function from a graph to a number, got {score!r}")
     if not isinstance(data, Data | HeteroData):
         raise TypeError(f"tune takes Data or HeteroData, got {type(data).__name__}")
-    given: list[Any] | None = None if candidates is None else list(candidates)
+    given = None if candidates is None else _as_list(candidates)
     node_type = common_node_type(node_type, given or [])
     check_node_type(data, node_type)
     weighted = weighted or any(argument_of(c, "added_weight") is not None for c in given or [])
@@ -99,7 +100,7 @@ def tune(
         attached = rehearsal.attach_each(given, empty_weight)
         return choose(attached, partial(call_users_score, score), [USERS_SCORE])
 
-    nothing = EigenElevation(w=0, added_weight=empty_weight, node_type=node_type)
+    nothing = adding_nothing(data, node_type, empty_weight)
     if score is not None:
         settings = for_the_graph(data, node_type, weighted, None) if given is None else given
         applied = _apply_each(nothing, settings, data)
@@ -112,6 +113,11 @@ def tune(
     if not labels.can_be_checked:
         return choose_unchecked(applied)
     return choose(applied, linear_score, rules_for(labels, has_own_relation=node_type is not None))
+
+
+def _as_list(candidates: Any) -> list[Any]:
+    is_single = isinstance(candidates, Mapping | EigenElevation | AttachNodes)
+    return [candidates] if is_single else list(candidates)
 
 
 def _apply_each(

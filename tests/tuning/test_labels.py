@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 import torch
 
@@ -18,6 +19,8 @@ def table(data, **arguments):
         lambda mask: mask,
         lambda mask: mask.nonzero().ravel().flip(0),
         lambda mask: mask.nonzero(),
+        torch.where,
+        lambda mask: set(np.flatnonzero(mask)),
         lambda mask: np.flatnonzero(mask).astype(np.int32),
         lambda mask: np.flatnonzero(mask).tolist(),
     ],
@@ -94,6 +97,17 @@ def test_unlabelled_nodes_under_the_masks_are_skipped_with_one_warning(gap):
         assert table(data) == expected
     assert len(caught) == 1
     assert "* EigenElevation(level=4.0)" in expected
+
+
+@pytest.mark.parametrize("gap", [None, np.nan, pd.NA])
+def test_class_names_may_have_gaps(gap):
+    data = task()
+    has_label = torch.arange(300) % 5 < 4
+    expected = table(data, train=data.train_mask & has_label, val=data.val_mask & has_label)
+    data.y = np.array(["a", "b", "c"], dtype=object)[data.y]
+    data.y[~has_label.numpy()] = gap
+    with pytest.warns(UserWarning, match="skips 45 of the 225"):
+        assert table(data) == expected
 
 
 def test_minus_one_and_one_are_two_classes():

@@ -105,6 +105,15 @@ def test_one_model_fits_the_graphs_of_all_candidates(weighted, new_nodes):
     assert all(trial.added for trial in tuning.trials[1:])
 
 
+def test_candidates_may_read_another_attribute_of_a_type_without_x():
+    data = typed_task()
+    data["paper"].pos = data["paper"].pop("x")
+    tuning = tune(
+        data, node_type="paper", score=edge_count, candidates=[{"attr": "pos", "level": 4}]
+    )
+    assert tuning.transform.level == 4
+
+
 def test_the_linear_model_reads_weights_only_if_told_to():
     data = typed_task(signal=0.5, loyalty=0.5)
     unweighted = tune(data, node_type="paper", candidates=[]).trials[0].score

@@ -54,6 +54,13 @@ def test_a_model_that_ignores_the_edges_is_pointed_out(new_nodes, summary):
         tune(task(), score=score, new_nodes=new_nodes)
 
 
+def test_a_score_may_be_a_list_of_losses_with_gradients():
+    def score(graph):
+        return [torch.tensor(graph.num_edges + run, requires_grad=True) for run in (0.0, 2.0)]
+
+    assert tune(task(), score=score, candidates=CANDIDATES).trials[0].score == 601
+
+
 def test_equal_scores_are_no_surprise_if_all_is_right_or_no_edge_was_added():
     assert tune(task(), score=lambda _: torch.ones(9), candidates=CANDIDATES).transform.w == 0
     assert tune(task(), score=lambda _: 0.5, candidates=[{"h": 0}]).transform.w == 0

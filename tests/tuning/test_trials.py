@@ -166,6 +166,11 @@ def test_bad_arguments():
         tune(task(), score="accuracy")
 
 
+@pytest.mark.parametrize("candidate", [{"level": 4}, EigenElevation(level=4)])
+def test_one_candidate_needs_no_list(candidate):
+    assert repr(tune(task(), candidates=candidate)) == repr(tune(task(), candidates=[candidate]))
+
+
 def test_a_tuning_can_be_pickled():
     tuning = tune(task())
     assert repr(pickle.loads(pickle.dumps(tuning))) == repr(tuning)
