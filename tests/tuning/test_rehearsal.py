@@ -19,9 +19,9 @@ def test_validation_nodes_lose_their_edges_and_are_attached_under_their_own_numb
     data.val_mask = torch.arange(300) % 5 == 0
     before = data.clone()
     tune(data, score=lambda graph: seen.append(graph) or len(seen), new_nodes=True, candidates=[{}])
-    loose, attached = seen
+    alone, attached = seen
     kept = data.edge_index[:, ~data.val_mask[data.edge_index].any(dim=0)]
-    assert torch.equal(loose.edge_index, kept)
+    assert torch.equal(alone.edge_index, kept)
     assert torch.equal(attached.x, data.x)
 
     rest, new = (~data.val_mask).nonzero().ravel(), data.val_mask.nonzero().ravel()
@@ -79,9 +79,9 @@ def test_only_what_is_per_edge_is_cut_with_the_edges():
         new_nodes=True,
         candidates=[{"attr": "pos"}],
     )
-    loose = seen[0]
-    assert 0 < loose.num_edges < 600 == len(loose.edge_label) == loose.edge_label_index.size(1)
-    assert loose.edge_weight.tolist() == [source + 1 for source, _ in pairs_of(loose)]
+    alone = seen[0]
+    assert 0 < alone.num_edges < 600 == len(alone.edge_label) == alone.edge_label_index.size(1)
+    assert alone.edge_weight.tolist() == [source + 1 for source, _ in pairs_of(alone)]
 
 
 def pairs_of(graph):

@@ -56,7 +56,7 @@ def test_few_labels_get_edges_and_the_table_says_why(labelled):
     assert "tune's own linear model" in repr(tuning)
 
 
-def test_one_label_a_class_is_a_bet_with_a_warning():
+def test_one_label_per_class_is_a_bet_with_a_warning():
     with pytest.warns(UserWarning, match="no setting can be checked"):
         tuning = tune(task(labelled=3), val=[])
     assert tuning.transform.level == 16
