@@ -43,7 +43,7 @@ class KnownNodes(NamedTuple):
     ) -> "KnownNodes":
         with _as_long_work(f"Learning from {graph.num_nodes:,} nodes"):
             points, placement = learn_placement(graph, features, metric)
-            return cls(placement, Index.of(points), sizes, senders)
+            return cls(placement, Index.of(points, by_angle=metric == "cosine"), sizes, senders)
 
     @property
     def to_borrow_from(self) -> list[Senders]:

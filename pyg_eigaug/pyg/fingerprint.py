@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from pyg_eigaug.method.embedding.columns import is_mostly_zero
 from pyg_eigaug.method.embedding.features import Matrix, held_as, nonzeros, squared_lengths
 from pyg_eigaug.method.graph import Graph
 
@@ -69,7 +70,7 @@ class Fingerprint(NamedTuple):
     @classmethod
     def of(cls, graph: Graph, x: Matrix) -> "Fingerprint":
         edges = [part for upper in graph.uppers for part in (upper.indptr, upper.indices)]
-        entries = _entries(x) if _is_mostly_zero(x) else [held_as(x, is_dense=True)]
+        entries = _entries(x) if is_mostly_zero(x) else [held_as(x, is_dense=True)]
         whole = checksum(*(part.astype(np.int64) for part in edges), *entries)
         sample = _sample(x, np.arange(x.shape[0]))
         return cls(x.shape[0], x.shape[1], checksum(*_entries(sample)), whole, Sketch.of(sample))
@@ -108,11 +109,6 @@ def _entries(x: Matrix) -> list[np.ndarray]:
     rows, columns, values = nonzeros(x)
     with np.errstate(over="ignore"):
         return [rows.astype(np.int64), columns.astype(np.int64), values.astype(np.float32)]
-
-
-def _is_mostly_zero(x: Matrix) -> bool:
-    count = np.count_nonzero(x != 0) if isinstance(x, np.ndarray) else x.nnz
-    return bool(4 * count < x.shape[0] * x.shape[1])
 
 
 def _largest_by_column(x: Matrix) -> tuple[np.ndarray, np.ndarray]:

@@ -56,7 +56,7 @@ def read_state(state: dict[str, Any]) -> dict[str, Any]:
 def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
     state = dict(state)
     known, fingerprint = state.pop("_known"), state.pop("_fingerprint")
-    index = dict(known["points"])
+    index = known["points"] | {"by_angle": False}
     if isinstance(index["vectors"], tuple):
         (values, columns, starts), shape = index["vectors"]
         index["vectors"] = {"values": values, "columns": columns, "starts": starts, "shape": shape}
@@ -79,6 +79,7 @@ def _index_to_dict(index: Index) -> dict[str, Any]:
         "order": parts["order"],
         "centres": parts["centres"],
         "cell_of": parts["cell_of"],
+        "by_angle": parts["by_angle"],
     }
 
 
@@ -90,6 +91,7 @@ def _index_from_dict(stored: dict[str, Any]) -> Index:
         order=stored["order"],
         centres=stored["centres"],
         cell_of=stored["cell_of"],
+        by_angle=stored["by_angle"],
     )
 
 

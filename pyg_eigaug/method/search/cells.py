@@ -21,15 +21,20 @@ _FEWEST_PROBES, _MOST_PROBES = 6, 32
 
 
 class Cells:
-    """The rows of a dense table, grouped around ``centres`` as :func:`find_cells` gives them."""
+    """The rows of a dense table, grouped around ``centres`` as :func:`find_cells` gives them.
+
+    A row whose cell is one past the last is left out.
+    """
 
     def __init__(self, table: Points, centres: Points, cell_of: np.ndarray) -> None:
         width = table.vectors.shape[1]
         # In the order of their first rows, the cells that a limit admits are again a prefix.
+        num_centres = len(centres.vectors)
         in_use, first_rows = np.unique(cell_of, return_index=True)
+        in_use, first_rows = in_use[in_use < num_centres], first_rows[in_use < num_centres]
         order = first_rows.argsort()
         self._centres, self._first_rows = centres.take(in_use[order]), first_rows[order]
-        rows_of = Groups(cell_of, len(centres.vectors))
+        rows_of = Groups(cell_of, num_centres + 1)
         self._members = [rows_of[cell] for cell in in_use[order]]
         self._table = table
         self._probes = int(np.clip(width // 3, _FEWEST_PROBES, _MOST_PROBES))

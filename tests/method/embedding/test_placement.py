@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
 import scipy.sparse as sp
+import torch
 from sklearn.linear_model import Ridge
+from torch_geometric.data import Data
 
+from pyg_eigaug import AttachNodes
 from pyg_eigaug.method.embedding.features import held_as
 from pyg_eigaug.method.embedding.placement import learn_placement
 from pyg_eigaug.method.embedding.ridge import fit_ridge
@@ -57,3 +60,13 @@ def test_a_point_halves_the_angle_between_the_features_and_the_neighbours():
     both, _ = placement.place(x[:5], 0.3 * points.vectors[5:10])
     middle = alone + points.vectors[5:10]
     np.testing.assert_allclose(both, middle / np.linalg.norm(middle, axis=1)[:, None], atol=1e-6)
+
+
+@pytest.mark.parametrize("form", [np.asarray, sp.csr_array])
+@pytest.mark.parametrize("metric", ["euclidean", "cosine"])
+def test_under_a_plain_metric_a_node_lies_halfway_to_its_neighbour(metric, form):
+    angles = np.linspace(0, 1, 11)
+    x = np.c_[np.cos(angles), np.sin(angles)]
+    attach = AttachNodes(Data(form(x), num_nodes=11), level=1, metric=metric)
+    assert attach.edges(form(x[[2]])).tolist() == [[2], [11]]
+    assert attach.edges(form(x[[2]]), torch.tensor([[11], [10]])).tolist() == [[6], [11]]
