@@ -12,7 +12,7 @@ _SPARSE_BELOW = 0.25
 #: Order statistics are taken from about this many stored values, and at least this many rows.
 _SAMPLE_VALUES, _SAMPLE_ROWS = 2**20, 2000
 #: A block of this many values fits the processor's cache.
-_BLOCK_VALUES = 2**16
+BLOCK_VALUES = 2**16
 
 
 def is_mostly_zero(x: Matrix) -> bool:
@@ -76,7 +76,7 @@ def mean_magnitudes(x: Matrix) -> np.ndarray:
     num_rows, width = x.shape
     if not isinstance(x, np.ndarray):
         return np.bincount(x.indices, np.abs(x.data, dtype=float) / num_rows, width)
-    means, height = np.zeros(width), 1 + _BLOCK_VALUES // width
+    means, height = np.zeros(width), 1 + BLOCK_VALUES // width
     shares = np.full(min(height, num_rows), 1 / num_rows, x.dtype)
     for start in range(0, num_rows, height):
         block = np.abs(x[start : start + height])

@@ -18,6 +18,9 @@ _SKETCH_PASSES = 4
 #: The length of the random projection, as a share of the row's own. It is fainter in a sketch,
 #: which keeps a far smaller part of the row.
 _FAINT, _FAINT_IN_SKETCH = 0.03, 0.005
+#: How much of the dropped directions is mixed into a kept one that is no stronger than they are,
+#: and how quickly that fades as it gets stronger.
+_IN_A_TIE, _TIE_SHARPNESS = 0.3, 8
 
 
 def unit_rows(z: np.ndarray) -> np.ndarray:
@@ -31,15 +34,22 @@ def principal_components(z: np.ndarray, count: int, weighted: bool = False) -> n
 
     If ``weighted``, each is multiplied once more by its standard deviation.
     """
-    if z.shape[1] <= count:
+    width = z.shape[1]
+    if width <= count:
         return z
     z -= column_means(z)
     squares, directions = np.linalg.eigh((z.T @ z).astype(float))
+    squares = np.maximum(squares, np.finfo(float).tiny)
+    first_dropped, dropped = squares[-count - 1], directions[:, :-count]
     squares, directions = squares[-count:], directions[:, -count:]
-    random = _small_random_projection(z.shape[1], count)
-    weights = np.sqrt(np.maximum(squares, 0)) if weighted else np.ones(count)
-    signs = np.copysign(1, random[:, 0] @ directions)  # Or rounding errors would choose them.
-    projection = directions * (signs * weights) + _FAINT * weights.sum() / count * random
+    random = _small_random_projection(width, count)
+    directions *= np.copysign(1, random[:, 0] @ directions)  # Or rounding would choose the signs.
+    # Where kept and dropped directions are about equally strong, the cut between them is chance.
+    tie = (first_dropped / squares) ** _TIE_SHARPNESS
+    scrambled = _small_random_projection(width, width) @ directions * (width / count) ** 0.5
+    directions += _IN_A_TIE * tie * (dropped @ (dropped.T @ scrambled))
+    weights = np.sqrt(squares) if weighted else np.ones(count)
+    projection = directions * weights + _FAINT * weights.sum() / count * random
     return z @ projection.astype(z.dtype)
 
 

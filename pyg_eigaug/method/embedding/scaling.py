@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyg_eigaug.method.embedding.columns import (
+    BLOCK_VALUES,
     compact,
     distinct_magnitudes,
     mean_magnitudes,
@@ -28,6 +29,7 @@ _MOST_MAXIMA = 2
 _FEW_COLUMNS = 16
 #: Values are first divided by this, so that no difference or bound overflows.
 _HEADROOM = 16
+_LARGEST_TO_SQUARE = 1e18
 
 
 class Scaling(NamedTuple):
@@ -144,7 +146,17 @@ def _divide_columns(z: Matrix, spread: np.ndarray | float, uses_asinh: bool) -> 
     values = _stored_values(z)
     values /= _for_entries(z, spread)
     if uses_asinh:
-        np.arcsinh(values, out=values)
+        _asinh(values)
+
+
+def _asinh(values: np.ndarray) -> None:
+    """``log(v + sqrt(v² + 1))``, in place. On many processors ``np.arcsinh`` is far slower."""
+    height = 1 + BLOCK_VALUES * len(values) // max(values.size, 1)
+    for start in range(0, len(values), height):
+        block = values[start : start + height]
+        magnitude = np.minimum(np.abs(block), _LARGEST_TO_SQUARE)
+        magnitude += np.sqrt(magnitude * magnitude + 1)
+        np.copysign(np.log(magnitude), block, out=block)
 
 
 def _divide_rows(z: Matrix, squares: np.ndarray, own_share: float, mean_square: float) -> None:

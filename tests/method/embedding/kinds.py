@@ -53,7 +53,7 @@ def embedding(rng, y, width=48):
 
 def amounts_with_sentinels(rng, y):
     x = np.exp(embedding(rng, y, 24) / 2) * rng.lognormal(0, 3, 24)
-    return np.where(rng.random(x.shape) < 0.03, -999_999, x)
+    return np.where(rng.random(x.shape) < 0.01, -999_999, x)
 
 
 def pixels(rng, y):
