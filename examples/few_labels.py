@@ -42,7 +42,7 @@ def hits(model: GCN, graph: Data) -> Tensor:
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--cora", action="store_true", help="use Cora, which is downloaded to data/")
 parser.add_argument("--seed", type=int, default=0)
-parser.add_argument("--labels", type=int, default=3, help="for each class (default: 3)")
+parser.add_argument("--labels", type=int, default=3, help="per class (default: 3)")
 args = parser.parse_args()
 
 torch.manual_seed(args.seed)

@@ -1,7 +1,8 @@
-"""Train a GCN, save it, and then serve nodes that arrive with features and no edges."""
+"""Train a GCN, save one checkpoint, and serve nodes with no edges from another process."""
 
 import argparse
-import pickle
+import subprocess
+import sys
 from pathlib import Path
 
 import torch
@@ -13,7 +14,7 @@ from torch_geometric.datasets import Planetoid
 from torch_geometric.nn import GCN
 from torch_geometric.utils import stochastic_blockmodel_graph
 
-import pyg_eigaug
+from pyg_eigaug import AttachNodes, Predictor, tune
 
 
 def made_up_papers() -> Data:
@@ -24,51 +25,72 @@ def made_up_papers() -> Data:
     return Data(words, citations, y=y)
 
 
-def train(graph: Data) -> GCN:
-    torch.manual_seed(args.seed)
-    model = GCN(graph.num_features, 16, 2, int(graph.y.max()) + 1, dropout=0.5)
+def new_model() -> GCN:
+    return GCN(data.num_features, 16, 2, int(data.y.max()) + 1, dropout=0.5)
+
+
+def train_and_save(known: Data) -> None:
+    known, model = T.RandomNodeSplit("test_rest", num_train_per_class=20)(known), new_model()
     optimizer = torch.optim.Adam(model.parameters(), lr=0.01, weight_decay=5e-4)
     for _ in range(200):
         optimizer.zero_grad()
-        out = model(graph.x, graph.edge_index, graph.edge_weight)
-        F.cross_entropy(out[graph.train_mask], graph.y[graph.train_mask]).backward()
+        out = model(known.x, known.edge_index)
+        F.cross_entropy(out[known.train_mask], known.y[known.train_mask]).backward()
         optimizer.step()
-    return model.eval()
+    model.eval()
+
+    def hits(graph: Data) -> Tensor:
+        predicted = model(graph.x, graph.edge_index, graph.edge_weight).argmax(dim=1)
+        return (predicted == graph.y)[graph.val_mask]
+
+    # The validation nodes rehearse the arrival.
+    tuning = tune(known, weighted=True, new_nodes=True, score=hits)
+    print(tuning, end="\n\n", flush=True)
+
+    args.out.mkdir(parents=True, exist_ok=True)
+    checkpoint = {"model": model.state_dict(), "known": known.to_dict(), "attach": tuning.transform}
+    torch.save(checkpoint, args.out / "checkpoint.pt")
 
 
-def hits(model: GCN, graph: Data) -> Tensor:
-    """For each node, whether the model is right."""
-    return model(graph.x, graph.edge_index, graph.edge_weight).argmax(dim=1) == graph.y
+def serve() -> None:
+    checkpoint, model = torch.load(args.out / "checkpoint.pt"), new_model()
+    model.load_state_dict(checkpoint["model"])
+    known, attach = Data(**checkpoint["known"]), checkpoint["attach"]
+
+    predictor = Predictor(model, known, attach)
+    report("new nodes without the added edges", Predictor(model, known), wave > 0)
+    report("new nodes with the added edges", predictor, wave > 0)
+
+    report("the second wave, before taking in the first", predictor, wave == 2)
+
+    # Later, the first wave's real edges take the place of its guessed ones, and we learn again.
+    known = data.subgraph(wave < 2)
+    attach = AttachNodes(
+        known, level=attach.level, added_weight=attach.added_weight, partners=attach.partners
+    )
+    report("the second wave, after taking in the first", Predictor(model, known, attach), wave == 2)
+
+
+def report(name: str, predictor: Predictor, nodes: Tensor) -> None:
+    predicted = predictor(data.x[nodes]).argmax(dim=1)
+    print(f"Accuracy on {name}: {(predicted == data.y[nodes]).float().mean():.1%}")
 
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--cora", action="store_true", help="use Cora, which is downloaded to data/")
 parser.add_argument("--seed", type=int, default=0)
-parser.add_argument("--out", type=Path, default=Path("results"), help="the folder to save in")
+parser.add_argument("--out", type=Path, default=Path("results"), help="the checkpoint's folder")
+parser.add_argument("--serve", action="store_true", help="only serve, from an earlier checkpoint")
 args = parser.parse_args()
 
 torch.manual_seed(args.seed)
 data = Planetoid("data", "Cora")[0] if args.cora else made_up_papers()
 data = T.NormalizeFeatures()(data)
-is_new = torch.rand(data.num_nodes) < 0.2
+# Wave 0 is known in training. Waves 1 and 2 arrive later, and each holds a fifth of the nodes.
+wave = torch.multinomial(torch.tensor([0.6, 0.2, 0.2]), data.num_nodes, replacement=True)
 
-# Train without the new nodes, and let the validation nodes rehearse their arrival.
-known = T.RandomNodeSplit("test_rest", num_train_per_class=20)(data.subgraph(~is_new))
-model = train(known)
-tuning = pyg_eigaug.tune(
-    known, weighted=True, new_nodes=True, score=lambda graph: hits(model, graph)[graph.val_mask]
-)
-print(tuning, end="\n\n")
-
-args.out.mkdir(parents=True, exist_ok=True)
-saved = args.out / "served.pickle"
-saved.write_bytes(pickle.dumps((model, tuning.transform)))
-
-# Serve, with no more training. The new nodes follow the known ones.
-model, attach = pickle.loads(saved.read_bytes())
-later = Data(torch.cat([known.x, data.x[is_new]]), known.edge_index)
-later.y = torch.cat([known.y, data.y[is_new]])  # Only to measure the accuracy.
-
-for name, graph in {"without": later, "with": attach(later)}.items():
-    accuracy = hits(model, graph)[known.num_nodes :].float().mean()
-    print(f"Accuracy on new nodes {name} the added edges: {accuracy:.1%}")
+if args.serve:
+    serve()
+else:
+    train_and_save(data.subgraph(wave == 0))
+    subprocess.run([sys.executable, __file__, *sys.argv[1:], "--serve"], check=True)

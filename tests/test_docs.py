@@ -9,6 +9,10 @@ import matplotlib
 import pytest
 import torch
 from distributed import Client, LocalCluster
+from distributed.protocol.pickle import dumps
+from torch_geometric.data import Data
+
+from pyg_eigaug import AttachNodes
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -50,11 +54,21 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings]
 
 
-def test_the_recipe_for_dask_gives_the_edges_of_one_call():
-    names = {}
-    for _, code in EXAMPLE.findall(text_of(ROOT / "docs/new-nodes.md")):
-        exec(code, names)
-    attach, x = names["attach"], torch.rand(700, 8)
+def test_the_recipe_for_dask_gives_the_edges_of_one_call_and_sends_x_once():
+    names, sizes = {"torch": torch}, []
+    exec(re.search(r"def edges_on_cluster[^`]*", text_of(ROOT / "docs/new-nodes.md"))[0], names)
+    x = torch.rand(4000, 16, generator=torch.Generator().manual_seed(0))
+    attach = AttachNodes(Data(x[:100]))
+
+    class MeasuringClient(Client):
+        def submit(self, function, shared, block):
+            sizes.append(len(dumps(block)))
+            return super().submit(function, shared, block)
+
     local = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with LocalCluster(n_workers=2, processes=False, **local) as cluster, Client(cluster) as client:
-        assert torch.equal(names["edges_on_cluster"](client, attach, x, 200), attach.edges(x))
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
+        MeasuringClient(cluster) as client,
+    ):
+        assert torch.equal(names["edges_on_cluster"](client, attach, x, 300), attach.edges(x))
+    assert x.nbytes < sum(sizes) < 1.2 * x.nbytes

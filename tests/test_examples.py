@@ -12,7 +12,7 @@ EXAMPLES = Path(__file__).parent.parent / "examples"
 
 @pytest.mark.parametrize("flags", [[], ["--cora"]], ids=["made_up", "cora"])
 @pytest.mark.parametrize("script", ["few_labels.py", "new_nodes.py"])
-def test_the_added_edges_help(script, flags, request, tmp_path, monkeypatch, capsys):
+def test_the_added_edges_help(script, flags, request, tmp_path, monkeypatch, capfd):
     if flags:
         shutil.copytree(
             request.getfixturevalue("data_dir") / "Cora/raw", tmp_path / "data/Cora/raw"
@@ -20,5 +20,14 @@ def test_the_added_edges_help(script, flags, request, tmp_path, monkeypatch, cap
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr("sys.argv", [script, *flags])
     runpy.run_path(str(EXAMPLES / script), run_name="__main__")
-    before, after = map(float, re.findall(r"added edges: ([\d.]+)%", capsys.readouterr().out))
+    before, after = map(float, re.findall(r"added edges: ([\d.]+)%", capfd.readouterr().out))
     assert after > before + 2
+
+
+def test_the_added_edges_help_with_several_node_types(monkeypatch, capsys):
+    monkeypatch.setattr("sys.argv", ["node_types.py"])
+    runpy.run_path(str(EXAMPLES / "node_types.py"), run_name="__main__")
+    accuracy = [float(each) for each in re.findall(r": ([\d.]+)%", capsys.readouterr().out)]
+    without_relation, with_relation, without_edges, with_edges = accuracy
+    assert with_relation > without_relation + 2
+    assert with_edges > without_edges + 2
