@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import fields
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -130,6 +131,7 @@ class EigenElevation(T.BaseTransform):
 
 
 _DEFAULTS = defaults_of(EigenElevation)
+_option_values = attrgetter(*(field.name for field in fields(Options)))
 
 
 def apply(transform: EigenElevation, data: Data | HeteroData, propose: Callable) -> Any:
@@ -137,7 +139,7 @@ def apply(transform: EigenElevation, data: Data | HeteroData, propose: Callable)
 
     ``tune`` passes one that shares the embedding between its candidates.
     """
-    options = Options(*(getattr(transform, field.name) for field in fields(Options)))
+    options = Options(*_option_values(transform))
     fills = Fills(transform.fill_value, transform.added_weight)
     attr = transform.attr
     graphs = _graphs_to_join(data, transform, fills)

@@ -89,9 +89,9 @@ def _refuse_too_many_components(graph: Graph, options: Options) -> None:
 def _raise_by_amplitudes(graph: Graph, similarity: Similarity | None, options: Options) -> Proposal:
     """The paper's elevation: raise h eigenvalues by the amplitude w."""
     amplitudes = _amplitudes(graph, options)
-    total_amplitude = float(amplitudes.sum())
-    if total_amplitude == 0:
+    if not np.count_nonzero(amplitudes):
         return Proposal.nothing(graph)
+    total_amplitude = float(amplitudes.sum())
     check_edge_count(total_amplitude / 2, options)
     _warn_above_bound(graph, amplitudes)
 

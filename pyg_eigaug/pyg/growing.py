@@ -100,13 +100,12 @@ def guess_attributes(relation: Relation, attr: str, fills: Fills) -> dict[str, G
     """A guess for each of the user's attributes that has one entry per edge."""
     store, guesses = relation.store, {}
     for key in store:
-        if key in ("edge_index", MARK) or (fit := relation.fit(key)) is None:
+        is_certain = key in fills.named or key in relation.inherited
+        is_node_features = key == attr and relation.edge_type == PLAIN and not is_certain
+        if key in ("edge_index", MARK) or is_node_features:
             continue
-        is_node_features = key == attr and relation.edge_type == PLAIN
-        if key in fills.named or key in relation.inherited:
-            guesses[key] = Guess(True)
-        elif not is_node_features:
-            guesses[key] = guess(key, store, fit)
+        if (fit := relation.fit(key)) is not None:
+            guesses[key] = Guess(True) if is_certain else guess(key, store, fit)
     return guesses
 
 

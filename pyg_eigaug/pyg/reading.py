@@ -131,9 +131,10 @@ def _stated_size(data: Data | HeteroData, store: NodeStorage) -> int | None:
     if isinstance(data, Data) and type(data).num_nodes is not Data.num_nodes:
         return data.num_nodes  # A subclass that counts for itself.
     x = store.get("x")
-    if "num_nodes" not in store and (is_pandas(x) or sp.issparse(x)):  # PyG overlooks these.
+    is_overlooked_by_pyg = not isinstance(x, Tensor) and (is_pandas(x) or sp.issparse(x))
+    if is_overlooked_by_pyg and "num_nodes" not in store:
         return x.shape[0]
-    has_node_attribute = any(key in N_KEYS or "node" in key for key in store)
+    has_node_attribute = x is not None or any(key in N_KEYS or "node" in key for key in store)
     return store.num_nodes if has_node_attribute else None
 
 

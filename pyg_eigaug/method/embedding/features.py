@@ -118,7 +118,7 @@ def nonzeros(x: Matrix) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 def less_row(x: Matrix, row: np.ndarray | float) -> Matrix:
     """``x`` with ``row`` taken from each of its own, in place if it is dense."""
-    if not np.any(row):
+    if not np.count_nonzero(row):
         return x
     if isinstance(x, np.ndarray):
         x -= row

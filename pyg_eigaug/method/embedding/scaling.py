@@ -84,7 +84,8 @@ def scale(x: Matrix) -> tuple[Matrix, Scaling]:
     _clip(z, -bound, bound)
 
     mean = mean_magnitudes(z)
-    if not (varies := mean.astype(z.dtype) > 0).all():
+    varies = mean.astype(z.dtype) > 0
+    if not varies.all():
         if not varies.any():  # Differences so small that they vanish: all rows are alike.
             return np.zeros((z.shape[0], 1), np.float32), Scaling(columns[:1], np.inf)
         z = select_columns(z, np.flatnonzero(varies))
@@ -95,18 +96,30 @@ def scale(x: Matrix) -> tuple[Matrix, Scaling]:
     _divide_columns(z, spread, uses_asinh=True)
 
     is_count = zero_share >= _ZEROS_OF_A_COUNT
-    at_zero = -np.where(is_count, median, 0)[None]
-    _clip(at_zero, -bound, bound)
-    _divide_columns(at_zero, spread, uses_asinh=True)
-    z = less_row(z, at_zero[0]).astype(np.float32, copy=False)
+    at_zero = -median * is_count  # What a count of zero has become so far.
+    if np.count_nonzero(at_zero):
+        _clip(at_zero, -bound, bound)
+        _divide_columns(at_zero, spread, uses_asinh=True)
+        z = less_row(z, at_zero)
+    z = z.astype(np.float32, copy=False)
 
     # A long text is no different from a short one, but large measurements differ from small ones.
-    own_share = float(is_count.sum() / (len(columns) + _FEW_COLUMNS))
+    own_share = int(np.count_nonzero(is_count)) / (len(columns) + _FEW_COLUMNS)
     squares = squared_lengths(z)
     mean_square = float(squares.sum(dtype=float)) / len(squares)
     _divide_rows(z, squares, own_share, mean_square)
-    steps = median, -bound, bound, spread, True, at_zero[0], own_share, mean_square
-    return z, Scaling(columns, _HEADROOM, *steps)
+    return z, Scaling(
+        columns,
+        shrink=_HEADROOM,
+        median=median,
+        low=-bound,
+        high=bound,
+        spread=spread,
+        uses_asinh=True,
+        at_zero=at_zero,
+        own_share=own_share,
+        mean_square=mean_square,
+    )
 
 
 def _spreads(mean: np.ndarray, maximum: np.ndarray, zero_share: np.ndarray) -> np.ndarray:

@@ -78,7 +78,7 @@ def _lift(width: int) -> float:
 def _centred_and_lifted(x: np.ndarray) -> np.ndarray:
     z = x - column_means(x)
     if lift := _lift(z.shape[1]):
-        height = lift * np.sqrt(squared_lengths(z).mean())
+        height = lift * np.sqrt(squared_lengths(z).sum() / len(z))
         z = np.concatenate([z, np.full((len(z), 1), height, z.dtype)], axis=1)
     return z
 

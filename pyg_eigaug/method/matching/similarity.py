@@ -1,6 +1,7 @@
 """Join each node to the nodes that are most like it."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 
 import numpy as np
 
@@ -10,11 +11,14 @@ from pyg_eigaug.method.embedding.points import Points, place_nodes
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.matching.quotas import Quotas
 from pyg_eigaug.method.search.nearest import Search
+from pyg_eigaug.method.search.shortlists import Shortlists
 from pyg_eigaug.method.support.lazy import lazy_property
 from pyg_eigaug.method.support.threads import single_threaded_products
 
 #: Above temperature 0, partners are sampled from this many more candidates than are needed.
 _EXTRA_CANDIDATES = 16
+#: OpenBLAS keeps a matrix product of so few multiplications on one thread by itself.
+_TINY_PRODUCT = 2**18
 
 
 class Similarity:
@@ -32,7 +36,6 @@ class Similarity:
     def features_vary(self) -> bool:
         return varies(self._features)
 
-    @single_threaded_products()
     def match(
         self, components: Components, quotas: Quotas, temperature: float, rng: np.random.Generator
     ) -> np.ndarray:
@@ -40,12 +43,11 @@ class Similarity:
         counts = np.zeros(self._graph.num_nodes, dtype=np.int64)
         counts[quotas.sources] = quotas.most() + _EXTRA_CANDIDATES * (temperature > 0)
         limits = components.starts.repeat(components.sizes)
-        lists = self._search_by_position(components).nearest(counts, limits)
+        lists = self._nearest(components, counts, limits)
         lists = lists.sampled(temperature, rng)
         counts[quotas.sources] = quotas.settle(lists.best_scores(quotas.sources))
         return components.nodes[lists.first(counts).pairs]
 
-    @single_threaded_products()
     def top_up(
         self,
         components: Components,
@@ -64,7 +66,7 @@ class Similarity:
         # A list this long holds enough others, even if the node and its neighbours lead it.
         lengths = np.where(quota > 0, 1 + graph.degree + joining.degree + choices, 0)
         anywhere = np.full(graph.num_nodes, graph.num_nodes)
-        lists = self._search_by_position(components).nearest(lengths[nodes], anywhere)
+        lists = self._nearest(components, lengths[nodes], anywhere)
 
         ends = nodes[lists.owners], nodes[lists.partners]
         taken = (ends[0] == ends[1]) | graph.has_edges(*ends) | joining.has_edges(*ends)
@@ -79,11 +81,15 @@ class Similarity:
     def _points(self) -> Points:
         return place_nodes(self._graph, self._features, self._metric)
 
-    def _search_by_position(self, components: Components) -> Search:
-        """A search whose row i is the node ``components.nodes[i]``."""
-        if self._search is None or not np.array_equal(self._search.order, components.nodes):
-            self._search = Search(self._points, components.nodes)
-        return self._search
+    def _nearest(
+        self, components: Components, counts: np.ndarray, limits: np.ndarray
+    ) -> Shortlists:
+        """:meth:`Search.nearest`, where row i is the node ``components.nodes[i]``."""
+        is_tiny = self._graph.num_nodes * self._features.size <= _TINY_PRODUCT
+        with nullcontext() if is_tiny else single_threaded_products():
+            if self._search is None or not np.array_equal(self._search.order, components.nodes):
+                self._search = Search(self._points, components.nodes)
+            return self._search.nearest(counts, limits)
 
 
 def _each_once(pairs: np.ndarray, num_nodes: int) -> np.ndarray:

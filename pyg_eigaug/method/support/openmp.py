@@ -28,34 +28,38 @@ def without_openmp() -> Iterator[None]:
     """Run torch on one thread. Each thread has its own limit, so no other is slowed."""
     outer = getattr(_this_thread, "users_threads", None)
     _this_thread.users_threads = allowed_threads()
+    before = _set_limit(1)
     try:
-        with _limit_of(1):
-            yield
+        yield
     finally:
+        _restore(before)
         _this_thread.users_threads = outer
 
 
 @contextmanager
 def users_threads() -> Iterator[None]:
     """Give torch its threads back within our call, for running the user's own model."""
-    with _limit_of(allowed_threads()):
-        yield
-
-
-@contextmanager
-def _limit_of(threads: int) -> Iterator[None]:
-    # Asking comes first, since torch sets a thread's limit when that thread first uses torch.
-    if torch.get_num_threads() == threads:
-        yield
-        return
-    before = {library: library.num_threads for library in _gnu_openmp()}
-    for library in before:
-        library.set_num_threads(threads)
+    before = _set_limit(allowed_threads())
     try:
         yield
     finally:
-        for library, count in before.items():
-            library.set_num_threads(count)
+        _restore(before)
+
+
+def _set_limit(threads: int) -> dict[LibController, int]:
+    """Return the limits that were changed."""
+    # Asking comes first, since torch sets a thread's limit when that thread first uses torch.
+    if torch.get_num_threads() == threads:
+        return {}
+    before = {library: library.num_threads for library in _gnu_openmp()}
+    for library in before:
+        library.set_num_threads(threads)
+    return before
+
+
+def _restore(limits: dict[LibController, int]) -> None:
+    for library, count in limits.items():
+        library.set_num_threads(count)
 
 
 @cache

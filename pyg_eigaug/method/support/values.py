@@ -33,6 +33,8 @@ def whole_number(name: str, value: Any) -> int:
 
 def real_number(name: str, value: Any) -> float:
     """Return ``value`` as a finite float of at least 0, or raise a ``ValueError`` that names it."""
+    if type(value) is float and 0 <= value < math.inf:
+        return value
     value = plain(value)
     if isinstance(value, bool) or not isinstance(value, Real) or not 0 <= float(value) < math.inf:
         raise ValueError(f"{name} must be a finite number of at least 0, got {value!r}")
