@@ -8,7 +8,7 @@ import numpy as np
 
 from pyg_eigaug.method.borrowing import Senders
 from pyg_eigaug.method.edge_types import EdgeType, similar_type
-from pyg_eigaug.method.embedding.features import Matrix
+from pyg_eigaug.method.embedding.matrix import Matrix
 from pyg_eigaug.method.embedding.placement import Placement, learn_placement
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.options import MAX_EDGES

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from pyg_eigaug.method.embedding.columns import is_mostly_zero
-from pyg_eigaug.method.embedding.features import Matrix, held_as, nonzeros, squared_lengths
+from pyg_eigaug.method.embedding.matrix import Matrix, held_as, nonzeros, squared_lengths
 from pyg_eigaug.method.graph import Graph
 
 #: The check of the known nodes reads about this many entries, and at least this many rows.

@@ -8,7 +8,8 @@ from torch_geometric.data.hypergraph_data import HyperGraphData
 
 from pyg_eigaug.method.borrowing import Senders
 from pyg_eigaug.method.edge_types import EdgeType, similar_type
-from pyg_eigaug.method.embedding.features import Features, Matrix, varies
+from pyg_eigaug.method.embedding.features import Features
+from pyg_eigaug.method.embedding.matrix import Matrix, varies
 from pyg_eigaug.method.embedding.points import metric_for
 from pyg_eigaug.method.newcomers import KnownNodes
 from pyg_eigaug.method.support.notices import warn

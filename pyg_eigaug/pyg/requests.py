@@ -7,7 +7,7 @@ import numpy as np
 from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.method.edge_types import PLAIN, EdgeType
-from pyg_eigaug.method.embedding.features import Matrix
+from pyg_eigaug.method.embedding.matrix import Matrix
 from pyg_eigaug.method.graph import count_nodes, read_edges
 from pyg_eigaug.method.newcomers import KnownNodes
 from pyg_eigaug.method.support.values import as_array

@@ -2,7 +2,8 @@
 
 from torch_geometric.data import Data, HeteroData
 
-from pyg_eigaug.method.embedding.features import Features, Matrix
+from pyg_eigaug.method.embedding.features import Features
+from pyg_eigaug.method.embedding.matrix import Matrix
 from pyg_eigaug.pyg.relation import Nodes
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.special import softmax
 
-from pyg_eigaug.method.embedding.features import Matrix, column_means, held_as, less_row
+from pyg_eigaug.method.embedding.matrix import Matrix, column_means, held_as, subtract_row
 from pyg_eigaug.method.embedding.reduction import sketch, unit_rows
 from pyg_eigaug.method.embedding.scaling import scale
 from pyg_eigaug.method.support.products import sparse_times
@@ -82,7 +82,7 @@ def prepare_features(features: Matrix, columns: int) -> np.ndarray:
     x, _ = scale(features)
     if x.shape[1] > columns:
         return sketch(x, columns)
-    return less_row(held_as(x, is_dense=True), column_means(x))
+    return subtract_row(held_as(x, is_dense=True), column_means(x))
 
 
 def score_outputs(outputs: np.ndarray, labels: Labels) -> Scores:

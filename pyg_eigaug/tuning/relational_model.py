@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import scipy.sparse as sp
 
-from pyg_eigaug.method.embedding.features import Matrix, scale_rows
+from pyg_eigaug.method.embedding.matrix import Matrix, scale_rows
 from pyg_eigaug.method.embedding.reduction import unit_rows
 from pyg_eigaug.method.support.products import sparse_times
 from pyg_eigaug.method.support.threads import single_threaded_products

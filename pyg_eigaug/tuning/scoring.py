@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 from torch_geometric.data import Data, HeteroData
 
-from pyg_eigaug.method.embedding.features import Matrix, varies
+from pyg_eigaug.method.embedding.matrix import Matrix, varies
 from pyg_eigaug.method.support.notices import heartbeat
 from pyg_eigaug.method.support.openmp import users_threads
 from pyg_eigaug.method.support.values import plain

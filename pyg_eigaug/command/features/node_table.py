@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyg_eigaug.command.features.node_header import nameless_rows, node_rows
+from pyg_eigaug.command.features.node_header import namesubtract_rows, node_rows
 from pyg_eigaug.command.features.one_side import find_side, lacks_prefixes
 from pyg_eigaug.command.features.selection import choose_features, find_key
 from pyg_eigaug.command.features.spelling import as_spelt_in, as_whole_numbers, names_or_ids
@@ -21,7 +21,7 @@ from pyg_eigaug.command.tables.numbers import MISSING, as_whole_number
 from pyg_eigaug.command.tables.sides import Side
 from pyg_eigaug.command.tables.splitting import split_table
 from pyg_eigaug.command.tables.table import Table
-from pyg_eigaug.method.embedding.features import Matrix
+from pyg_eigaug.method.embedding.matrix import Matrix
 
 
 class NodeTable(NamedTuple):
@@ -93,7 +93,7 @@ def _rows_by_name(
 def _rows_by_place(
     table: Table, names: list[str], ids: list[str], sides: Sequence[Side], hints: Hints
 ) -> _Rows:
-    table = _full_rows(nameless_rows(table, _given_titles(hints)))
+    table = _full_rows(namesubtract_rows(table, _given_titles(hints)))
     keys = [str(row) for row, _ in enumerate(table.row_numbers, hints.first_node or 0)]
     ids = ids or as_whole_numbers(names)
     nodes = ids if ids and not set(names) <= set(keys) else names

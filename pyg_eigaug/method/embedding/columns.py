@@ -3,7 +3,7 @@
 import numpy as np
 import scipy.sparse as sp
 
-from pyg_eigaug.method.embedding.features import Matrix, held_as, nonzeros
+from pyg_eigaug.method.embedding.matrix import Matrix, held_as, nonzeros
 
 #: Up to this many columns, a dense copy is cheap.
 NARROW = 128

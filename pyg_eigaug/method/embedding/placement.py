@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pyg_eigaug.method.embedding.columns import compact, is_mostly_zero, select_columns
-from pyg_eigaug.method.embedding.features import Matrix, held_as, scale_rows, with_unit_rows
-from pyg_eigaug.method.embedding.points import Points, as_they_are
+from pyg_eigaug.method.embedding.matrix import Matrix, held_as, scale_rows, with_unit_rows
+from pyg_eigaug.method.embedding.points import Points, raw_points
 from pyg_eigaug.method.embedding.ridge import fit_ridge
 from pyg_eigaug.method.embedding.row_sizes import RowSizes
 from pyg_eigaug.method.embedding.scaling import Scaling, scale
@@ -63,12 +63,12 @@ def learn_placement(graph: Smoother, features: Matrix, metric: str) -> tuple[Poi
     x, columns, _ = compact(features)
     is_dense, is_bag = isinstance(x, np.ndarray), is_mostly_zero(x)
     if metric == "cosine":  # It sees no scale, and no direction in a row of zeros.
-        points, scaling = as_they_are(x, metric)
+        points, scaling = raw_points(x, metric)
         return points, Placement(columns, is_dense, True, scaling)
 
     row_sizes = RowSizes.of(x)
     if metric == "euclidean":
-        points, scaling = as_they_are(x, metric)
+        points, scaling = raw_points(x, metric)
         return points, Placement(
             columns, is_dense, is_bag, scaling, by_distance=True, row_sizes=row_sizes
         )

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from pyg_eigaug.method.embedding.columns import compact, medians
-from pyg_eigaug.method.embedding.features import Matrix, less_row, squared_lengths, with_unit_rows
+from pyg_eigaug.method.embedding.matrix import Matrix, squared_lengths, subtract_row, with_unit_rows
 from pyg_eigaug.method.embedding.scaling import Scaling
 from pyg_eigaug.method.embedding.views import Smoother, embed
 
@@ -71,11 +71,11 @@ def metric_for(attr: str, metric: str) -> str:
 
 
 def place_nodes(graph: Smoother, features: Matrix, metric: str) -> Points:
-    """Our embedding, or the features as they are."""
-    return Points(embed(graph, features)) if metric == "auto" else as_they_are(features, metric)[0]
+    """Our embedding under ``metric="auto"``, and otherwise the raw features."""
+    return Points(embed(graph, features)) if metric == "auto" else raw_points(features, metric)[0]
 
 
-def as_they_are(features: Matrix, metric: str) -> tuple[Points, Scaling]:
+def raw_points(features: Matrix, metric: str) -> tuple[Points, Scaling]:
     """The features in double precision, shifted and scaled only in ways that keep the ranking."""
     x, columns, counts = compact(features)
     x = x.astype(float)
@@ -89,7 +89,7 @@ def as_they_are(features: Matrix, metric: str) -> tuple[Points, Scaling]:
     # Distances come from inner products, which lose their digits far from the origin. Medians
     # keep an outlier from moving the origin or setting the scale.
     origin = medians(x, 2 * counts >= x.shape[0])  # The other columns' median is 0.
-    x = less_row(x, origin)
+    x = subtract_row(x, origin)
     lengths = np.sqrt(squared_lengths(x))
     radius = float(np.median(lengths[lengths > 0]))
     scaling = Scaling(columns, shrink, spread=radius, centre=origin / radius)

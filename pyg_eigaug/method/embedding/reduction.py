@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from pyg_eigaug.method.embedding.columns import NARROW
-from pyg_eigaug.method.embedding.features import Matrix, column_means
+from pyg_eigaug.method.embedding.matrix import Matrix, column_means
 
 #: More passes would sort directions of nearly equal variance, and drop some whole. These few
 #: find the strong ones, and leave a random mixture of the others.

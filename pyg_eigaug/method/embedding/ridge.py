@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
-from pyg_eigaug.method.embedding.features import Matrix, column_means, squared_lengths
+from pyg_eigaug.method.embedding.matrix import Matrix, column_means, squared_lengths
 
 #: The penalty, in units of the mean squared length of a centred row.
 PENALTY = 3.0

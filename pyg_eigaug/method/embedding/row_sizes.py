@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pyg_eigaug.method.embedding.columns import sample_rows
-from pyg_eigaug.method.embedding.features import Matrix
+from pyg_eigaug.method.embedding.matrix import Matrix
 from pyg_eigaug.method.support.notices import warn
 
 #: Fewer known rows than this show too little of what is usual.
@@ -16,7 +16,7 @@ _LOG_LEEWAY = np.log(3)
 
 
 class RowSizes(NamedTuple):
-    """Limits that the known rows keep to by far, as logarithms.
+    """Generous limits on the size of a feature row, learnt from the known rows, as logarithms.
 
     A row is too small by its largest absolute value, which a short text shares with a long one.
     It is too large by the sum of its absolute values, which is what row normalisation fixes.
@@ -53,7 +53,7 @@ class RowSizes(NamedTuple):
 
 
 def _log_sizes(x: Matrix) -> tuple[np.ndarray, np.ndarray]:
-    """The largest absolute value of each row and their sum, but for rows of zeros."""
+    """The largest absolute value of each row and their sum. Rows of zeros are skipped."""
     if isinstance(x, np.ndarray):
         values, starts = x.ravel(), np.arange(0, x.size, x.shape[1])
     else:

@@ -18,7 +18,7 @@ from pyg_eigaug.method.embedding.columns import (
     sample_rows,
     select_columns,
 )
-from pyg_eigaug.method.embedding.features import Matrix, less_row, squared_lengths
+from pyg_eigaug.method.embedding.matrix import Matrix, squared_lengths, subtract_row
 
 #: A column with at least this share of zeros is a count, such as a word or a category. Any other
 #: is a measurement.
@@ -60,13 +60,13 @@ class Scaling(NamedTuple):
         """A scaled copy in double precision. Sparse stays sparse."""
         z = select_columns(x, self.columns).astype(float)
         _stored_values(z)[:] /= self.shrink
-        z = less_row(z, self.median)
+        z = subtract_row(z, self.median)
         _clip(z, self.low, self.high)
         _divide_columns(z, self.spread, self.uses_asinh)
-        z = less_row(z, self.at_zero)
+        z = subtract_row(z, self.at_zero)
         if self.own_share or self.mean_square != 1:
             _divide_rows(z, squared_lengths(z), self.own_share, self.mean_square)
-        return less_row(z, self.centre)
+        return subtract_row(z, self.centre)
 
 
 def scale(x: Matrix) -> tuple[Matrix, Scaling]:
@@ -78,7 +78,7 @@ def scale(x: Matrix) -> tuple[Matrix, Scaling]:
     zero_share = 1 - counts / z.shape[0]
     z = z / _HEADROOM
     median = medians(sample_rows(z), zero_share <= 0.5)  # The other columns' median is 0.
-    z = less_row(z, median)
+    z = subtract_row(z, median)
     maximum = _usual_maxima(sample_rows(z))
     bound = np.where(maximum > 0, _MOST_MAXIMA * maximum, np.inf)
     _clip(z, -bound, bound)
@@ -100,7 +100,7 @@ def scale(x: Matrix) -> tuple[Matrix, Scaling]:
     if np.count_nonzero(at_zero):
         _clip(at_zero, -bound, bound)
         _divide_columns(at_zero, spread, uses_asinh=True)
-        z = less_row(z, at_zero)
+        z = subtract_row(z, at_zero)
     z = z.astype(np.float32, copy=False)
 
     # A long text is no different from a short one, but large measurements differ from small ones.

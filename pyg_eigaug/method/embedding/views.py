@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from pyg_eigaug.method.embedding.columns import NARROW
-from pyg_eigaug.method.embedding.features import Matrix, column_means, squared_lengths
+from pyg_eigaug.method.embedding.matrix import Matrix, column_means, squared_lengths
 from pyg_eigaug.method.embedding.reduction import principal_components, sketch, unit_rows
 from pyg_eigaug.method.embedding.scaling import scale
 

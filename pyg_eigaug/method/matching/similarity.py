@@ -6,7 +6,7 @@ from contextlib import nullcontext
 import numpy as np
 
 from pyg_eigaug.method.components import Components
-from pyg_eigaug.method.embedding.features import Matrix, varies
+from pyg_eigaug.method.embedding.matrix import Matrix, varies
 from pyg_eigaug.method.embedding.points import Points, place_nodes
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.matching.quotas import Quotas

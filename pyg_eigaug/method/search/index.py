@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 
-from pyg_eigaug.method.embedding.features import Matrix, squared_lengths
+from pyg_eigaug.method.embedding.matrix import Matrix, squared_lengths
 from pyg_eigaug.method.embedding.points import Points
 from pyg_eigaug.method.search import nearest
 from pyg_eigaug.method.search.cells import Cells, find_cells

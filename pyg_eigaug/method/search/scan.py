@@ -69,7 +69,7 @@ def scan(queries: Points, table: Points, limits: np.ndarray, k: int) -> Top:
             last = min(first + width, limit[-1])
             out = buffer[: len(limit) * (last - first)].reshape(len(limit), -1)
             scores = points.scores(table.take(slice(first, last)), out)
-            _bar(scores, limit - first)
+            _apply_limits(scores, limit - first)
             best, columns = _largest(scores, k)
             parts.append(Top(best, columns + first))
         if len(parts) > 1:
@@ -89,8 +89,8 @@ def scan_in_parallel(queries: Points, table: Points, limits: np.ndarray, k: int)
     return top
 
 
-def _bar(scores: np.ndarray, limits: np.ndarray) -> None:
-    """Rule out each query's columns from its limit on."""
+def _apply_limits(scores: np.ndarray, limits: np.ndarray) -> None:
+    """Set ``scores[i, limits[i]:]`` to minus infinity."""
     shared = max(limits[0], 0)
     if shared < scores.shape[1]:
         scores[:, shared:][np.arange(shared, scores.shape[1]) >= limits[:, None]] = -np.inf

@@ -6,7 +6,7 @@ from sklearn.linear_model import Ridge
 from torch_geometric.data import Data
 
 from pyg_eigaug import AttachNodes
-from pyg_eigaug.method.embedding.features import held_as
+from pyg_eigaug.method.embedding.matrix import held_as
 from pyg_eigaug.method.embedding.placement import learn_placement
 from pyg_eigaug.method.embedding.ridge import fit_ridge
 from pyg_eigaug.method.embedding.scaling import scale

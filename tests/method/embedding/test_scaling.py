@@ -9,7 +9,7 @@ from torch_geometric.data import Data
 
 from pyg_eigaug import AttachNodes
 from pyg_eigaug.method.embedding import columns
-from pyg_eigaug.method.embedding.features import held_as
+from pyg_eigaug.method.embedding.matrix import held_as
 from pyg_eigaug.method.embedding.scaling import scale
 from tests.method.embedding.kinds import KINDS, NODES, agreement, draw, one_hot, partners
 
