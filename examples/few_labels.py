@@ -34,7 +34,7 @@ def train(graph: Data) -> GCN:
     return model.eval()
 
 
-def hits(model: GCN, graph: Data) -> Tensor:
+def is_correct(model: GCN, graph: Data) -> Tensor:
     """For each node, whether the model is right."""
     return model(graph.x, graph.edge_index, graph.edge_weight).argmax(dim=1) == graph.y
 
@@ -55,5 +55,5 @@ tuning = pyg_eigaug.tune(data, weighted=True)  # A GCN reads edge_weight.
 print(tuning, end="\n\n")
 
 for name, graph in {"without": data, "with": tuning.transform(data)}.items():
-    accuracy = hits(train(graph), graph)[graph.test_mask].float().mean()
+    accuracy = is_correct(train(graph), graph)[graph.test_mask].float().mean()
     print(f"Test accuracy {name} the added edges: {accuracy:.1%}")

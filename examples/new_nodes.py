@@ -39,12 +39,12 @@ def train_and_save(known: Data) -> None:
         optimizer.step()
     model.eval()
 
-    def hits(graph: Data) -> Tensor:
+    def is_correct(graph: Data) -> Tensor:
         predicted = model(graph.x, graph.edge_index, graph.edge_weight).argmax(dim=1)
         return (predicted == graph.y)[graph.val_mask]
 
     # The validation nodes rehearse the arrival.
-    tuning = tune(known, weighted=True, new_nodes=True, score=hits)
+    tuning = tune(known, weighted=True, new_nodes=True, score=is_correct)
     print(tuning, end="\n\n", flush=True)
 
     args.out.mkdir(parents=True, exist_ok=True)
@@ -65,9 +65,8 @@ def serve() -> None:
 
     # Later, the first wave's real edges take the place of its guessed ones, and we learn again.
     known = data.subgraph(wave < 2)
-    attach = AttachNodes(
-        known, level=attach.level, added_weight=attach.added_weight, partners=attach.partners
-    )
+    tuned = ["level", "added_weight", "metric", "partners"]
+    attach = AttachNodes(known, **{name: getattr(attach, name) for name in tuned})
     report("the second wave, after taking in the first", Predictor(model, known, attach), wave == 2)
 
 

@@ -113,7 +113,7 @@ class AttachNodes(T.BaseTransform):
 
         Args:
             x: The new nodes' features. With N known nodes, row i is node N + i.
-            edge_index: Any edges that the new nodes came with, in those numbers.
+            edge_index: Any edges that the new nodes came with, numbered that way.
         """
         device = x.device if isinstance(x, Tensor) else None
         rows = read_new_rows(x, self.attr, self._fingerprint)
@@ -154,7 +154,7 @@ class AttachNodes(T.BaseTransform):
     def __repr__(self) -> str:
         digest = self._fingerprint.whole
         for senders in self._known.to_borrow_from:  # For these, direction matters too.
-            digest = checksum(senders.starts, senders.ranks, start=digest)
+            digest = checksum(senders.starts, senders.shuffled_ids, start=digest)
         known = f"'{self._fingerprint.num_nodes} nodes, {digest:08x}'"
         return f"{type(self).__name__}({', '.join([known, *changed_arguments(self, _DEFAULTS)])})"
 

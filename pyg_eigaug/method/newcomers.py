@@ -102,7 +102,7 @@ class KnownNodes(NamedTuple):
         rows, similar = self._most_similar(x, links, np.greater(lacking, 0), min(level, num_known))
         added = {}
         for edge_type, need in needs.items():
-            # A list of ``level`` nodes holds enough others, even if the node's own edges lead it.
+            # ``level`` candidates are enough: each existing neighbour also lowers the need.
             if (senders := self.senders[edge_type]) is None:
                 owners, partners = rows.repeat(similar.shape[1]), similar.ravel()
             else:

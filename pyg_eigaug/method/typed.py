@@ -10,12 +10,12 @@ from pyg_eigaug.method.graph import Graph, edges_inside, split_edges
 from pyg_eigaug.method.support.lazy import lazy_property
 from pyg_eigaug.method.support.products import sparse_times
 
-#: It takes two steps to get from a paper to another through an author, so these make three hops.
+#: Six steps are three paper-author-paper hops, as many as ``Graph.smooth`` takes.
 _SMOOTHING_STEPS = 6
 
 
 class TypedGraph(Graph):
-    """One relation among the nodes of one type, with the components of the whole graph.
+    """The relation ``(type, "similar", type)``, with the components of the whole graph.
 
     Its ``degree`` and its edges are those of that one relation. Its components, its
     ``total_degree`` and its smoothing go through all relations, in both directions.
@@ -26,7 +26,7 @@ class TypedGraph(Graph):
     ([0, 1, 0], [0, 0, 0], [1, 0, 1])
 
     Args:
-        edges: The one relation.
+        edges: The edges that this relation has so far, usually none.
         num_nodes: The number of nodes of the type.
         relations: The edges of all relations. The nodes of the other types are numbered from
             ``num_nodes`` on.
@@ -102,7 +102,7 @@ class TypedGraph(Graph):
         )
 
     def _graph_of_all(self, graph_of: np.ndarray) -> np.ndarray:
-        """A node of another type goes with its component, or with graph 0 if that has no graph."""
+        """Extend the batch vector to all types: a node gets its component's graph, or else 0."""
         graph_of_component = np.zeros(self._num_all_nodes, dtype=np.int64)
         graph_of_component[self.component_of] = graph_of
         return np.append(graph_of, graph_of_component[self._component_of_all[self.num_nodes :]])

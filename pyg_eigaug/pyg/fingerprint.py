@@ -12,15 +12,15 @@ from pyg_eigaug.method.graph import Graph
 
 #: The check of the known nodes reads about this many entries, and at least this many rows.
 _CHECKED_ENTRIES, _FEWEST_CHECKED_ROWS = 2**22, 256
-_SKETCH_WIDTH = 3
-#: A row's sketch may move by this share of the row's length. Rounding to bfloat16 moves it by
+_SIGNATURE_WIDTH = 3
+#: A row's signature may move by this share of the row's length. Rounding to bfloat16 moves it by
 #: about a tenth as much.
 _TOLERANCE = 2.0**-6
 #: A column counts as no smaller than this share of the median column. Smaller ones may be noise.
 _SMALLEST_SCALE = 1e-3
 
 
-class Sketch(NamedTuple):
+class RowSignature(NamedTuple):
     """A few random projections of some rows. They tell rounding errors from other rows."""
 
     #: The columns in which the rows have values.
@@ -33,11 +33,11 @@ class Sketch(NamedTuple):
     projections: np.ndarray
 
     @classmethod
-    def of(cls, x: Matrix) -> "Sketch":
+    def of(cls, x: Matrix) -> "RowSignature":
         columns, scales = _largest_by_column(x)
         if len(scales):
             scales = np.maximum(scales, _SMALLEST_SCALE * np.median(scales))
-        shape = len(columns), _SKETCH_WIDTH
+        shape = len(columns), _SIGNATURE_WIDTH
         directions = np.random.default_rng(0).standard_normal(shape, dtype=np.float32)
         projections = _scaled(x, columns, scales) @ directions
         return cls(columns, scales, directions, projections.astype(np.float32))
@@ -64,8 +64,8 @@ class Fingerprint(NamedTuple):
     sample: int
     #: A checksum of all features and edges.
     whole: int
-    #: The sketch of those same nodes. An object stored by release 0.3.0 has none.
-    sketch: Sketch | None
+    #: The signature of those same nodes. An object stored by release 0.3.0 has none.
+    signature: RowSignature | None
 
     @classmethod
     def of(cls, graph: Graph, x: Matrix) -> "Fingerprint":
@@ -73,7 +73,9 @@ class Fingerprint(NamedTuple):
         entries = _entries(x) if is_mostly_zero(x) else [held_as(x, is_dense=True)]
         whole = checksum(*(part.astype(np.int64) for part in edges), *entries)
         sample = _sample(x, np.arange(x.shape[0]))
-        return cls(x.shape[0], x.shape[1], checksum(*_entries(sample)), whole, Sketch.of(sample))
+        return cls(
+            x.shape[0], x.shape[1], checksum(*_entries(sample)), whole, RowSignature.of(sample)
+        )
 
     def check_columns(self, num_columns: int, name: str) -> None:
         if num_columns != self.num_columns:
@@ -89,7 +91,7 @@ class Fingerprint(NamedTuple):
         sample = _sample(x, nodes)
         if checksum(*_entries(sample)) == self.sample:
             return True
-        return self.sketch is not None and self.sketch.matches(sample)
+        return self.signature is not None and self.signature.matches(sample)
 
 
 def checksum(*arrays: np.ndarray, start: int = 0) -> int:

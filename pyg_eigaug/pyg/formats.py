@@ -15,7 +15,7 @@ from pyg_eigaug.method.embedding.stored import placement_from_dict, placement_to
 from pyg_eigaug.method.newcomers import KnownNodes
 from pyg_eigaug.method.search.index import Index
 from pyg_eigaug.pyg.checkpoints import as_arrays, as_tensors
-from pyg_eigaug.pyg.fingerprint import Fingerprint, Sketch
+from pyg_eigaug.pyg.fingerprint import Fingerprint, RowSignature
 
 FORMAT = 2
 
@@ -65,7 +65,7 @@ def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
         "index": index,
         "sizes": {None: fingerprint["num_nodes"]},
         "senders": {PLAIN: None},
-        "fingerprint": fingerprint | {"sketch": None},
+        "fingerprint": fingerprint | {"signature": None},
     }
     return state | {"partners": "similar", "node_type": None, "_format": 2, "_learnt": learnt}
 
@@ -113,13 +113,15 @@ def _sparse_from_dict(stored: dict[str, Any]) -> sp.csr_array:
 def _senders_to_dict(senders: Senders | None) -> dict[str, Any] | None:
     if senders is None:
         return None
-    return {"starts": senders.starts, "ranks": senders.ranks, "order": senders.order}
+    return {"starts": senders.starts, "shuffled_ids": senders.shuffled_ids, "order": senders.order}
 
 
 def _senders_from_dict(stored: dict[str, Any] | None) -> Senders | None:
     if stored is None:
         return None
-    return Senders(starts=stored["starts"], ranks=stored["ranks"], order=stored["order"])
+    return Senders(
+        starts=stored["starts"], shuffled_ids=stored["shuffled_ids"], order=stored["order"]
+    )
 
 
 def _fingerprint_to_dict(fingerprint: Fingerprint) -> dict[str, Any]:
@@ -128,7 +130,7 @@ def _fingerprint_to_dict(fingerprint: Fingerprint) -> dict[str, Any]:
         "num_columns": fingerprint.num_columns,
         "sample": fingerprint.sample,
         "whole": fingerprint.whole,
-        "sketch": _sketch_to_dict(fingerprint.sketch),
+        "signature": _signature_to_dict(fingerprint.signature),
     }
 
 
@@ -138,25 +140,25 @@ def _fingerprint_from_dict(stored: dict[str, Any]) -> Fingerprint:
         num_columns=stored["num_columns"],
         sample=stored["sample"],
         whole=stored["whole"],
-        sketch=_sketch_from_dict(stored["sketch"]),
+        signature=_signature_from_dict(stored["signature"]),
     )
 
 
-def _sketch_to_dict(sketch: Sketch | None) -> dict[str, Any] | None:
-    if sketch is None:
+def _signature_to_dict(signature: RowSignature | None) -> dict[str, Any] | None:
+    if signature is None:
         return None
     return {
-        "columns": sketch.columns,
-        "scales": sketch.scales,
-        "directions": sketch.directions,
-        "projections": sketch.projections,
+        "columns": signature.columns,
+        "scales": signature.scales,
+        "directions": signature.directions,
+        "projections": signature.projections,
     }
 
 
-def _sketch_from_dict(stored: dict[str, Any] | None) -> Sketch | None:
+def _signature_from_dict(stored: dict[str, Any] | None) -> RowSignature | None:
     if stored is None:
         return None
-    return Sketch(
+    return RowSignature(
         columns=stored["columns"],
         scales=stored["scales"],
         directions=stored["directions"],

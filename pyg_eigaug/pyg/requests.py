@@ -154,7 +154,7 @@ def _other_nodes_error(nodes: Nodes, is_new: np.ndarray, fingerprint: Fingerprin
     if "new_mask" in nodes.store:
         found = np.count_nonzero(~is_new)
         advice = f"'new_mask' leaves {found:,}, so renew or delete it if it is old"
-    if fingerprint.sketch is None:
+    if fingerprint.signature is None:
         advice += ". An AttachNodes stored by release 0.3.0 needs them to the last digit"
     return ValueError(
         f"this graph's known nodes are not the {fingerprint.num_nodes:,} that were learnt from. "

@@ -10,7 +10,7 @@ from pyg_eigaug.command.tables.header import (
     header_with,
     may_have_row_names,
     rows_below,
-    without_title,
+    without_preamble,
     words_over_numbers,
 )
 from pyg_eigaug.command.tables.messages import note
@@ -25,7 +25,7 @@ def node_rows(table: Table, is_node: np.ndarray, columns: Sequence[str]) -> Tabl
     if _has_numbered_rows_from_r(table):
         return rows_below(table, table.row(0), may_be_from_r=True)
     if not header:
-        table = without_title(table, is_node, of_edges=False)
+        table = without_preamble(table, is_node, of_edges=False)
         if _starts_with_header(table, is_node):
             header = table.row(0)
         elif _comment_is_header(table):

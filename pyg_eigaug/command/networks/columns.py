@@ -24,8 +24,8 @@ class ListColumn:
         names: The code of each distinct cell.
         sample: The distinct cells of some rows, taken evenly from the whole list.
         counts_rows: Whether the cells are consecutive numbers.
-        content: ``"times"``, ``"relations"``, ``"weights"`` or ``"gaps"``; ``None`` for a column
-            that may hold nodes.
+        non_node_kind: ``"times"``, ``"relations"``, ``"weights"`` or ``"gaps"``; ``None`` for a
+            column that may hold nodes.
     """
 
     def __init__(self, table: Table, index: int) -> None:
@@ -36,9 +36,9 @@ class ListColumn:
         self.is_unique = len(table) > 3 and len(self.names) == len(table)
         self.counts_rows = self.is_unique and counts_up(table.cells(index))
         is_mostly_filled = np.mean(table.codes[:, index] != EMPTY) >= MOST
-        self.content = self._content() if is_mostly_filled else "gaps"
+        self.non_node_kind = self._find_non_node_kind() if is_mostly_filled else "gaps"
 
-    def _content(self) -> str | None:
+    def _find_non_node_kind(self) -> str | None:
         if self.all_match(DATE) or (self.is_titled(vocabulary.TIME) and self.all_match(r"\d.*")):
             return "times"
         if self.is_titled(vocabulary.RELATION) or self.all_match("--?>?"):
@@ -50,15 +50,19 @@ class ListColumn:
         return None
 
     @property
+    def may_hold_nodes(self) -> bool:
+        return self.non_node_kind is None
+
+    @property
     def is_unlikely_end(self) -> bool:
         """Whether it holds something else than nodes. Years may be a side of a two-sided list."""
-        return bool(self.content) and not self.all_match(YEAR)
+        return not self.may_hold_nodes and not self.all_match(YEAR)
 
     @property
     def may_number_nodes(self) -> bool:
         """Whether it holds numbers, and its title does not say that they are something else."""
-        is_fact = self.is_titled(vocabulary.TIME, vocabulary.MEASURE, vocabulary.TYPE)
-        return self.is_numeric and self.content != "relations" and not is_fact
+        is_attribute = self.is_titled(vocabulary.TIME, vocabulary.MEASURE, vocabulary.TYPE)
+        return self.is_numeric and self.non_node_kind != "relations" and not is_attribute
 
     def is_titled(self, *kinds: re.Pattern[str]) -> bool:
         return title_matches(self.title, *kinds)

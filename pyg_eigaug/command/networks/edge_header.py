@@ -12,7 +12,7 @@ from pyg_eigaug.command.tables.header import (
     comment_titles,
     header_with,
     rows_below,
-    without_title,
+    without_preamble,
     words_over_numbers,
 )
 from pyg_eigaug.command.tables.messages import FileError, note
@@ -35,7 +35,7 @@ def edge_rows(table: Table, header: int | None, columns: Sequence[str]) -> Table
         return rows_below(table, given)
 
     is_node = _recurs_as_end(table)
-    table = without_title(table, is_node, of_edges=True)
+    table = without_preamble(table, is_node, of_edges=True)
     if _starts_with_counts(table):
         return table[1:]
     if _starts_with_header(table, is_node):

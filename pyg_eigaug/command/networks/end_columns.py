@@ -1,6 +1,7 @@
 """The ends of an edge list: the columns that its header names, or the first two after an index.
 
-Shared names never pick the columns by themselves. They lead to a note, or to a refusal.
+The *ends* are an edge's source and target. Two other columns are never chosen only because they
+hold the same node names. That gives a note, or an error, which suggests ``--columns``.
 """
 
 from itertools import combinations
@@ -45,8 +46,11 @@ def find_ends(table: Table) -> tuple[Ends, str]:
     """Return the ends, and the reason if they are neither source and target nor the first two."""
     named = named_ends(table.titles)
     width = min(table.width, table.codes.shape[1], vocabulary.MAX_COLUMNS)
-    if named and (min(named) == 0 or max(named) >= width):
-        return named, ""
+    if named:
+        includes_first_column = min(named) == 0
+        lies_past_inspected_columns = max(named) >= width
+        if includes_first_column or lies_past_inspected_columns:
+            return named, ""
     if width <= 2:
         return named or (0, 1), ""
 
@@ -96,7 +100,7 @@ def _has_index(table: Table, first: ListColumn, second: ListColumn, third: ListC
     if table.titles and not first.title:  # An index with no title may also hold nodes.
         return first.is_numeric or not first.overlap(second)
     are_paired = (0, 1) in paired_columns(table.titles[:2])
-    leaves_one_end = table.width == 3 and bool(third.content)
+    leaves_one_end = table.width == 3 and not third.may_hold_nodes
     return holds_row_numbers(table, 0) and not are_paired and not leaves_one_end
 
 
@@ -113,7 +117,7 @@ def _choose_named(
         return _Choice((first, second), reason, alternative=(source, target))
     # In drug,target,source, the source is where the fact was found.
     may_be_citation = target is second and not source.overlap(target)
-    come_after_nodes = target in later and not first.content and first.overlap(second) > MANY
+    come_after_nodes = target in later and first.may_hold_nodes and first.overlap(second) > MANY
     if may_be_citation or come_after_nodes:
         return _Choice((source, target), alternative=(first, second))
     return _Choice((source, target))
@@ -122,8 +126,8 @@ def _choose_named(
 def _choose_unnamed(table: Table, pairs: list[Pair], columns: list[ListColumn]) -> _Choice:
     """Take one of the ``pairs`` of titles, like node1 and node2, or else the first two columns."""
     first, second = columns[:2]
-    later = [column for column in columns[2:] if not column.content]
-    pairs = [(a, b) for a, b in pairs if not a.content and not b.content]
+    later = [column for column in columns[2:] if column.may_hold_nodes]
+    pairs = [(a, b) for a, b in pairs if a.may_hold_nodes and b.may_hold_nodes]
     if (first, second) in pairs or not later:
         return _Choice((first, second))
 
@@ -136,7 +140,7 @@ def _choose_unnamed(table: Table, pairs: list[Pair], columns: list[ListColumn]) 
             return _Choice((a, b), "their titles are a pair", alternative)
 
     third = later[0]
-    if second.content == "relations" and (first.is_numeric or not third.is_numeric):
+    if second.non_node_kind == "relations" and (first.is_numeric or not third.is_numeric):
         return _Choice((first, third), f"column {table.describe(second.index)} holds relations")
     return _choose_first_two(table, pairs, first, second, later)
 
@@ -150,7 +154,7 @@ def _is_type_of(table: Table, first: ListColumn, second: ListColumn) -> bool:
 
 
 def _pair_holds_ends(a: ListColumn, b: ListColumn, first: ListColumn, second: ListColumn) -> bool:
-    """Tell whether ``a`` and ``b``, whose titles are a pair, are the ends and not two facts."""
+    """Tell whether ``a`` and ``b``, whose titles are a pair, are ends and not attributes."""
     starts_early = a in (first, second)
     names_a_party = a.is_titled(vocabulary.PARTY)
     share_names = a.overlap(b) > 0
@@ -166,29 +170,33 @@ def _pair_holds_ends(a: ListColumn, b: ListColumn, first: ListColumn, second: Li
         return first_two_differ and (a is first or share_names)
 
     # As in id,type,node1,node2, but not in id,parent,x,y or gene,type,start,end.
-    has_fact_or_count = first.counts_rows or bool(first.content or second.content)
-    first_two_are_no_ends = first_two_differ and has_fact_or_count
+    has_attribute_or_row_number = first.counts_rows or not (
+        first.may_hold_nodes and second.may_hold_nodes
+    )
+    first_two_are_no_ends = first_two_differ and has_attribute_or_row_number
     if names_a_party:
         return first_two_are_no_ends or second.is_titled(vocabulary.TYPE)
     if not a.is_numeric:
         return first_two_are_no_ends and share_names
     # Scores and coordinates share their numbers too, so numbers need more signs.
     has_end_title = a.title.lower() in ("a", "i", "start", "home")
-    first_is_id_or_fact = first.is_unique or bool(first.content)
-    return first_two_are_no_ends and has_end_title and first_is_id_or_fact and a.overlap(b) > MOST
+    first_is_id_or_attribute = first.is_unique or not first.may_hold_nodes
+    return (
+        first_two_are_no_ends and has_end_title and first_is_id_or_attribute and a.overlap(b) > MOST
+    )
 
 
-def _clearly_hold_nodes(first: ListColumn, second: ListColumn, later: ListColumn) -> bool:
-    """Tell whether the first two columns are nodes, whatever pair starts at ``later``.
+def _clearly_hold_nodes(first: ListColumn, second: ListColumn, pair_start: ListColumn) -> bool:
+    """Tell whether the first two columns are nodes, whatever pair starts at ``pair_start``.
 
     They are in ``id,parent``, and where ids only look like weights, as arXiv's 1609.02907 does.
     """
-    look_like_weights = first.content == second.content == "weights"
+    look_like_weights = first.non_node_kind == second.non_node_kind == "weights"
     if look_like_weights and first.may_number_nodes:
-        if later.is_numeric and later.is_titled(vocabulary.COORDINATE):
+        if pair_start.is_numeric and pair_start.is_titled(vocabulary.COORDINATE):
             return not first.is_titled(vocabulary.COORDINATE)
         return first.is_titled(vocabulary.PARTY) or first.overlap(second) > MANY
-    return second.is_titled(vocabulary.RELATIVE) and not first.content
+    return second.is_titled(vocabulary.RELATIVE) and first.may_hold_nodes
 
 
 def _choose_first_two(
@@ -213,13 +221,13 @@ def _compare_with_third(
     table: Table, first: ListColumn, second: ListColumn, third: ListColumn
 ) -> _Choice:
     """Take the first two columns, and check whether the third may be an end in place of one."""
-    first_holds_times = first.content == "times" or _is_clock(first)
-    first_is_no_end = first_holds_times or bool(first.content) or first.counts_rows
+    first_holds_times = first.non_node_kind == "times" or _is_clock(first)
+    first_is_no_end = first_holds_times or not first.may_hold_nodes or first.counts_rows
     second_is_closer = third.overlap(second) > third.overlap(first)
     partner = second if first_is_no_end or second_is_closer else first
     ends, alternative = (first, second), (partner, third)
     share_most = third.overlap(partner) > MOST
-    are_alike = third.is_numeric == partner.is_numeric and not partner.content
+    are_alike = third.is_numeric == partner.is_numeric and partner.may_hold_nodes
 
     if first_holds_times and (share_most or (first.is_unlikely_end and are_alike)):
         return _Choice(ends, "", alternative, f"column {table.describe(first.index)} holds times")
@@ -230,8 +238,9 @@ def _compare_with_third(
 
     has_unlikely_end = first.is_unlikely_end or second.is_unlikely_end
     is_unclear_without_header = not table.titles and (first_is_no_end or not third.is_numeric)
-    is_unclear = bool(first.content) or is_unclear_without_header
-    if share_most or has_unlikely_end or (are_alike and is_unclear):
+    first_two_are_doubtful = not first.may_hold_nodes or is_unclear_without_header
+    third_could_replace_one = are_alike and first_two_are_doubtful
+    if share_most or has_unlikely_end or third_could_replace_one:
         return _Choice(ends, alternative=alternative)
     return _Choice(ends)
 

@@ -60,7 +60,7 @@ def find_other_ends(table: Table, ends: Pair, columns: list[ListColumn]) -> Othe
     first, second = ends
     if not table.titles or _find_parties(list(ends)):
         return None
-    candidates = [column for column in columns if not column.content]
+    candidates = [column for column in columns if column.may_hold_nodes]
     parties = _find_parties(candidates)
 
     if paired_columns([first.title, second.title]):  # As in From Bank,Account,To Bank,Account

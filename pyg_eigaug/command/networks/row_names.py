@@ -25,7 +25,7 @@ def has_row_names(header: Row, rows: Table, *, is_given: bool) -> bool:
     named = named_ends(titles)
     first = ListColumn(rows, 0)
     source, target = (ListColumn(rows, 1 + end) for end in named or (0, 1))
-    if (named or len(titles) == 2) and target.content == "weights":
+    if (named or len(titles) == 2) and target.non_node_kind == "weights":
         return False  # The title that is missing is that of the weights.
     with_first, with_target = source.overlap(first), source.overlap(target)
     if with_first > MANY and with_first > 2 * with_target:

@@ -1,7 +1,7 @@
 """The rows above a table's data, as edge lists and feature tables both have them.
 
-A title is any row above the header. A row that holds a node is data: ``is_node`` marks the
-``texts`` of the table that are nodes.
+The *header* is the row of column *titles*, and the *preamble* is any row above it. A row that holds
+a node is data: ``is_node`` marks the ``texts`` of the table that are nodes.
 """
 
 import re
@@ -80,9 +80,9 @@ def words_over_numbers(table: Table) -> list[int]:
     return columns
 
 
-def without_title(table: Table, is_node: np.ndarray, *, of_edges: bool) -> Table:
-    """Skip the title of an edge list or a feature table, with a note."""
-    start = _count_title_rows(table, is_node, of_edges)
+def without_preamble(table: Table, is_node: np.ndarray, *, of_edges: bool) -> Table:
+    """Skip the preamble of an edge list or a feature table, with a note."""
+    start = _count_preamble_rows(table, is_node, of_edges)
     if start:
         advice = "; --header 0 reads every row" if of_edges else ""
         first = table.row(0)
@@ -90,7 +90,7 @@ def without_title(table: Table, is_node: np.ndarray, *, of_edges: bool) -> Table
     return table[start:]
 
 
-def _count_title_rows(table: Table, is_node: np.ndarray, of_edges: bool) -> int:
+def _count_preamble_rows(table: Table, is_node: np.ndarray, of_edges: bool) -> int:
     """Count the rows above a header with known titles, or else those unlike the table's rows."""
     rows, width = [row.cells for row in table.top()], table.width
     is_data = is_node[table.codes[:TOP, 0]].tolist()
@@ -98,19 +98,21 @@ def _count_title_rows(table: Table, is_node: np.ndarray, of_edges: bool) -> int:
     starts_with_numbers = all(map(is_number, lower_half.distinct(slice(2))))
     may_be_from_r = table.has_quotes or (table.delimiter == "\t" and width > 2)
 
-    def is_title(index: int) -> bool:
+    def is_preamble(index: int) -> bool:
         cells, next_cells = rows[index], rows[index + 1]
         if not of_edges and width > 2 and cells == [str(len(table) - 1), str(width - 1)]:
             return True  # word2vec counts its rows and dimensions.
-        if is_data[index] or (of_edges and is_number(cells[0])):
+        looks_like_data = is_data[index] or (of_edges and is_number(cells[0]))
+        if looks_like_data:  # But a lone integer in the first two rows counts nodes or edges.
             is_a_count = len(cells) == 1 and cells[0].isdecimal()
             return is_a_count and index < 2
         next_has_words = not any(map(is_number, next_cells[:2])) and not is_data[index + 1]
         if starts_with_numbers and next_has_words:
             return True  # The header comes next.
-        is_one_cell_short = len(cells) == width - 1 and (is_data[index + 1] or len(cells) > 1)
-        if may_be_from_r and is_one_cell_short:
-            return False
+        lacks_one_cell = len(cells) == width - 1
+        may_be_header = is_data[index + 1] or len(cells) > 1
+        if may_be_from_r and lacks_one_cell and may_be_header:
+            return False  # R writes no title above its row names.
         if table.delimiter == " ":  # Spaces split a sentence into any number of cells.
             return len(cells) != width
         if of_edges:  # An edge need not fill its row.
@@ -124,7 +126,7 @@ def _count_title_rows(table: Table, is_node: np.ndarray, of_edges: bool) -> int:
         if is_data[index]:
             break
     for index in range(len(rows) - 1):
-        if width == 1 or not is_title(index):
+        if width == 1 or not is_preamble(index):
             return index
-    # Every row looked like a title. A short table keeps its last row, and a long one all rows.
+    # Every row looked like preamble. A short table keeps its last row, and a long one all rows.
     return len(rows) - 1 if len(table) <= TOP else 0

@@ -10,7 +10,7 @@ from pyg_eigaug.method.embedding.points import Points, raw_points
 from pyg_eigaug.method.embedding.ridge import fit_ridge
 from pyg_eigaug.method.embedding.row_sizes import RowSizes
 from pyg_eigaug.method.embedding.scaling import Scaling, scale
-from pyg_eigaug.method.embedding.views import Smoother, embed_scaled, lifted_lengths
+from pyg_eigaug.method.embedding.views import Smoother, centred_lengths, embed_scaled
 
 
 class Placement(NamedTuple):
@@ -28,8 +28,9 @@ class Placement(NamedTuple):
     intercept: np.ndarray | None = None
     #: Whether the points are compared by distance, and not by cosine.
     by_distance: bool = False
-    #: Whether neighbours also move a node that has features. Without a map, 0.3.0 said no.
-    neighbours_count: bool = True
+    #: Whether a node's own vector is averaged with its neighbours'. It is false only in pickles
+    #: of release 0.3.0 under "euclidean" or "cosine".
+    uses_neighbours: bool = True
     #: For a warning about rows on another scale, if there is to be one.
     row_sizes: RowSizes | None = None
 
@@ -50,7 +51,7 @@ class Placement(NamedTuple):
         if self.slopes is not None:
             own = with_unit_rows(own @ self.slopes + self.intercept)
         own = scale_rows(own, ~is_blank)
-        if not self.neighbours_count:
+        if not self.uses_neighbours:
             return own + scale_rows(neighbours, is_blank), is_blank
         if self.by_distance:
             has_both = ~is_blank & ~_is_zero(neighbours)
@@ -75,8 +76,8 @@ def learn_placement(graph: Smoother, features: Matrix, metric: str) -> tuple[Poi
 
     x, scaling = scale(x)
     vectors = embed_scaled(graph, x)
-    # A unit vector is no linear function of the features, but at their length it nearly is.
-    slopes, intercept = fit_ridge(x, scale_rows(vectors, lifted_lengths(x)))
+    # Normalising is not linear. So the targets get their rows' lengths, which ``place`` takes off.
+    slopes, intercept = fit_ridge(x, scale_rows(vectors, centred_lengths(x)))
     placement = Placement(columns, is_dense, is_bag, scaling, slopes, intercept)
     return Points(vectors), placement._replace(row_sizes=row_sizes)
 

@@ -84,7 +84,7 @@ def raw_points(features: Matrix, metric: str) -> tuple[Points, Scaling]:
     shrink = math.ldexp(0.5, math.frexp(np.abs(values).max())[1])
     values /= shrink
     if metric == "cosine":
-        return Points.by_cosine(x), Scaling(columns, shrink, own_share=1.0)
+        return Points.by_cosine(x), Scaling(columns, shrink, row_normalisation=1.0)
 
     # Distances come from inner products, which lose their digits far from the origin. Medians
     # keep an outlier from moving the origin or setting the scale.

@@ -12,15 +12,15 @@ import numpy as np
 from pyg_eigaug.method.embedding.columns import NARROW
 from pyg_eigaug.method.embedding.matrix import Matrix, column_means
 
-#: More passes would sort directions of nearly equal variance, and drop some whole. These few
-#: find the strong ones, and leave a random mixture of the others.
+#: Few on purpose. At convergence, some of many equally weak directions, such as rare categories,
+#: would be lost entirely. These find the strong ones, and leave a random mixture of the others.
 _SKETCH_PASSES = 4
 #: The length of the random projection, as a share of the row's own. It is fainter in a sketch,
 #: which keeps a far smaller part of the row.
 _FAINT, _FAINT_IN_SKETCH = 0.03, 0.005
-#: How much of the dropped directions is mixed into a kept one that is no stronger than they are,
-#: and how quickly that fades as it gets stronger.
-_IN_A_TIE, _TIE_SHARPNESS = 0.3, 8
+#: Each kept direction gets a random mix of the dropped ones, with the weight
+#: ``_MIX * (the largest dropped variance / its own variance) ** _MIX_POWER``.
+_MIX, _MIX_POWER = 0.3, 8
 
 
 def unit_rows(z: np.ndarray) -> np.ndarray:
@@ -45,9 +45,9 @@ def principal_components(z: np.ndarray, count: int, weighted: bool = False) -> n
     random = _small_random_projection(width, count)
     directions *= np.copysign(1, random[:, 0] @ directions)  # Or rounding would choose the signs.
     # Where kept and dropped directions are about equally strong, the cut between them is chance.
-    tie = (first_dropped / squares) ** _TIE_SHARPNESS
+    tie = (first_dropped / squares) ** _MIX_POWER
     scrambled = _small_random_projection(width, width) @ directions * (width / count) ** 0.5
-    directions += _IN_A_TIE * tie * (dropped @ (dropped.T @ scrambled))
+    directions += _MIX * tie * (dropped @ (dropped.T @ scrambled))
     weights = np.sqrt(squares) if weighted else np.ones(count)
     projection = directions * weights + _FAINT * weights.sum() / count * random
     return z @ projection.astype(z.dtype)

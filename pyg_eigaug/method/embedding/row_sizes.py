@@ -18,8 +18,8 @@ _LOG_LEEWAY = np.log(3)
 class RowSizes(NamedTuple):
     """Generous limits on the size of a feature row, learnt from the known rows, as logarithms.
 
-    A row is too small by its largest absolute value, which a short text shares with a long one.
-    It is too large by the sum of its absolute values, which is what row normalisation fixes.
+    The lower limit applies to ``max(abs(row))``, so that a short text does not trip it. The upper
+    one applies to ``sum(abs(row))``, which ``T.NormalizeFeatures`` sets to 1.
     """
 
     low: float

@@ -3,6 +3,7 @@
 A value that lies d from its column's median becomes ``asinh(d / spread)``, where the spread is
 a few times the column's mean ``|d|``. That is nearly linear for ordinary values, and
 logarithmic for large ones. A word in a share p of the rows gets about ``log(1 / p)``, its idf.
+Outliers are clipped first. Last, rows are partly normalised: the more columns are counts, the more.
 """
 
 from typing import NamedTuple
@@ -20,40 +21,48 @@ from pyg_eigaug.method.embedding.columns import (
 )
 from pyg_eigaug.method.embedding.matrix import Matrix, squared_lengths, subtract_row
 
-#: A column with at least this share of zeros is a count, such as a word or a category. Any other
-#: is a measurement.
-_ZEROS_OF_A_COUNT = 1 / 3
-#: A deviation is cut to this many times the column's usual maximum.
-_MOST_MAXIMA = 2
-#: Among this many counts, a row's length says as much as its direction.
-_FEW_COLUMNS = 16
+#: A column with at least this share of zeros is a *count*, such as a word or a category. Any other
+#: is a *measurement*.
+_MIN_ZERO_SHARE_OF_COUNTS = 1 / 3
+#: Deviations from the median are clipped at this multiple of ``_usual_maxima``.
+_CLIP_FACTOR = 2
+#: With this many columns, all of them counts, ``row_normalisation`` is 1/2. With more it nears 1.
+_COLUMNS_AT_HALF_NORMALISATION = 16
 #: Values are first divided by this, so that no difference or bound overflows.
 _HEADROOM = 16
+#: Its square still fits a float32.
 _LARGEST_TO_SQUARE = 1e18
+# The constants of ``_spreads``, chosen by how often partners share a class. See matchings.md.
+_MEAN_DEVIATIONS = 3.5
+_LEAST_SHARE_OF_MAXIMUM = 0.15
+_SPREAD_AMONG_WORDS = 0.45
 
 
 class Scaling(NamedTuple):
-    """The steps that scale a row, in their order. An array has an entry for each kept column."""
+    """What is needed to scale later rows as the known ones were.
 
-    #: Keep these columns,
+    An array has an entry for each kept column. With r for ``row_normalisation``, a row x becomes::
+
+        z = clip(x[columns] / shrink - median, low, high) / spread
+        z = (asinh(z) if uses_asinh else z) - at_zero
+        z = z / sqrt(r * (z @ z) + (1 - r) * mean_square) - centre
+    """
+
     columns: np.ndarray
-    #: divide by this, so that nothing overflows,
+    #: It only keeps the later steps from overflowing.
     shrink: float
-    #: subtract this,
     median: np.ndarray | float = 0.0
-    #: clip to these bounds,
     low: np.ndarray | float = -np.inf
     high: np.ndarray | float = np.inf
-    #: divide by this,
     spread: np.ndarray | float = 1.0
-    #: perhaps take the inverse hyperbolic sine,
     uses_asinh: bool = False
-    #: subtract this, so that a count of zero is zero again,
+    #: What the steps so far make of a zero count. Subtracting it keeps sparse features sparse.
     at_zero: np.ndarray | float = 0.0
-    #: divide the row by ``sqrt(own_share * its squared length + (1 - own_share) * mean_square)``,
-    own_share: float = 0.0
+    #: 0 divides all rows by one number, and 1 gives each unit length.
+    row_normalisation: float = 0.0
+    #: The known rows' mean squared length.
     mean_square: float = 1.0
-    #: and subtract this.
+    #: The origin, under ``metric="euclidean"``.
     centre: np.ndarray | float = 0.0
 
     def apply(self, x: Matrix) -> Matrix:
@@ -64,30 +73,31 @@ class Scaling(NamedTuple):
         _clip(z, self.low, self.high)
         _divide_columns(z, self.spread, self.uses_asinh)
         z = subtract_row(z, self.at_zero)
-        if self.own_share or self.mean_square != 1:
-            _divide_rows(z, squared_lengths(z), self.own_share, self.mean_square)
+        rescales_rows = self.row_normalisation > 0 or self.mean_square != 1
+        if rescales_rows:
+            _divide_rows(z, squared_lengths(z), self.row_normalisation, self.mean_square)
         return subtract_row(z, self.centre)
 
 
 def scale(x: Matrix) -> tuple[Matrix, Scaling]:
-    """A scaled float32 copy of features that vary, and the steps that scale later rows alike.
+    """A scaled float32 copy of ``x``, whose rows must not all be equal, and its ``Scaling``.
 
-    The values decide, not how they are stored. Columns that do not vary are dropped.
+    Dense and sparse input give the same result. Columns that do not vary are dropped.
     """
-    z, columns, counts = compact(x)
-    zero_share = 1 - counts / z.shape[0]
+    z, columns, num_nonzeros = compact(x)
+    zero_share = 1 - num_nonzeros / z.shape[0]
     z = z / _HEADROOM
     median = medians(sample_rows(z), zero_share <= 0.5)  # The other columns' median is 0.
     z = subtract_row(z, median)
     maximum = _usual_maxima(sample_rows(z))
-    bound = np.where(maximum > 0, _MOST_MAXIMA * maximum, np.inf)
+    bound = np.where(maximum > 0, _CLIP_FACTOR * maximum, np.inf)
     _clip(z, -bound, bound)
 
     mean = mean_magnitudes(z)
     varies = mean.astype(z.dtype) > 0
     if not varies.all():
-        if not varies.any():  # Differences so small that they vanish: all rows are alike.
-            return np.zeros((z.shape[0], 1), np.float32), Scaling(columns[:1], np.inf)
+        if not varies.any():  # Differences that vanish in rounding. Every row becomes 0.
+            return np.zeros((z.shape[0], 1), np.float32), Scaling(columns[:1], shrink=np.inf)
         z = select_columns(z, np.flatnonzero(varies))
         columns, zero_share, median, maximum, bound, mean = (
             each[varies] for each in (columns, zero_share, median, maximum, bound, mean)
@@ -95,19 +105,21 @@ def scale(x: Matrix) -> tuple[Matrix, Scaling]:
     spread = _spreads(mean, maximum, zero_share)
     _divide_columns(z, spread, uses_asinh=True)
 
-    is_count = zero_share >= _ZEROS_OF_A_COUNT
-    at_zero = -median * is_count  # What a count of zero has become so far.
+    is_count = zero_share >= _MIN_ZERO_SHARE_OF_COUNTS
+    at_zero = -median * is_count  # A raw 0, which goes through the same steps.
     if np.count_nonzero(at_zero):
         _clip(at_zero, -bound, bound)
         _divide_columns(at_zero, spread, uses_asinh=True)
         z = subtract_row(z, at_zero)
     z = z.astype(np.float32, copy=False)
 
-    # A long text is no different from a short one, but large measurements differ from small ones.
-    own_share = int(np.count_nonzero(is_count)) / (len(columns) + _FEW_COLUMNS)
+    # A text's length says nothing of its topic, but the size of measurements does matter.
+    row_normalisation = int(np.count_nonzero(is_count)) / (
+        len(columns) + _COLUMNS_AT_HALF_NORMALISATION
+    )
     squares = squared_lengths(z)
     mean_square = float(squares.sum(dtype=float)) / len(squares)
-    _divide_rows(z, squares, own_share, mean_square)
+    _divide_rows(z, squares, row_normalisation, mean_square)
     return z, Scaling(
         columns,
         shrink=_HEADROOM,
@@ -117,35 +129,38 @@ def scale(x: Matrix) -> tuple[Matrix, Scaling]:
         spread=spread,
         uses_asinh=True,
         at_zero=at_zero,
-        own_share=own_share,
+        row_normalisation=row_normalisation,
         mean_square=mean_square,
     )
 
 
 def _spreads(mean: np.ndarray, maximum: np.ndarray, zero_share: np.ndarray) -> np.ndarray:
-    """A few mean deviations, with two corrections that fade as the matrix fills or empties."""
+    """Each column's divisor: a few times its mean absolute deviation, with two corrections."""
     # From 0 for a bag of words to 1 for a matrix that is at least half full.
     fullness = min(1, 2 * (1 - zero_share.sum() / len(zero_share))) ** 2
-    # A rare word says much, but a pixel that is rarely lit says little.
-    from_maximum = fullness * (0.15 + zero_share) * maximum
-    # A few measurements would be lost among thousands of words, so there they weigh more.
-    for_measurements = np.interp(zero_share, (0, _ZEROS_OF_A_COUNT), (0.45 + 0.55 * fullness, 1))
-    return 3.5 * mean * for_measurements + from_maximum
+    # In a full matrix, such as images, a mostly zero column is noise, so its spread is widened.
+    # In a bag of words it is a rare and telling word.
+    widening = fullness * (_LEAST_SHARE_OF_MAXIMUM + zero_share) * maximum
+    # A few measurements would be lost among thousands of words, so there their spread is narrowed.
+    narrowest = _SPREAD_AMONG_WORDS + (1 - _SPREAD_AMONG_WORDS) * fullness
+    narrowing = np.interp(zero_share, (0, _MIN_ZERO_SHARE_OF_COUNTS), (narrowest, 1))
+    return _MEAN_DEVIATIONS * mean * narrowing + widening
 
 
 def _usual_maxima(deviations: Matrix) -> np.ndarray:
-    """Each column's largest magnitude, past the top hundredth of its distinct magnitudes.
+    """Each column's largest magnitude, without the top one and a further 1% of the distinct ones.
 
-    A sentinel such as -999 is one distinct value, however many rows hold it.
+    A sentinel such as -999 is one distinct value, however many rows hold it. A column with a single
+    magnitude keeps it.
 
     >>> _usual_maxima(np.array([[1.0, 0, 0], [-2, 1, 0], [-999, 1, 0], [-999, 0, 0]])).tolist()
     [2.0, 1.0, 0.0]
     """
-    magnitudes, counts = distinct_magnitudes(deviations)
-    skipped = np.minimum(1 + counts // 100, counts - 1)
-    in_use = counts > 0
-    maxima = np.zeros(len(counts))
-    maxima[in_use] = magnitudes[(counts.cumsum() - 1 - skipped)[in_use]]
+    magnitudes, num_distinct = distinct_magnitudes(deviations)
+    skipped = np.minimum(1 + num_distinct // 100, num_distinct - 1)
+    in_use = num_distinct > 0
+    maxima = np.zeros(len(num_distinct))
+    maxima[in_use] = magnitudes[(num_distinct.cumsum() - 1 - skipped)[in_use]]
     return maxima
 
 
@@ -164,16 +179,18 @@ def _divide_columns(z: Matrix, spread: np.ndarray | float, uses_asinh: bool) -> 
 
 def _asinh(values: np.ndarray) -> None:
     """``log(v + sqrt(v² + 1))``, in place. On many processors ``np.arcsinh`` is far slower."""
-    height = 1 + BLOCK_VALUES * len(values) // max(values.size, 1)
-    for start in range(0, len(values), height):
-        block = values[start : start + height]
+    rows_per_block = 1 + BLOCK_VALUES * len(values) // max(values.size, 1)
+    for start in range(0, len(values), rows_per_block):
+        block = values[start : start + rows_per_block]
         magnitude = np.minimum(np.abs(block), _LARGEST_TO_SQUARE)
         magnitude += np.sqrt(magnitude * magnitude + 1)
         np.copysign(np.log(magnitude), block, out=block)
 
 
-def _divide_rows(z: Matrix, squares: np.ndarray, own_share: float, mean_square: float) -> None:
-    lengths = np.sqrt(own_share * squares + (1 - own_share) * mean_square)
+def _divide_rows(
+    z: Matrix, squares: np.ndarray, row_normalisation: float, mean_square: float
+) -> None:
+    lengths = np.sqrt(row_normalisation * squares + (1 - row_normalisation) * mean_square)
     factors = 1 / np.where(lengths > 0, lengths, 1)
     if isinstance(z, np.ndarray):
         z *= factors[:, None]
@@ -186,6 +203,6 @@ def _stored_values(z: Matrix) -> np.ndarray:
 
 
 def _for_entries(z: Matrix, by_column: np.ndarray | float) -> np.ndarray:
-    """Numbers that go by column, lined up with the stored values of ``z``."""
+    """One number per column, repeated to match ``z.data`` if ``z`` is sparse."""
     numbers = np.asarray(by_column, z.dtype)
     return numbers if isinstance(z, np.ndarray) or not numbers.ndim else numbers[z.indices]

@@ -16,7 +16,7 @@ def placement_to_dict(placement: Placement) -> dict[str, Any]:
         "slopes": placement.slopes,
         "intercept": placement.intercept,
         "by_distance": placement.by_distance,
-        "neighbours_count": placement.neighbours_count,
+        "uses_neighbours": placement.uses_neighbours,
         "row_sizes": sizes and [sizes.low, sizes.high, sizes.lowest, sizes.highest],
         "scaling": {
             "columns": scaling.columns,
@@ -27,7 +27,7 @@ def placement_to_dict(placement: Placement) -> dict[str, Any]:
             "spread": scaling.spread,
             "uses_asinh": scaling.uses_asinh,
             "at_zero": scaling.at_zero,
-            "own_share": scaling.own_share,
+            "row_normalisation": scaling.row_normalisation,
             "mean_square": scaling.mean_square,
             "centre": scaling.centre,
         },
@@ -45,7 +45,7 @@ def placement_from_dict(stored: dict[str, Any]) -> Placement:
         slopes=stored["slopes"],
         intercept=stored["intercept"],
         by_distance=stored["by_distance"],
-        neighbours_count=stored["neighbours_count"],
+        uses_neighbours=stored["uses_neighbours"],
         row_sizes=sizes and RowSizes(*sizes),
         scaling=Scaling(
             columns=scaling["columns"],
@@ -56,7 +56,7 @@ def placement_from_dict(stored: dict[str, Any]) -> Placement:
             spread=scaling["spread"],
             uses_asinh=scaling["uses_asinh"],
             at_zero=scaling["at_zero"],
-            own_share=scaling["own_share"],
+            row_normalisation=scaling["row_normalisation"],
             mean_square=scaling["mean_square"],
             centre=scaling["centre"],
         ),
@@ -69,7 +69,7 @@ def _from_format_1(stored: dict[str, Any]) -> dict[str, Any]:
     idle_steps = {"median": 0.0, "uses_asinh": False, "at_zero": 0.0, "mean_square": 1.0}
     return stored | {
         "by_distance": False,  # It is read only where neighbours count.
-        "neighbours_count": has_map,
+        "uses_neighbours": has_map,
         "row_sizes": None,
-        "scaling": old | idle_steps | {"own_share": float(old["unit_rows"])},
+        "scaling": old | idle_steps | {"row_normalisation": float(old["unit_rows"])},
     }

@@ -41,7 +41,7 @@ def embed_scaled(graph: Smoother, x: Matrix) -> np.ndarray:
     is_empty = squared_lengths(x) == 0
     # The name x is used again and again, so that each large matrix is freed.
     if width <= _SMOOTHED_COLUMNS:
-        x = _centred_and_lifted(x)
+        x = _centred_with_constant(x)
         own = _view(x.copy())
     elif width <= NARROW and num_nodes > _LARGE_GRAPH:
         x = sketch(x, _SMOOTHED_COLUMNS)
@@ -59,27 +59,27 @@ def embed_scaled(graph: Smoother, x: Matrix) -> np.ndarray:
     return unit_rows(principal_components(x, DIMENSIONS))
 
 
-def lifted_lengths(x: Matrix) -> np.ndarray:
-    """The length of each scaled row once it is centred and lifted, which its unit vector loses."""
+def centred_lengths(x: Matrix) -> np.ndarray:
+    """The length of each scaled row once it is centred and has the constant column."""
     mean = column_means(x)
     squares = np.maximum(squared_lengths(x) - 2 * (x @ mean) + mean @ mean, 0)
-    return np.sqrt(squares + _lift(x.shape[1]) ** 2 * squares.mean())
+    return np.sqrt(squares + _constant_column_size(x.shape[1]) ** 2 * squares.mean())
 
 
-def _lift(width: int) -> float:
-    """How far centred rows are lifted off the origin, in their root mean square length.
+def _constant_column_size(width: int) -> float:
+    """The value of an appended constant column, in units of the rows' root mean square length.
 
     A cosine sees only direction. With a constant column, it sees distance too, which among a few
-    columns is most of what there is. The lift fades out at ``DIMENSIONS`` columns.
+    columns is most of what there is. The column fades out at ``DIMENSIONS`` columns.
     """
     return 4 * max(0, 1 / width - 1 / DIMENSIONS)
 
 
-def _centred_and_lifted(x: np.ndarray) -> np.ndarray:
+def _centred_with_constant(x: np.ndarray) -> np.ndarray:
     z = x - column_means(x)
-    if lift := _lift(z.shape[1]):
-        height = lift * np.sqrt(squared_lengths(z).sum() / len(z))
-        z = np.concatenate([z, np.full((len(z), 1), height, z.dtype)], axis=1)
+    if size := _constant_column_size(z.shape[1]):
+        value = size * np.sqrt(squared_lengths(z).sum() / len(z))
+        z = np.concatenate([z, np.full((len(z), 1), value, z.dtype)], axis=1)
     return z
 
 

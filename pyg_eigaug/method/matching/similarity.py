@@ -63,7 +63,7 @@ class Similarity:
         graph, nodes = self._graph, components.nodes
         joining = Graph(added, graph.num_nodes)
         choices = np.where(quota > 0, quota + _EXTRA_CANDIDATES * (temperature > 0), 0)
-        # A list this long holds enough others, even if the node and its neighbours lead it.
+        # Ask for extra candidates, since the node itself and its neighbours are then removed.
         lengths = np.where(quota > 0, 1 + graph.degree + joining.degree + choices, 0)
         anywhere = np.full(graph.num_nodes, graph.num_nodes)
         lists = self._nearest(components, lengths[nodes], anywhere)

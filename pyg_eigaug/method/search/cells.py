@@ -18,6 +18,7 @@ _TRAINING_ROWS_PER_CELL = 20
 _TRAINING_PASSES = 5
 #: A query scans a cell for every three dimensions, within these bounds.
 _FEWEST_PROBES, _MOST_PROBES = 6, 32
+_LEAST_ROWS_PER_RESULT = 4
 
 
 class Cells:
@@ -28,7 +29,8 @@ class Cells:
 
     def __init__(self, table: Points, centres: Points, cell_of: np.ndarray) -> None:
         width = table.vectors.shape[1]
-        # In the order of their first rows, the cells that a limit admits are again a prefix.
+        # A query may use only the rows below its limit. With the cells sorted by their lowest
+        # row, the cells that it may use come first.
         num_centres = len(centres.vectors)
         in_use, first_rows = np.unique(cell_of, return_index=True)
         in_use, first_rows = in_use[in_use < num_centres], first_rows[in_use < num_centres]
@@ -43,9 +45,11 @@ class Cells:
         """As :func:`scan`, to which it leaves the queries whose cells offer too little choice."""
         top = self._probe(queries, limits, k)
         expected_choice = limits * self._probes / len(self._members)
-        short = np.flatnonzero((expected_choice < 4 * k) | np.isinf(top.scores[:, -1]))
-        if len(short):
-            top.put(short, scan_in_parallel(queries.take(short), self._table, limits[short], k))
+        saw_too_few_rows = expected_choice < _LEAST_ROWS_PER_RESULT * k
+        found_fewer_than_k = np.isinf(top.scores[:, -1])
+        redo = np.flatnonzero(saw_too_few_rows | found_fewer_than_k)
+        if len(redo):
+            top.put(redo, scan_in_parallel(queries.take(redo), self._table, limits[redo], k))
         return top
 
     def _probe(self, queries: Points, limits: np.ndarray, k: int) -> Top:

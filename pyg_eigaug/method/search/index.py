@@ -17,7 +17,7 @@ from pyg_eigaug.method.search import nearest
 from pyg_eigaug.method.search.cells import Cells, find_cells
 from pyg_eigaug.method.search.scan import scan_in_parallel
 
-#: Inner products of up to 2**9 then fit the 53 bits of a double.
+#: Coordinates are rounded to multiples of this, so inner products up to 2**9 are exact.
 _GRID = 2.0**-22
 #: Unit vectors allow a finer one.
 _ANGLE_GRID = 2.0**-25
@@ -29,7 +29,7 @@ class Index:
     Args:
         vectors: A row for each node, on the grid.
         by_distance: Whether near means by distance, or by inner product.
-        order: The node of each row. It is shuffled, since ties fall by row.
+        order: The node of each row. It is shuffled, since row order decides ties.
         centres: For the approximate search, the vectors of the cells' centres, on the grid.
         cell_of: The cell of each row.
         by_angle: Whether the vectors have length 1 or 0, and small angles must be told apart.
@@ -68,7 +68,7 @@ class Index:
         if len(order) ** 2 > nearest.MAX_EXACT_PAIRS and nearest.allows_cells(table):
             found, cell_of = find_cells(table)
             centres = _on_grid(found.vectors, grid)
-            cell_of[_spare_copies(vectors, cell_of)] = len(centres)  # In no cell.
+            cell_of[_excess_duplicates(vectors, cell_of)] = len(centres)  # In no cell.
         return cls(vectors, table.half_squares is not None, order, centres, cell_of, by_angle)
 
     def __len__(self) -> int:
@@ -115,10 +115,10 @@ def _by_angle(vectors: Matrix) -> Points:
     return Points(vectors, np.where(squares > 0, squares, 1) / 2)
 
 
-def _spare_copies(vectors: np.ndarray, cell_of: np.ndarray) -> np.ndarray:
-    """The rows that come after a whole cell's worth of equal ones.
+def _excess_duplicates(vectors: np.ndarray, cell_of: np.ndarray) -> np.ndarray:
+    """In oversized cells, the copies of a vector beyond its first sqrt(N).
 
-    Ties fall by row, so these would not be chosen, and would only slow every search of their cell.
+    Ties go to earlier rows, so these would not be chosen, and would only slow their cell.
     """
     usual_size = math.isqrt(len(vectors))
     rows = np.flatnonzero(np.bincount(cell_of)[cell_of] > 2 * usual_size)

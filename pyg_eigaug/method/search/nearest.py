@@ -1,4 +1,7 @@
-"""Nearest neighbours, where each query may see only the rows before a limit of its own."""
+"""Nearest neighbours, where each query may see only the rows before a limit of its own.
+
+The limits are there because a component may link only to those before it in the order of size.
+"""
 
 from collections.abc import Iterable
 
@@ -24,7 +27,7 @@ _EXACT_CHUNK = 2**12
 class Search:
     """A search among the points of the nodes ``order``, which become rows 0, 1, ...
 
-    Ties fall by row, so ``order`` should be shuffled.
+    Row order decides ties, so ``order`` should be shuffled.
     """
 
     def __init__(self, points: Points, order: np.ndarray) -> None:
@@ -35,7 +38,7 @@ class Search:
     def nearest(self, counts: np.ndarray, limits: np.ndarray) -> Shortlists:
         """For each row i, the ``counts[i]`` best of the first ``limits[i]`` rows.
 
-        ``limits`` must not fall. An earlier answer is cut to size if its lists are long enough.
+        ``limits`` must be sorted. An earlier answer is reused if its lists are long enough.
         """
         counts = np.minimum(counts, limits)
         for past_counts, past_limits, lists in self._past:

@@ -55,7 +55,7 @@ class Top(NamedTuple):
 
 
 def scan(queries: Points, table: Points, limits: np.ndarray, k: int) -> Top:
-    """For query i, the k best of the first ``limits[i]`` rows. ``limits`` must not fall."""
+    """For query i, the k best of the first ``limits[i]`` rows. ``limits`` must be sorted."""
     top = Top.empty(len(limits), k, table.vectors.dtype)
     width = max(1, min(max(_ROW_BLOCK, k), int(limits[-1])))
     height = max(1, min(_BLOCK_SCORES // width, len(limits)))
