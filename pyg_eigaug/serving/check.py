@@ -41,6 +41,7 @@ def check_exact(local: LocalModel, trials: Trials, edge_index: dict[EdgeType, np
     _check_reads_only_neighbours(local, varied)
     expected = _on_whole_graph(local, trials.request, edge_index)
     _check_equal(local, trials, expected)
+    _check_ignores_numbering(local, varied)
 
     local.skip_from = 0
     try:
@@ -106,6 +107,19 @@ def _check_equal(local: LocalModel, trials: Trials, expected: Rows) -> None:
                 f"{origin} differs between a trial node's neighbourhood and the whole graph. The "
                 "model may read the whole graph's size or statistics, the nodes' numbers or "
                 f"outgoing degrees, or cache, merge or make edges of its own. {_EMBEDDING_ADVICE}"
+            )
+
+
+def _check_ignores_numbering(local: LocalModel, request: Request) -> None:
+    """A node's number differs from request to request, and so does which type has most nodes."""
+    subgraph = local.known.around(request)
+    expected = _on_subgraph(local, subgraph)
+    for name in local.known.counts:
+        renumbered = local.known.around(request, extra_spare={name: subgraph.graph.num_nodes})
+        if origin := _first_difference(_on_subgraph(local, renumbered), expected):
+            raise NotExactError(
+                f"{origin} depends on the nodes' numbers or their count, as when a layer adds "
+                f"self-loops between two node types. {_EMBEDDING_ADVICE}"
             )
 
 

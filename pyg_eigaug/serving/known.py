@@ -117,12 +117,12 @@ class KnownGraph:
         #: The attributes of the whole graph that the model reads.
         self.constant_keys = {key for store in self._template.stores for key in store}
 
-    def around(self, request: Request, num_spare: dict[NodeType, int] | None = None) -> Subgraph:
-        """The request's subgraph. ``num_spare`` asks for more than one spare node of a type."""
+    def around(self, request: Request, extra_spare: dict[NodeType, int] | None = None) -> Subgraph:
+        """The request's subgraph. ``extra_spare`` asks for more spare nodes of some types."""
         partners, known_ids = {}, {}
         for name, count in self.counts.items():
             partners[name] = self._partners(name, request)
-            spare = [0] * (num_spare[name] if num_spare else 1)
+            spare = [0] * (1 + (extra_spare or {}).get(name, 0))
             known_ids[name] = np.concatenate([spare, partners[name]]) if count else _NO_IDS
 
         def renumber(ids: np.ndarray, name: NodeType) -> np.ndarray:

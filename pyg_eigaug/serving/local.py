@@ -79,13 +79,13 @@ class LocalModel:
     def _with_distinct_counts(self, request: Request) -> Subgraph:
         """A subgraph in which no two types have equally many nodes, nor as many as were known."""
         known_ids = self.known.around(request).known_ids
-        taken, num_spare = set(self.known.counts.values()), {}
+        taken, extra_spare = set(self.known.counts.values()), {}
         for name, ids in known_ids.items():
             count = len(ids) + (request.num_nodes if name == self.known.node_type else 0)
             extra = next(extra for extra in range(len(taken) + 1) if count + extra not in taken)
             taken.add(count + extra)
-            num_spare[name] = 1 + extra
-        return self.known.around(request, num_spare)
+            extra_spare[name] = extra
+        return self.known.around(request, extra_spare)
 
 
 def _with_tensors(output: Any, tensors: Iterator[Tensor]) -> Any:

@@ -123,6 +123,16 @@ def test_attention_over_the_relations_of_the_whole_graph_is_refused():
         Predictor(gnn.HANConv(W, W, known.metadata()), known, node_type="paper")
 
 
+def test_self_loops_between_two_types_are_refused():
+    """They join venue i to paper i, which shows only if a request has more venues than papers."""
+
+    def call(conv, graph):
+        return conv((graph["venue"].x, graph["paper"].x), graph[PRINTS].edge_index)
+
+    with pytest.raises(ValueError, match="self-loops between two node types"):
+        Predictor(gnn.GATConv((W, W), W), library(), node_type="paper", call=call)
+
+
 def test_dropout_that_to_hetero_traced_in_training_mode_is_refused():
     class Drops(Sage):
         def forward(self, x, edge_index):
