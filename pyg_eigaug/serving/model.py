@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import torch
 from torch import Tensor
 from torch.nn import Module
+from torch.nn.parameter import is_lazy
 from torch_geometric.nn import MessagePassing
 
 from pyg_eigaug.serving.stores import AnyGraph
@@ -58,6 +59,9 @@ class ModelCopy:
                 name = f"{type(layer).__name__} '{name}'" if name else type(layer).__name__
                 layer.register_propagate_forward_pre_hook(partial(self._hooks.before, name))
                 layer.register_propagate_forward_hook(partial(self._hooks.after, name))
+
+    def count_lazy_parameters(self) -> int:
+        return sum(map(is_lazy, self._model.parameters()))
 
     def run(self, graph: AnyGraph, observer: Observer) -> Any:
         self._hooks.observer, self._hooks.calls = observer, Counter()

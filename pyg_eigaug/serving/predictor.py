@@ -124,7 +124,7 @@ def _usual_call(model: Module, graph: AnyGraph) -> Any:
 
 def _record(model: ModelCopy, graph: AnyGraph) -> tuple[AnyGraph, Recorder, Any]:
     """One pass on the known graph: what the model reads of it, its calls, and its output."""
-    recorded, outputs = Recorder(), []
+    recorded, outputs, num_lazy = Recorder(), [], model.count_lazy_parameters()
     try:
         graph = only_what_is_read(graph, lambda graph: outputs.append(model.run(graph, recorded)))
     except MemoryError:
@@ -134,6 +134,11 @@ def _record(model: ModelCopy, graph: AnyGraph) -> tuple[AnyGraph, Recorder, Any]
             f"the model fails on the known graph ({type(error).__name__}: {error}). Say how it "
             "is called, as in call=lambda model, graph: model(graph.x, graph.edge_index)"
         ) from error
+    if model.count_lazy_parameters() < num_lazy:
+        raise ValueError(
+            "the model has lazy layers that have no weights yet, so its output would be random; "
+            "train it, or load its state_dict, first"
+        )
     if model.has_layers and not recorded.calls:
         raise NotExactError(
             "none of its layers was seen to call propagate. Its forward may be compiled, or "

@@ -223,6 +223,18 @@ def test_the_model_keeps_its_mode_weights_caches_and_hooks():
         assert_same(predictor(**request), slow_way(model, known, None, request))
 
 
+def test_lazy_layers_must_have_their_weights():
+    known, trained, loaded = messy_graph(), gcn(-1), gcn(-1)
+    with pytest.raises(ValueError, match="lazy layers that have no weights"):
+        Predictor(loaded, known)
+    trained(known.x, known.edge_index)
+    loaded.load_state_dict(trained.state_dict())
+    loaded.unused = nn.LazyLinear(2)
+    predictor = Predictor(loaded, known)
+    for request in requests():
+        assert_same(predictor(**request), slow_way(trained, known, None, request))
+
+
 def test_later_changes_to_the_users_objects_change_no_answer():
     model, known = gcn(), messy_graph("edge_weight")
     attach, x = AttachNodes(known), torch.randn(2, WIDTH)
