@@ -41,6 +41,12 @@ class NewEdges(NamedTuple):
         }
         return NewEdges(self.index[:, places], values)
 
+    def sorted_by_target(self) -> "NewEdges":
+        """Some aggregations need this order, in which each node's edges keep their own."""
+        targets = self.index[1]
+        is_sorted = (targets[:-1] <= targets[1:]).all()
+        return self if is_sorted else self.select(targets.argsort(kind="stable"))
+
 
 class Request(NamedTuple):
     """New nodes, numbered after the known ones of their type, with all that the model reads."""
@@ -192,7 +198,7 @@ class KnownGraph:
             _put_in(store, self.node_attributes[name], node_ids[name], new_values)
         for edge_type, store in edge_stores(graph).items():
             edges = self.edges[edge_type]
-            index = torch.from_numpy(edge_index[edge_type])
+            index = torch.from_numpy(np.ascontiguousarray(edge_index[edge_type]))
             store["edge_index"] = index.to(edges.device, edges.dtype)
             new_values = request.edges[edge_type].values if edge_type in request.edges else None
             _put_in(store, self.edge_attributes[edge_type], edge_ids[edge_type], new_values)

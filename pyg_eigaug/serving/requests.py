@@ -71,6 +71,8 @@ class RequestReader:
             added = self.added_edges(edge_type, index)
             parts = [edges[edge_type], added] if edge_type in edges else [added]
             edges[edge_type] = NewEdges.concatenate(parts)
+        if own:  # Added edges alone are sorted already.
+            edges = {edge_type: new.sorted_by_target() for edge_type, new in edges.items()}
         return Request(num_nodes, values, edges)
 
     def added_edges(self, edge_type: EdgeType, index: np.ndarray) -> NewEdges:

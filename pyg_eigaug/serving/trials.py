@@ -76,9 +76,7 @@ class TrialMaker:
         if source_type == edge_type[2]:
             among_new = np.array([[3, 4, 4, 5, 3], [4, 3, 5, 5, 3]])
             parts.append(self._own(edge_type, first + among_new))
-        edges = NewEdges.concatenate(parts)
-        # Some aggregations need their edges sorted by target.
-        return edges.select(edges.index[1].argsort(kind="stable"))
+        return NewEdges.concatenate(parts).sorted_by_target()
 
     def _own(
         self, edge_type: EdgeType, index: np.ndarray, like: np.ndarray | None = None

@@ -12,7 +12,16 @@ import torch_geometric.transforms as T
 from torch import nn
 from torch_geometric import EdgeIndex
 from torch_geometric.data import Batch, Data
-from torch_geometric.nn import GAT, GCN, GATConv, GCNConv, GraphSAGE, TransformerConv
+from torch_geometric.nn import (
+    GAT,
+    GCN,
+    GATConv,
+    GCNConv,
+    GraphSAGE,
+    MLPAggregation,
+    SAGEConv,
+    TransformerConv,
+)
 
 from pyg_eigaug import AttachNodes, EigenElevation, Predictor
 from tests.serving.oracle import WIDTH, N, assert_same, messy_graph, requests, slow_way
@@ -131,6 +140,19 @@ def test_other_kinds_of_edge_index(convert):
 def test_few_known_edges_or_as_many_as_nodes(num_edges):
     known = messy_graph("edge_weight", "pos").edge_subgraph(torch.arange(num_edges))
     assert_exact(gcn(), known, AttachNodes(known, level=3), ["edge_weight"])
+
+
+@pytest.mark.parametrize("partners", ["similar", "borrowed"])
+def test_an_aggregation_that_needs_sorted_edges_gets_them(partners):
+    def sorting(conv, graph):
+        return conv(graph.x, graph.edge_index[:, graph.edge_index[1].argsort(stable=True)])
+
+    known = messy_graph().sort(sort_by_row=False)
+    conv = SAGEConv(WIDTH, 3, MLPAggregation(WIDTH, WIDTH, max_num_elements=6, num_layers=1))
+    attach = AttachNodes(known, level=4, partners=partners)
+    predictor = Predictor(conv, known, attach)
+    for request in [*requests(), {"x": torch.randn(9, WIDTH)}]:
+        assert_same(predictor(**request), slow_way(conv, known, attach, request, sorting))
 
 
 def test_a_graph_without_edge_index():
