@@ -17,6 +17,8 @@ from pyg_eigaug.serving.stores import AnyGraph, NodeType, edge_stores, name_in, 
 
 _NO_IDS = np.empty(0, dtype=np.int64)
 _NO_EDGES = np.empty((2, 0), dtype=np.int64)
+#: With a single node of a type, a model's ``squeeze()`` would remove the node axis.
+_NUM_SPARE = 2
 #: The ids of the known edges whose copies join the spare nodes.
 _SPARE_EDGES = np.array([0, 0])
 
@@ -59,16 +61,16 @@ class Request(NamedTuple):
 class Subgraph(NamedTuple):
     """The small graph on which a request is answered.
 
-    Each type's nodes are a spare node, then the partners, and then any new nodes. A partner is a
-    known node that sends an edge to a new one. It keeps its incoming edges, so that its degree is
-    right, but they come from the spare node, unless they are self-loops.
+    Each type's nodes are two spare nodes, then the partners, and then any new nodes. A partner is
+    a known node that sends an edge to a new one. It keeps its incoming edges, so that its degree is
+    right, but they come from the first spare node, unless they are self-loops.
 
-    The spare node is a copy of node 0. Each relation begins with two copies of its edge 0, between
-    the spare nodes, since some layers fail on fewer edges, as PyG's median aggregation does.
+    Spare nodes are copies of node 0. Each relation begins with two copies of its edge 0, between
+    spare nodes, since some layers fail on fewer edges, as PyG's median aggregation does.
     """
 
     graph: AnyGraph
-    #: For each type, which known nodes the spare node and the partners are.
+    #: For each type, which known nodes the spare nodes and the partners are.
     known_ids: dict[NodeType, np.ndarray]
     num_new: int
 
@@ -128,7 +130,7 @@ class KnownGraph:
         partners, known_ids = {}, {}
         for name, count in self.counts.items():
             partners[name] = self._partners(name, request)
-            spare = [0] * (1 + (extra_spare or {}).get(name, 0))
+            spare = [0] * (_NUM_SPARE + (extra_spare or {}).get(name, 0))
             known_ids[name] = np.concatenate([spare, partners[name]]) if count else _NO_IDS
 
         def renumber(ids: np.ndarray, name: NodeType) -> np.ndarray:

@@ -181,7 +181,7 @@ def test_weights_by_edge_type():
 
 def test_a_type_without_features_has_an_embedding():
     def by_id(model, graph):
-        x_dict = graph.x_dict | {"author": model[0](graph["author"].n_id)}
+        x_dict = graph.x_dict | {"author": model[0](graph["author"].n_id.squeeze())}
         return model[1](x_dict, graph.edge_index_dict)["paper"]
 
     def by_position(model, graph):

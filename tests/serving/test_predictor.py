@@ -171,6 +171,15 @@ def test_an_empty_request_and_a_node_with_nothing_to_go_by():
         assert_same(predictor(blank), slow_way(gcn(200), known, None, {"x": blank}))
 
 
+def test_a_model_that_squeezes_its_output():
+    def call(conv, graph):
+        return conv(graph.x, graph.edge_index).squeeze()
+
+    conv, known = GCNConv(WIDTH, 1), messy_graph()
+    assert_exact(conv, known, None, call=call)
+    assert Predictor(conv, known, call=call)(torch.empty(0, WIDTH)).shape == (0,)
+
+
 def test_several_outputs_keep_their_nesting():
     def call(model, graph):
         rows = model(graph.x, graph.edge_index)
