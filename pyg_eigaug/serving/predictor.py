@@ -1,6 +1,7 @@
 """The public class."""
 
 import copy
+import os
 import threading
 from collections.abc import Callable
 from typing import Any, NoReturn
@@ -87,8 +88,7 @@ class Predictor:
         with users_threads(), explaining_failures():
             self._local = LocalModel(model_copy, known_graph, recorded, output, trials.request)
             check_exact(self._local, trials, edge_index)
-        # Layers may keep things on themselves during a pass, as TransformerConv does.
-        self._one_pass_at_a_time = threading.Lock()
+        self._locks_by_process: dict[int, threading.Lock] = {}
 
     @entry_point
     def __call__(self, x: Any = None, edge_index: Any = None, **attributes: Any) -> Any:
@@ -104,7 +104,9 @@ class Predictor:
                 of the edges is a dict by edge type.
         """
         request = self._reader.read(x, edge_index, attributes)
-        with self._one_pass_at_a_time:
+        # Layers may keep things on themselves during a pass, as TransformerConv does. A forked
+        # child needs a lock of its own, since no thread of it would release the parent's.
+        with self._locks_by_process.setdefault(os.getpid(), threading.Lock()):
             return self._local.answer(request)
 
     def __reduce__(self) -> NoReturn:

@@ -1,7 +1,9 @@
 """What a Predictor does with graphs, requests and the user's objects, whatever the layers."""
 
 import copy
+import multiprocessing
 import pickle
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -230,6 +232,32 @@ def test_sixteen_threads():
         answers = list(pool.map(lambda request: predictor(**request), each * 40))
     for answer, rows in zip(answers, expected * 40, strict=True):
         assert_same(answer, rows)
+
+
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="needs fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_child_forked_during_a_request_gets_answers():
+    in_the_model, forked = threading.Event(), threading.Event()
+
+    def call(model, graph):
+        if threading.current_thread() is serving:
+            in_the_model.set()
+            forked.wait()
+        return model(graph.x, graph.edge_index)
+
+    known, x = messy_graph(), torch.randn(2, WIDTH)
+    serving = threading.Thread(target=lambda: predictor(x), daemon=True)
+    predictor = Predictor(gcn(), known, call=call)
+    expected = slow_way(gcn(), known, None, {"x": x})
+    fork = multiprocessing.get_context("fork")
+    child = fork.Process(target=lambda: assert_same(predictor(x), expected), daemon=True)
+    serving.start()
+    in_the_model.wait()
+    child.start()
+    forked.set()
+    serving.join()
+    child.join(30)
+    assert child.exitcode == 0
 
 
 def test_the_model_keeps_its_mode_weights_caches_and_hooks():
