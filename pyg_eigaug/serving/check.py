@@ -106,7 +106,8 @@ def _check_equal(local: LocalModel, trials: Trials, expected: Rows) -> None:
             raise NotExactError(
                 f"{origin} differs between a trial node's neighbourhood and the whole graph. The "
                 "model may read the whole graph's size or statistics, the nodes' numbers or "
-                f"outgoing degrees, or cache, merge or make edges of its own. {_EMBEDDING_ADVICE}"
+                "outgoing degrees; pad to the largest degree, as aggr='lstm' does; or cache, merge "
+                f"or make edges of its own. {_EMBEDDING_ADVICE}"
             )
 
 

@@ -179,4 +179,7 @@ def _checked_edges(edge_index: Any, edge_type: EdgeType, counts: dict[NodeType, 
 
 
 def _missing(key: str, attribute: Attribute) -> ValueError:
-    return ValueError(f"the model reads {attribute.name}, but the request has none; pass {key}=...")
+    return ValueError(
+        f"the model reads {attribute.name}, but the request has none; pass {key}=... If the model "
+        "only moves or copies it, as graph.to(device) does, delete it from the known graph"
+    )

@@ -265,6 +265,7 @@ REFUSED = {
         ),
     ),
     "LSTM over padded lists": ("whole graph", lambda: sorted_sage("lstm")),
+    "GRU over padded lists": ("largest degree", lambda: sorted_sage(gnn.GRUAggregation(W, W))),
     "flow": ("against", lambda: one_layer(gnn.SAGEConv(W, W, flow="target_to_source"))),
     "DirGNN": ("against", lambda: one_layer(gnn.DirGNNConv(gnn.SAGEConv(W, W)))),
     "Cheb": ("outgoing degrees", lambda: Stack(lambda: gnn.ChebConv(W, W, 3))),
