@@ -82,6 +82,8 @@ def tune(
     given = None if candidates is None else _as_list(candidates)
     node_type = common_node_type(node_type, given or [])
     check_node_type(data, node_type)
+    if given is None:  # The user's candidates may read another attribute.
+        _check_type_has_features(data, node_type)
     weighted = weighted or any(argument_of(c, "added_weight") is not None for c in given or [])
     if weighted:
         warn_of_weights_elsewhere(data, node_type)
@@ -113,6 +115,16 @@ def tune(
     if not labels.can_be_checked:
         return choose_unchecked(applied)
     return choose(applied, linear_score, rules_for(labels, has_own_relation=node_type is not None))
+
+
+def _check_type_has_features(data: Data | HeteroData, node_type: str | None) -> None:
+    if node_type is not None and "x" not in data[node_type]:
+        others = [name for name, store in data.node_items() if "x" in store]
+        raise ValueError(
+            f"similar nodes are found by their features, but the type '{node_type}' has no 'x'; "
+            "give it features, or pass candidates= that name another attribute"
+            + (f", or choose a node_type that has them: {others}" if others else "")
+        )
 
 
 def _as_list(candidates: Any) -> list[Any]:

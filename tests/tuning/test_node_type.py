@@ -171,3 +171,5 @@ def test_a_missing_or_wrong_type_gets_an_error_that_says_what_to_do(arguments):
         tune(task(), node_type="paper", **arguments)
     with pytest.raises(ValueError, match="the type 'author' has no"):
         tune(typed_task(), node_type="author", train=[0, 1], val=[2, 3], **arguments)
+    with pytest.raises(ValueError, match=r"'author' has no 'x'.*has them: \['paper'\]"):
+        tune(typed_task(), node_type="author", **arguments)
