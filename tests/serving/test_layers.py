@@ -7,7 +7,6 @@ import torch
 import torch.nn.functional as F
 import torch_geometric.nn as gnn
 from torch import nn
-from torch_geometric import EdgeIndex
 from torch_geometric.utils import (
     coalesce,
     degree,
@@ -226,7 +225,6 @@ SERVED = {
         lambda: gnn.GraphConv(W, W),
         step=lambda c, h, g: c(h, to_torch_csr_tensor(g.edge_index.flip(0), size=len(h))),
     ),
-    "EdgeIndex": lambda: gcn_on(EdgeIndex),
     "filtered edges": lambda: gcn_with(
         lambda c, h, g: c(h, g.edge_index[:, g.edge_weight > 0.5]), "edge_weight"
     ),

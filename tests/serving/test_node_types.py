@@ -142,6 +142,7 @@ def test_dropout_that_to_hetero_traced_in_training_mode_is_refused():
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Newer releases of PyG point this out too.
         model = gnn.to_hetero(Drops(), known.metadata())
+    usual_call(model, known)
     with pytest.raises(ValueError, match="to_hetero traced"):
         Predictor(model, known, node_type="paper")
 

@@ -138,6 +138,13 @@ def test_other_kinds_of_edge_index(convert):
         assert_same(predictor(**request), slow_way(model, known, None, request))
 
 
+def test_a_model_may_wrap_the_edges_in_an_edge_index_which_must_be_contiguous():
+    known = Data(messy_graph().x, messy_graph().edge_index.contiguous())
+    predictor = Predictor(gcn(), known, call=lambda m, g: m(g.x, EdgeIndex(g.edge_index)))
+    for request in requests():
+        assert_same(predictor(**request), slow_way(gcn(), known, None, request))
+
+
 @pytest.mark.parametrize("num_edges", [0, 1, N])
 def test_few_known_edges_or_as_many_as_nodes(num_edges):
     known = messy_graph("edge_weight", "pos").edge_subgraph(torch.arange(num_edges))
