@@ -2,17 +2,17 @@
 
 import copy
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
 import torch
 from torch import Tensor
-from torch.nn import Module
+from torch.nn import Embedding, Module, Parameter, ParameterDict
 from torch.nn.parameter import is_lazy
 from torch_geometric.nn import MessagePassing
 
-from pyg_eigaug.serving.stores import AnyGraph
+from pyg_eigaug.serving.stores import AnyGraph, NodeType, node_stores
 
 
 class Step(NamedTuple):
@@ -44,6 +44,15 @@ class NotExactError(ValueError):
         )
 
 
+class _NodeTable(NamedTuple):
+    """The parameter ``name`` of a ``layer``, whose rows are the attribute ``key`` of a type."""
+
+    layer: Module
+    name: str
+    node_type: NodeType
+    key: str
+
+
 class ModelCopy:
     """The model in eval mode, without caches. It runs one pass at a time."""
 
@@ -52,6 +61,7 @@ class ModelCopy:
         self._model, self._call, self._hooks = _deep_copy(model), call, _Hooks()
         self._model.eval()
         self.has_layers = False
+        self._tables: list[_NodeTable] = []
         for name, layer in self._model.named_modules():
             _forget_cached_graph(layer)
             if isinstance(layer, MessagePassing):
@@ -63,7 +73,34 @@ class ModelCopy:
     def count_lazy_parameters(self) -> int:
         return sum(map(is_lazy, self._model.parameters()))
 
+    def move_tables_to(self, graph: AnyGraph, node_type: NodeType) -> None:
+        """Make the model's embedding of each featureless type an attribute of that type.
+
+        A model that reads nothing of a type takes its embedding's rows in the nodes' order. As an
+        attribute they are cut out with the nodes, and ``run`` hands them back to the model.
+
+        Args:
+            graph: Holds only what the model reads.
+            node_type: The type of the new nodes, for which no embedding has rows.
+        """
+        featureless = {
+            name: store
+            for name, store in node_stores(graph).items()
+            if name != node_type and set(store) == {"num_nodes"}
+        }
+        for path, layer, name in _possible_tables(self._model):
+            rows = getattr(layer, name)
+            fitting = [each for each, store in featureless.items() if store.num_nodes == len(rows)]
+            if len(fitting) > 1:  # Types of equal size are told apart by the parameter's name.
+                fitting = [each for each in fitting if str(each) in path]
+            if len(fitting) == 1:
+                key = f"node_table{len(self._tables)}"
+                featureless[fitting[0]][key] = rows.detach()
+                self._tables.append(_NodeTable(layer, name, fitting[0], key))
+
     def run(self, graph: AnyGraph, observer: Observer) -> Any:
+        for layer, name, node_type, key in self._tables:
+            setattr(layer, name, Parameter(graph[node_type].pop(key), requires_grad=False))
         self._hooks.observer, self._hooks.calls = observer, Counter()
         try:
             with torch.inference_mode():
@@ -96,6 +133,16 @@ def tensors_in(value: Any) -> list[Tensor]:
     if isinstance(value, tuple | list):
         return [tensor for item in value for tensor in tensors_in(item)]
     return []
+
+
+def _possible_tables(model: Module) -> Iterator[tuple[str, Module, str]]:
+    """The matrices that are not a layer's weights: each one's full name, owner and own name."""
+    for prefix, layer in model.named_modules():
+        is_users_model = layer is model and not isinstance(layer, MessagePassing)
+        if is_users_model or isinstance(layer, Embedding | ParameterDict):
+            for name, parameter in layer.named_parameters(recurse=False):
+                if not is_lazy(parameter) and parameter.dim() == 2:
+                    yield f"{prefix}.{name}", layer, name
 
 
 def _check_layers(model: Any) -> None:

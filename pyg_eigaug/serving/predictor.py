@@ -76,6 +76,7 @@ class Predictor:
         graph = read_known(known, attach, node_type)
         with users_threads():
             graph, recorded, output = _record(model_copy, graph)
+        model_copy.move_tables_to(graph, node_type)
 
         known_graph = KnownGraph(graph, node_type)
         self._reader = RequestReader(known, known_graph, attach)

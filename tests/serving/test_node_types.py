@@ -185,9 +185,6 @@ def test_a_type_without_features_has_an_embedding():
         x_dict = graph.x_dict | {"author": model[0](graph["author"].n_id.squeeze())}
         return model[1](x_dict, graph.edge_index_dict)["paper"]
 
-    def by_position(model, graph):
-        return model[1](graph.x_dict | {"author": model[0].weight}, graph.edge_index_dict)["paper"]
-
     known = library()
     del known["author"].x
     known["author"].n_id = torch.arange(N)
@@ -197,8 +194,46 @@ def test_a_type_without_features_has_an_embedding():
     predictor = Predictor(model, known, attach, call=by_id)
     for x, edges in requests():
         assert_same(predictor(x, edges), slow_way(model, known, attach, x, edges, by_id))
+
+
+class Embeds(nn.Module):
+    """Takes the rows of authors and venues in the nodes' order."""
+
+    def __init__(self, known, convs):
+        super().__init__()
+        self.authors, self.convs = nn.Embedding(N, W), convs
+        self.rows = nn.ParameterDict({"venue": torch.randn(known["venue"].num_nodes, W)})
+
+    def forward(self, x_dict, edge_index_dict):
+        return self.convs(x_dict | {"author": self.authors.weight, **self.rows}, edge_index_dict)
+
+
+@pytest.mark.parametrize("num_venues", [3, W, N])
+@pytest.mark.parametrize("name", ["GraphSAGE", "HeteroConv", "HGT"])
+def test_featureless_types_may_take_their_embeddings_in_the_nodes_order(name, num_venues):
+    known = library()
+    del known["author"].x, known["venue"].x
+    known["author"].num_nodes, known["venue"].num_nodes = N, num_venues
+    model = Embeds(known, MODELS[name](known.metadata()))
+    attach, state = (
+        AttachNodes(known, node_type="paper", level=3),
+        copy.deepcopy(model.state_dict()),
+    )
+    predictor = Predictor(model, known, attach)
+    for x, edges in requests():
+        assert_same(predictor(x, edges), slow_way(model, known, attach, x, edges))
+    torch.testing.assert_close(model.state_dict(), state, rtol=0, atol=0)
+
+
+def test_an_embedding_in_the_nodes_order_beside_features_is_refused():
+    def call(model, graph):
+        x_dict = graph.x_dict | {"author": graph["author"].x + model[0].weight}
+        return model[1](x_dict, graph.edge_index_dict)
+
+    known = library()
+    model = nn.ModuleList([nn.Embedding(N, W), hetero_conv(known.metadata())])
     with pytest.raises(ValueError, match=r"nn\.Embedding.*n_id"):
-        Predictor(model, known, attach, call=by_position)
+        Predictor(model, known, node_type="paper", call=call)
 
 
 def test_a_model_of_the_flattened_graph():
