@@ -265,3 +265,13 @@ def test_threads_give_the_same_partners_block_by_block():
 def test_an_empty_list_of_own_edges_is_none(later, empty):
     attach, x = AttachNodes(known_part(later)), later.x[KNOWN:]
     assert torch.equal(attach.edges(x, torch.tensor(empty)), attach.edges(x))
+
+
+def test_an_improved_gcn_keeps_its_known_outputs_if_it_was_trained_with_weights():
+    """PyG applies ``improved`` only where there are weights, and ``added_weight`` creates them."""
+    torch.manual_seed(0)
+    x, edge_index = torch.randn(60, 8), torch.randint(50, (2, 100))
+    model = GCN(8, 8, 2, 3, improved=True).eval()
+    grown = AttachNodes(Data(x[:50], edge_index), added_weight=0.1)(Data(x, edge_index))
+    rows = model(grown.x, grown.edge_index, grown.edge_weight)
+    torch.testing.assert_close(rows[:50], model(x[:50], edge_index, torch.ones(100)))
