@@ -148,5 +148,12 @@ def _figure(config: Config, table: pd.DataFrame) -> Figure:
 
 def _draw_boundary(axes: Axes, realizable: pd.DataFrame) -> None:
     if realizable.min(axis=None) < 0.5 < realizable.max(axis=None):
-        line = {"colors": "white", "linewidths": 2, "linestyles": "--"}
-        axes.contour(realizable.columns, realizable.index, realizable.to_numpy(), [0.5], **line)
+        axes.contour(
+            realizable.columns,
+            realizable.index,
+            realizable.to_numpy(),
+            [0.5],
+            colors="white",
+            linewidths=2,
+            linestyles="--",
+        )

@@ -1,4 +1,4 @@
-"""The check that a model gives the trial nodes the same rows on a subgraph as on the whole graph.
+"""The check that a model gives the probe nodes the same rows on a subgraph as on the whole graph.
 
 It compares every ``propagate`` call as well as the output, which may be saturated or rounded.
 """
@@ -14,11 +14,11 @@ from torch import Tensor
 
 from pyg_eigaug.method.edge_types import EdgeType
 from pyg_eigaug.serving.known import Request, Subgraph
-from pyg_eigaug.serving.local import LocalModel
 from pyg_eigaug.serving.model import NotExactError, Observer, Step
-from pyg_eigaug.serving.recording import OTHER_CALLS, NodeAxis, Replay
+from pyg_eigaug.serving.probes import Probes, part_of
+from pyg_eigaug.serving.recording import CALLS_DIFFER, NodeAxis, Replay
 from pyg_eigaug.serving.stores import NodeType, edge_stores, node_stores
-from pyg_eigaug.serving.trials import Trials, part_of
+from pyg_eigaug.serving.subgraph_model import SubgraphModel
 
 #: The new nodes' rows, each with what an error calls its origin, in the order of a forward pass.
 Rows: TypeAlias = list[tuple[str, Tensor]]
@@ -34,22 +34,28 @@ _EMBEDDING_ADVICE = (
 )
 
 
-def check_exact(local: LocalModel, trials: Trials, edge_index: dict[EdgeType, np.ndarray]) -> None:
-    """Raise ``NotExactError``, or leave ``local`` in the quickest mode in which it is exact."""
-    varied = part_of(trials.request, trials.groups[0], local.known)
-    _check_repeatable(local, varied)
-    _check_reads_only_neighbours(local, varied)
-    expected = _on_whole_graph(local, trials.request, edge_index)
-    _check_equal(local, trials, expected)
-    _check_ignores_numbering(local, varied)
+def check_exact(
+    served: SubgraphModel, probes: Probes, edge_index: dict[EdgeType, np.ndarray]
+) -> None:
+    """Raise ``NotExactError``, or leave ``served`` in the quickest mode in which it is exact."""
+    varied = part_of(probes.request, probes.groups[0], served.known)
+    _check_repeatable(served, varied)
+    _check_reads_only_neighbours(served, varied)
+    expected = _on_whole_graph(served, probes.request, edge_index)
+    _check_equal(served, probes, expected)
+    _check_ignores_numbering(served, varied)
+    _skip_messages_if_exact(served, probes, expected)
 
-    local.skip_from = 0
+
+def _skip_messages_if_exact(served: SubgraphModel, probes: Probes, expected: Rows) -> None:
+    """Let ``served`` skip the messages to known nodes, unless that changes the probes' rows."""
+    served.min_edges_to_skip = 0
     try:
-        _check_equal(local, trials, expected)
-        local.skip_from = _WORTH_SKIPPING
+        _check_equal(served, probes, expected)
+        served.min_edges_to_skip = _WORTH_SKIPPING
     except Exception:  # A layer may count degrees inside propagate, or keep something per edge.
-        local.skip_from = math.inf
-        _check_equal(local, trials, expected)
+        served.min_edges_to_skip = math.inf
+        _check_equal(served, probes, expected)
 
 
 @contextmanager
@@ -66,8 +72,8 @@ def explaining_failures() -> Iterator[None]:
         ) from error
 
 
-def _check_repeatable(local: LocalModel, request: Request) -> None:
-    first, second = (_on_subgraph(local, local.known.around(request)) for _ in range(2))
+def _check_repeatable(served: SubgraphModel, request: Request) -> None:
+    first, second = (_on_subgraph(served, served.known.around(request)) for _ in range(2))
     if origin := _first_difference(second, first):
         raise NotExactError(
             f"two runs on one graph differ in {origin}. It may keep state, or be random in eval "
@@ -76,21 +82,21 @@ def _check_repeatable(local: LocalModel, request: Request) -> None:
         )
 
 
-def _check_reads_only_neighbours(local: LocalModel, request: Request) -> None:
-    """The spare nodes stand for the rest of the graph, so what they hold must not matter.
+def _check_reads_only_neighbours(served: SubgraphModel, request: Request) -> None:
+    """The dummy nodes stand for the rest of the graph, so what they hold must not matter.
 
-    This finds effects of the whole graph that are too small on the trial nodes to be told from
+    This finds effects of the whole graph that are too small on the probe nodes to be told from
     rounding, or that only some requests bring about, such as a new maximum.
     """
-    calm = _on_subgraph(local, local.known.around(request))
+    undisturbed = _on_subgraph(served, served.known.around(request))
     for value in _DISTURBANCES:
         disturbed = []
         with suppress(Exception):  # The model may refuse such values.
-            disturbed.append(_on_subgraph(local, _disturbed(local, request, value)))
+            disturbed.append(_on_subgraph(served, _disturbed(served, request, value)))
         with suppress(Exception):
-            disturbed.append(_on_subgraph(local, local.known.around(request), spare_rows=value))
+            disturbed.append(_on_subgraph(served, served.known.around(request), dummy_value=value))
         for rows in disturbed:
-            if origin := _first_difference(rows, calm):
+            if origin := _first_difference(rows, undisturbed):
                 raise NotExactError(
                     f"{origin} depends on more than a node's incoming messages. The likely cause "
                     "is a norm, a pooling or an attention over the whole graph, as in "
@@ -99,34 +105,34 @@ def _check_reads_only_neighbours(local: LocalModel, request: Request) -> None:
                 )
 
 
-def _check_equal(local: LocalModel, trials: Trials, expected: Rows) -> None:
-    for group in [range(trials.request.num_nodes), *trials.groups]:
-        subgraph = local.known.around(part_of(trials.request, group, local.known))
-        if origin := _first_difference(_on_subgraph(local, subgraph), expected, group):
+def _check_equal(served: SubgraphModel, probes: Probes, expected: Rows) -> None:
+    for group in [range(probes.request.num_nodes), *probes.groups]:
+        subgraph = served.known.around(part_of(probes.request, group, served.known))
+        if origin := _first_difference(_on_subgraph(served, subgraph), expected, group):
             raise NotExactError(
-                f"{origin} differs between a trial node's neighbourhood and the whole graph. The "
+                f"{origin} differs between a probe node's neighbourhood and the whole graph. The "
                 "model may read the whole graph's size or statistics, the nodes' numbers or "
                 "outgoing degrees; pad to the largest degree, as aggr='lstm' does; or cache, merge "
                 f"or make edges of its own. {_EMBEDDING_ADVICE}"
             )
 
 
-def _check_ignores_numbering(local: LocalModel, request: Request) -> None:
+def _check_ignores_numbering(served: SubgraphModel, request: Request) -> None:
     """A node's number differs from request to request, and so does which type has most nodes."""
-    subgraph = local.known.around(request)
-    expected = _on_subgraph(local, subgraph)
-    for name in local.known.counts:
-        renumbered = local.known.around(request, extra_spare={name: subgraph.graph.num_nodes})
-        if origin := _first_difference(_on_subgraph(local, renumbered), expected):
+    subgraph = served.known.around(request)
+    expected = _on_subgraph(served, subgraph)
+    for name in served.known.counts:
+        renumbered = served.known.around(request, extra_dummies={name: subgraph.graph.num_nodes})
+        if origin := _first_difference(_on_subgraph(served, renumbered), expected):
             raise NotExactError(
                 f"{origin} depends on the nodes' numbers or their count, as when a layer adds "
                 f"self-loops between two node types. {_EMBEDDING_ADVICE}"
             )
 
 
-def _disturbed(local: LocalModel, request: Request, value: float) -> Subgraph:
-    """The request's subgraph, with ``value`` in the attributes of the spare nodes and edges."""
-    known, subgraph = local.known, local.known.around(request)
+def _disturbed(served: SubgraphModel, request: Request, value: float) -> Subgraph:
+    """The request's subgraph, with ``value`` in the attributes of the dummy nodes and edges."""
+    known, subgraph = served.known, served.known.around(request)
     tensors = []
     for name, store in node_stores(subgraph.graph).items():
         tensors += [store[key] for key in known.node_attributes[name] if known.counts[name]]
@@ -140,10 +146,10 @@ def _disturbed(local: LocalModel, request: Request, value: float) -> Subgraph:
 
 
 class _WatchedReplay(Observer):
-    """Keeps the new nodes' rows, and overwrites the spare nodes' if ``spare_rows`` is a number."""
+    """Keeps the new nodes' rows, and overwrites the dummy nodes' if ``dummy_value`` is a number."""
 
-    def __init__(self, replay: Replay, spare_rows: float | None) -> None:
-        self._replay, self._spare_rows = replay, spare_rows
+    def __init__(self, replay: Replay, dummy_value: float | None) -> None:
+        self._replay, self._spare_rows = replay, dummy_value
         self.rows: dict[Step, Rows] = {}
 
     def before(self, step: Step, inputs: tuple) -> tuple | None:
@@ -153,8 +159,8 @@ class _WatchedReplay(Observer):
         replay = self._replay
         replay.after(step, inputs, outputs)
         self.rows[step] = []
-        for place, axis, _ in replay.recording[step].rows:
-            output = outputs[place]
+        for position, axis, _ in replay.recording[step].outputs:
+            output = outputs[position]
             if replay.node_type in axis.types:
                 new_rows = _rows_first(replay.new_rows(output, axis), axis)
                 self.rows[step].append((f"the output of {step.layer}", new_rows))
@@ -164,13 +170,15 @@ class _WatchedReplay(Observer):
                     nodes.movedim(axis.dim, 0)[:1] = self._spare_rows
 
 
-def _on_subgraph(local: LocalModel, subgraph: Subgraph, spare_rows: float | None = None) -> Rows:
-    replay = local.replay(subgraph)
-    watched = _WatchedReplay(replay, spare_rows)
-    output = local.model.run(subgraph.graph, watched)
+def _on_subgraph(
+    served: SubgraphModel, subgraph: Subgraph, dummy_value: float | None = None
+) -> Rows:
+    replay = served.replay(subgraph)
+    watched = _WatchedReplay(replay, dummy_value)
+    output = served.model.run(subgraph.graph, watched)
     replay.check_finished()
-    rows = [each for step in local.recording for each in watched.rows[step]]
-    for tensor, axis in zip(local.outputs(output), local.output_axes, strict=True):
+    rows = [each for step in served.recording for each in watched.rows[step]]
+    for tensor, axis in zip(served.outputs(output), served.output_axes, strict=True):
         rows.append(("its output", _rows_first(replay.new_rows(tensor, axis), axis)))
     return rows
 
@@ -178,20 +186,22 @@ def _on_subgraph(local: LocalModel, subgraph: Subgraph, spare_rows: float | None
 class _WholeGraphWatcher(Observer):
     """Keeps the new nodes' rows, and refuses if those of their partners have changed."""
 
-    def __init__(self, local: LocalModel, request: Request) -> None:
-        self._local, self._num_new = local, request.num_nodes
-        self._partners = local.known.around(request).known_ids
-        self._counts = dict(local.known.counts)
-        self._counts[local.known.node_type] += request.num_nodes
+    def __init__(self, served: SubgraphModel, request: Request) -> None:
+        self._served, self._num_new = served, request.num_nodes
+        self._partners = served.known.around(request).known_ids
+        self._counts = dict(served.known.counts)
+        self._counts[served.known.node_type] += request.num_nodes
         self.rows: dict[Step, Rows] = {}
 
     def after(self, step: Step, inputs: tuple, outputs: list[Tensor]) -> None:
-        if step not in self._local.recording:
-            raise NotExactError(OTHER_CALLS)
+        if step not in self._served.recording:
+            raise NotExactError(CALLS_DIFFER)
         origin, self.rows[step] = f"the output of {step.layer}", []
-        for place, axis, by_type in self._local.recording[step].rows:
+        for position, axis, by_type in self._served.recording[step].outputs:
             for name, recorded in by_type.items():
-                now = self._of_partners(axis.part(outputs[place], name, self._counts), name, axis)
+                now = self._of_partners(
+                    axis.part(outputs[position], name, self._counts), name, axis
+                )
                 before = self._of_partners(recorded, name, axis)
                 if _first_difference([(origin, now)], [(origin, before)]):
                     raise NotExactError(
@@ -199,13 +209,13 @@ class _WholeGraphWatcher(Observer):
                         "against the edges or read outgoing degrees, as DirGNNConv and ChebConv "
                         "do, or read the whole graph"
                     )
-            if self._local.known.node_type in axis.types:
-                self.rows[step].append((origin, self.new_rows(outputs[place], axis)))
+            if self._served.known.node_type in axis.types:
+                self.rows[step].append((origin, self.new_rows(outputs[position], axis)))
 
     def new_rows(self, tensor: Tensor, axis: NodeAxis) -> Tensor:
-        node_type = self._local.known.node_type
+        node_type = self._served.known.node_type
         nodes = axis.part(tensor, node_type, self._counts)
-        first_new = self._local.known.counts[node_type]
+        first_new = self._served.known.counts[node_type]
         return _rows_first(nodes.narrow(axis.dim, first_new, self._num_new), axis)
 
     def _of_partners(self, nodes: Tensor, name: NodeType, axis: NodeAxis) -> Tensor:
@@ -214,14 +224,14 @@ class _WholeGraphWatcher(Observer):
 
 
 def _on_whole_graph(
-    local: LocalModel, request: Request, edge_index: dict[EdgeType, np.ndarray]
+    served: SubgraphModel, request: Request, edge_index: dict[EdgeType, np.ndarray]
 ) -> Rows:
-    watcher = _WholeGraphWatcher(local, request)
-    output = local.model.run(local.known.whole(request, edge_index), watcher)
-    if watcher.rows.keys() != local.recording.keys():
-        raise NotExactError(OTHER_CALLS)
-    rows = [each for step in local.recording for each in watcher.rows[step]]
-    for tensor, axis in zip(local.outputs(output), local.output_axes, strict=True):
+    watcher = _WholeGraphWatcher(served, request)
+    output = served.model.run(served.known.whole(request, edge_index), watcher)
+    if watcher.rows.keys() != served.recording.keys():
+        raise NotExactError(CALLS_DIFFER)
+    rows = [each for step in served.recording for each in watcher.rows[step]]
+    for tensor, axis in zip(served.outputs(output), served.output_axes, strict=True):
         rows.append(("its output", watcher.new_rows(tensor, axis)))
     return rows
 

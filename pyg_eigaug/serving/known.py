@@ -18,9 +18,9 @@ from pyg_eigaug.serving.stores import AnyGraph, NodeType, edge_stores, name_in, 
 _NO_IDS = np.empty(0, dtype=np.int64)
 _NO_EDGES = np.empty((2, 0), dtype=np.int64)
 #: With a single node of a type, a model's ``squeeze()`` would remove the node axis.
-_NUM_SPARE = 2
-#: The ids of the known edges whose copies join the spare nodes.
-_SPARE_EDGES = np.array([0, 0])
+_NUM_DUMMIES = 2
+#: The ids of the known edges whose copies join the dummy nodes.
+_DUMMY_EDGES = np.array([0, 0])
 
 
 class NewEdges(NamedTuple):
@@ -61,16 +61,16 @@ class Request(NamedTuple):
 class Subgraph(NamedTuple):
     """The small graph on which a request is answered.
 
-    Each type's nodes are two spare nodes, then the partners, and then any new nodes. A partner is
+    Each type's nodes are two dummy nodes, then the partners, and then any new nodes. A partner is
     a known node that sends an edge to a new one. It keeps its incoming edges, so that its degree is
-    right, but they come from the first spare node, unless they are self-loops.
+    right, but they come from the first dummy node, unless they are self-loops.
 
-    Spare nodes are copies of node 0. Each relation begins with two copies of its edge 0, between
-    spare nodes, since some layers fail on fewer edges, as PyG's median aggregation does.
+    Dummy nodes stand for the rest of the graph, and are copies of node 0. Each relation begins with
+    two copies of its edge 0 between them, since PyG's median aggregation fails on fewer edges.
     """
 
     graph: AnyGraph
-    #: For each type, which known nodes the spare nodes and the partners are.
+    #: For each type, which known nodes the dummy nodes and the partners are.
     known_ids: dict[NodeType, np.ndarray]
     num_new: int
 
@@ -125,13 +125,15 @@ class KnownGraph:
         #: The attributes of the whole graph that the model reads.
         self.constant_keys = {key for store in self._template.stores for key in store}
 
-    def around(self, request: Request, extra_spare: dict[NodeType, int] | None = None) -> Subgraph:
-        """The request's subgraph. ``extra_spare`` asks for more spare nodes of some types."""
+    def around(
+        self, request: Request, extra_dummies: dict[NodeType, int] | None = None
+    ) -> Subgraph:
+        """The request's subgraph. ``extra_dummies`` asks for more dummy nodes of some types."""
         partners, known_ids = {}, {}
         for name, count in self.counts.items():
             partners[name] = self._partners(name, request)
-            spare = [0] * (_NUM_SPARE + (extra_spare or {}).get(name, 0))
-            known_ids[name] = np.concatenate([spare, partners[name]]) if count else _NO_IDS
+            dummy = [0] * (_NUM_DUMMIES + (extra_dummies or {}).get(name, 0))
+            known_ids[name] = np.concatenate([dummy, partners[name]]) if count else _NO_IDS
 
         def renumber(ids: np.ndarray, name: NodeType) -> np.ndarray:
             first_new = len(known_ids[name])
@@ -177,12 +179,12 @@ class KnownGraph:
         if not edges.count:
             return _NO_IDS, _NO_EDGES
         ids, places, has_equal_ends = edges.into(partners)
-        index = np.zeros((2, len(_SPARE_EDGES) + len(ids)), dtype=np.int64)
-        sources, targets = index[:, len(_SPARE_EDGES) :]
+        index = np.zeros((2, len(_DUMMY_EDGES) + len(ids)), dtype=np.int64)
+        sources, targets = index[:, len(_DUMMY_EDGES) :]
         targets[:] = first + places
         if edge_type[0] == edge_type[2]:
             sources[has_equal_ends] = targets[has_equal_ends]
-        return np.concatenate([_SPARE_EDGES, ids]), index
+        return np.concatenate([_DUMMY_EDGES, ids]), index
 
     def _assemble(
         self,

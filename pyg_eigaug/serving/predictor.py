@@ -1,4 +1,4 @@
-"""The public class."""
+"""``Predictor``: a trained model's output for new nodes, computed on a small subgraph."""
 
 import copy
 import os
@@ -14,22 +14,22 @@ from pyg_eigaug.method.support.notices import entry_point
 from pyg_eigaug.method.support.openmp import users_threads
 from pyg_eigaug.serving.check import check_exact, explaining_failures
 from pyg_eigaug.serving.known import KnownGraph
-from pyg_eigaug.serving.local import LocalModel
 from pyg_eigaug.serving.model import ModelCopy, NotExactError
+from pyg_eigaug.serving.probes import ProbeMaker
 from pyg_eigaug.serving.reading import check_arguments, read_known
 from pyg_eigaug.serving.recording import Recorder
 from pyg_eigaug.serving.requests import RequestReader
 from pyg_eigaug.serving.stores import AnyGraph, edge_stores, only_what_is_read
-from pyg_eigaug.serving.trials import TrialMaker
+from pyg_eigaug.serving.subgraph_model import SubgraphModel
 
 
 class Predictor:
     r"""Gives a trained model's output for new nodes, without running it on the whole graph.
 
-    The rows equal those of the model in eval mode on the whole attached graph, up to rounding.
-    Edges run from known nodes to new ones, so what a layer computes for a known node never
-    changes. It is recorded once, and a request runs the model only on the new nodes and on those
-    that send them an edge.
+    The output equals the model's, in eval mode, on the known graph with the new nodes attached, up
+    to rounding. Edges run from known nodes to new ones, so a layer's output for a known node never
+    changes. Those outputs are recorded once, and a request runs the model only on the new nodes
+    and on those that send them an edge.
 
     The predictor keeps its own copies of the model and the graph. Several threads may call it.
 
@@ -45,8 +45,8 @@ class Predictor:
     Args:
         model (torch.nn.Module): The trained model.
         known (Data or HeteroData): The graph that it runs on.
-        attach (AttachNodes, optional): Learnt from :obj:`known`. Without it, new nodes have only
-            the edges that they bring. (default: :obj:`None`)
+        attach (AttachNodes, optional): Built from :obj:`known`, to give the new nodes edges.
+            Without it, they have only those that they bring. (default: :obj:`None`)
         node_type (str, optional): The type of the new nodes in a :class:`HeteroData`, unless
             :obj:`attach` names it. (default: :obj:`None`)
         call (callable, optional): :obj:`call(model, graph)` returns the model's output. By
@@ -72,7 +72,8 @@ class Predictor:
         node_type = check_arguments(known, attach, node_type)
         if call is not None and not callable(call):
             raise TypeError(f"call must be a function of the model and a graph, got {call!r}")
-        model_copy, attach = ModelCopy(model, call or _usual_call), copy.copy(attach)
+        model_copy = ModelCopy(model, call or _usual_call)
+        attach = copy.copy(attach)  # The user may change its level or weight later.
         graph = read_known(known, attach, node_type)
         with users_threads():
             graph, recorded, output = _record(model_copy, graph)
@@ -85,10 +86,11 @@ class Predictor:
             edge_type: store.edge_index.long().numpy(force=True)
             for edge_type, store in edge_stores(graph).items()
         }
-        trials = TrialMaker(known_graph, edge_index, self._reader.added_edges).make()
+        # Made-up new nodes, on which the subgraph is compared with the whole graph.
+        probes = ProbeMaker(known_graph, edge_index, self._reader.added_edges).make()
         with users_threads(), explaining_failures():
-            self._local = LocalModel(model_copy, known_graph, recorded, output, trials.request)
-            check_exact(self._local, trials, edge_index)
+            self._served = SubgraphModel(model_copy, known_graph, recorded, output, probes.request)
+            check_exact(self._served, probes, edge_index)
         self._locks_by_process: dict[int, threading.Lock] = {}
 
     @entry_point
@@ -97,23 +99,23 @@ class Predictor:
 
         Args:
             x: The new nodes' features. With N known nodes of their type, row i is node N + i.
-            edge_index: Any edges that they came with, in those numbers; for a :class:`HeteroData`,
-                a dict by edge type. Edges from new nodes to known ones help to place a node, and
+            edge_index: Any edges that they came with, numbered that way; for a :class:`HeteroData`,
+                a dict by edge type. Edges from new nodes to known ones help to find partners, and
                 are then left out, so that no request changes the answer to another.
             **attributes: Whatever else the model or :obj:`attach` reads of these nodes and edges,
                 such as :obj:`pos` or :obj:`edge_weight`. For a :class:`HeteroData`, an attribute
                 of the edges is a dict by edge type.
         """
         request = self._reader.read(x, edge_index, attributes)
-        # Layers may keep things on themselves during a pass, as TransformerConv does. A forked
+        # Some layers store state on ``self`` during a pass, as TransformerConv does. A forked
         # child needs a lock of its own, since no thread of it would release the parent's.
         with self._locks_by_process.setdefault(os.getpid(), threading.Lock()):
-            return self._local.answer(request)
+            return self._served.answer(request)
 
     def __reduce__(self) -> NoReturn:
         raise TypeError(
-            "a Predictor is rebuilt, not stored or copied; save the model's state_dict, the graph "
-            "and the AttachNodes"
+            "a Predictor cannot be pickled or copied; save the model's state_dict, the graph "
+            "and the AttachNodes, from which it is rebuilt"
         )
 
 
@@ -126,7 +128,7 @@ def _usual_call(model: Module, graph: AnyGraph) -> Any:
 
 
 def _record(model: ModelCopy, graph: AnyGraph) -> tuple[AnyGraph, Recorder, Any]:
-    """One pass on the known graph: what the model reads of it, its calls, and its output."""
+    """Run the model once. Return the part of the graph that it read, its calls, and its output."""
     recorded, outputs, num_lazy = Recorder(), [], model.count_lazy_parameters()
     try:
         graph = only_what_is_read(graph, lambda graph: outputs.append(model.run(graph, recorded)))

@@ -10,29 +10,34 @@ from torch import Tensor
 from pyg_eigaug.serving.model import NotExactError, Observer, Step
 from pyg_eigaug.serving.stores import NodeType
 
-Counts: TypeAlias = Mapping[NodeType, int]
+NodeCounts: TypeAlias = Mapping[NodeType, int]
 
-OTHER_CALLS = (
+CALLS_DIFFER = (
     "how often its layers call propagate depends on the graph, as when a layer skips the edge "
     "types that are absent"
 )
 
 
 class NodeAxis(NamedTuple):
-    """Where a tensor has its nodes: along ``dim``, one type after the other."""
+    """The dimension of a tensor that indexes nodes, and the node types concatenated along it."""
 
     dim: int
     types: tuple[NodeType, ...]
 
     @classmethod
     def find(
-        cls, shape: torch.Size, counts: Counts, other_shape: torch.Size, other_counts: Counts
+        cls,
+        shape: torch.Size,
+        counts: NodeCounts,
+        other_shape: torch.Size,
+        other_counts: NodeCounts,
     ) -> "NodeAxis | None":
         """The axis whose size follows the node counts, from a tensor's shape on two graphs.
 
         >>> NodeAxis.find((8, 5), {"a": 5, "b": 5}, (8, 3), {"a": 2, "b": 3})
         NodeAxis(dim=1, types=('b',))
         """
+        # A tensor holds one node type, or all of them concatenated, as in HGTConv.
         each_type_or_all = [(name,) for name in counts] + [tuple(counts)]
         for dim, sizes in enumerate(zip(shape, other_shape, strict=False)):
             for types in each_type_or_all:
@@ -41,14 +46,14 @@ class NodeAxis(NamedTuple):
                     return axis
         return None
 
-    def size(self, counts: Counts) -> int:
+    def size(self, counts: NodeCounts) -> int:
         return sum(counts[name] for name in self.types)
 
-    def start(self, name: NodeType, counts: Counts) -> int:
+    def start(self, name: NodeType, counts: NodeCounts) -> int:
         """Where the nodes of one type begin."""
         return sum(counts[earlier] for earlier in self.types[: self.types.index(name)])
 
-    def part(self, tensor: Tensor, name: NodeType, counts: Counts) -> Tensor:
+    def part(self, tensor: Tensor, name: NodeType, counts: NodeCounts) -> Tensor:
         """A view of the nodes of one type."""
         return tensor.narrow(self.dim, self.start(name, counts), counts[name])
 
@@ -63,7 +68,7 @@ class Call(NamedTuple):
 
 
 class Recorder(Observer):
-    """Keeps every call, with a copy of its outputs, since layers go on to write to them."""
+    """Keeps every call, with a copy of its outputs, since a layer may change them in place."""
 
     def __init__(self) -> None:
         self.calls: dict[Step, Call] = {}
@@ -78,18 +83,21 @@ class Recorder(Observer):
         )
 
 
-class RecordedRows(NamedTuple):
+class RecordedOutput(NamedTuple):
     """One output of a ``propagate`` call on the known graph."""
 
-    #: Its place among the call's outputs.
-    place: int
+    #: Which of the call's outputs it is.
+    position: int
     axis: NodeAxis
     by_type: dict[NodeType, Tensor]
 
 
 class RecordedStep(NamedTuple):
-    rows: list[RecordedRows]
-    #: The arguments that have an entry for each edge, and along which dimension.
+    """What is kept of one ``propagate`` call on the known graph."""
+
+    outputs: list[RecordedOutput]
+    #: The arguments that have an entry for each edge, and along which dimension. It is ``None`` if
+    #: the edges are a sparse matrix, or if both passes had equally many.
     edge_dims: dict[str, int] | None
 
 
@@ -97,23 +105,28 @@ Recording: TypeAlias = dict[Step, RecordedStep]
 
 
 def recording_of(
-    known: Recorder, counts: Counts, other: Recorder, other_counts: Counts
+    known: Recorder, counts: NodeCounts, other: Recorder, other_counts: NodeCounts
 ) -> Recording:
-    """The ``known`` graph's rows. A pass on an ``other`` graph tells the axes apart."""
+    """Split each output of the pass on the ``known`` graph by node type.
+
+    The node dimension is the one whose size follows the node counts in an ``other`` pass.
+    """
     if known.calls.keys() != other.calls.keys():
-        raise NotExactError(OTHER_CALLS)
+        raise NotExactError(CALLS_DIFFER)
     recording = {}
     for step, call in known.calls.items():
-        other_call, rows = other.calls[step], []
-        for place, (output, twin) in enumerate(zip(call.outputs, other_call.outputs, strict=False)):
-            if axis := NodeAxis.find(output.shape, counts, twin.shape, other_counts):
+        other_call, outputs = other.calls[step], []
+        pairs = zip(call.outputs, other_call.outputs, strict=False)
+        for position, (output, second_output) in enumerate(pairs):
+            if axis := NodeAxis.find(output.shape, counts, second_output.shape, other_counts):
                 by_type = {name: axis.part(output, name, counts) for name in axis.types}
-                rows.append(RecordedRows(place, axis, by_type))
-        recording[step] = RecordedStep(rows, _edge_dims(call, other_call))
+                outputs.append(RecordedOutput(position, axis, by_type))
+        recording[step] = RecordedStep(outputs, _edge_dims(call, other_call))
     return recording
 
 
 def _edge_dims(call: Call, other: Call) -> dict[str, int] | None:
+    """For each per-edge argument, the dimension whose size follows the edge count."""
     if call.num_edges is None or call.num_edges == other.num_edges:
         return None
     return {
@@ -129,11 +142,11 @@ class Replay(Observer):
 
     Args:
         recording: Those rows.
-        known_ids: For each type, the known nodes with which the subgraph begins.
-        node_type: The type of the new nodes, which follow.
+        known_ids: For each type, the whole-graph ids of the subgraph's known nodes.
+        node_type: The type of the new nodes, which come after those.
         num_new: Their number.
-        skip_from: A call with at least this many edges sends no messages to known nodes, whose
-            rows are replaced anyway. This saves most of the work if a partner is a hub.
+        min_edges_to_skip: A call with at least this many edges sends no messages to known nodes,
+            whose rows are replaced anyway. This saves most of the work if a partner is a hub.
     """
 
     def __init__(
@@ -142,9 +155,9 @@ class Replay(Observer):
         known_ids: dict[NodeType, np.ndarray],
         node_type: NodeType,
         num_new: int,
-        skip_from: float,
+        min_edges_to_skip: float,
     ) -> None:
-        self.recording, self.skip_from = recording, skip_from
+        self.recording, self.min_edges_to_skip = recording, min_edges_to_skip
         self.node_type, self.num_new = node_type, num_new
         self.known_ids = {name: torch.from_numpy(ids) for name, ids in known_ids.items()}
         self.counts = {name: len(ids) for name, ids in known_ids.items()}
@@ -153,19 +166,21 @@ class Replay(Observer):
 
     def before(self, step: Step, inputs: tuple) -> tuple | None:
         if step not in self.recording:
-            raise NotExactError(OTHER_CALLS)
-        rows, edge_dims = self.recording[step]
+            raise NotExactError(CALLS_DIFFER)
+        outputs, edge_dims = self.recording[step]
         edge_index, size, arguments = inputs
-        if not rows or edge_dims is None or edge_index.size(1) < self.skip_from:
+        if not outputs or edge_dims is None:  # Then it is unknown which messages are needed.
             return None
-        kept = self._places_of_new(edge_index[1], rows[0].axis)
+        if edge_index.size(1) < self.min_edges_to_skip:
+            return None
+        kept = self._edges_into_new_nodes(edge_index[1], outputs[0].axis)
         per_edge = {key: arguments[key].index_select(dim, kept) for key, dim in edge_dims.items()}
         return edge_index.index_select(1, kept), size, arguments | per_edge
 
     def after(self, step: Step, inputs: tuple, outputs: list[Tensor]) -> None:
         self._num_steps += 1
-        for place, axis, by_type in self.recording[step].rows:
-            output = outputs[place]
+        for position, axis, by_type in self.recording[step].outputs:
+            output = outputs[position]
             if output.size(axis.dim) != axis.size(self.counts):
                 raise NotExactError(f"{step.layer} does not return a row for each node")
             for name, recorded in by_type.items():
@@ -175,7 +190,7 @@ class Replay(Observer):
 
     def check_finished(self) -> None:
         if self._num_steps != len(self.recording):
-            raise NotExactError(OTHER_CALLS)
+            raise NotExactError(CALLS_DIFFER)
 
     def new_rows(self, tensor: Tensor, axis: NodeAxis) -> Tensor:
         """A view of the new nodes in a tensor that was computed on this subgraph."""
@@ -184,11 +199,11 @@ class Replay(Observer):
     def _first_new(self, axis: NodeAxis) -> int:
         return axis.start(self.node_type, self.counts) + len(self.known_ids[self.node_type])
 
-    def _places_of_new(self, nodes: Tensor, axis: NodeAxis) -> Tensor:
+    def _edges_into_new_nodes(self, targets: Tensor, axis: NodeAxis) -> Tensor:
         if self.node_type not in axis.types:
-            return nodes[:0]
+            return targets[:0]
         first = self._first_new(axis)
-        is_new = nodes >= first
-        if axis.types[-1] != self.node_type:
-            is_new &= nodes < first + self.num_new
+        is_new = targets >= first
+        if axis.types[-1] != self.node_type:  # Other types follow the new nodes on this axis.
+            is_new &= targets < first + self.num_new
         return is_new.nonzero().view(-1)

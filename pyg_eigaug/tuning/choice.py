@@ -61,7 +61,7 @@ def _judge(scored: list[_Scored], rule: Rule) -> Tuning:
     outcome = "The winner's gain exceeds its margin by most."
     if not best.added:
         outcome = "No candidate's edges gain more than their margin, so none are added."
-    return Tuning(best.transform, tuple(trials), f"{rule.words}\n{outcome}")
+    return Tuning(best.transform, tuple(trials), f"{rule.explanation}\n{outcome}")
 
 
 def _warn_of_equal_scores(scored: list[_Scored]) -> None:

@@ -1,4 +1,7 @@
-"""When a gain counts. The fewer the labels, the more edges help and the less can be proved."""
+"""By how much a candidate must beat adding no edges.
+
+With few labels the bar is low: edges usually help then, and no test could confirm it.
+"""
 
 import math
 from typing import NamedTuple
@@ -8,28 +11,35 @@ import numpy as np
 from pyg_eigaug.tuning.labels import Labels
 from pyg_eigaug.tuning.linear_model import Scores
 
-#: Up to these many labels per class, training and validation together, they are few and very few.
-_FEW, _VERY_FEW = 20, 5
+#: Both count training and validation labels together.
+_FEW_LABELS_PER_CLASS = 20
+_VERY_FEW_LABELS_PER_CLASS = 5
 #: A difference is noise up to this many standard errors.
-_STANDARD_ERRORS = 2
+_NOISE = 2
 #: The linear model overrates added edges, and more so with more labels. So the least gain that
-#: counts rises from the first value to the second, between these many training labels per class.
+#: counts rises linearly, from 0.005 at 20 training labels per class to 0.02 at 100.
 _LEAST_GAINS, _TRAINING_LABELS = (0.005, 0.02), (20, 100)
-#: A gain on the rare classes counts if they have this many labels together, if their AUC rises by
-#: this much beyond noise, and if accuracy falls by no more than this.
-_FEWEST_RARE_LABELS, _LEAST_AUC_GAIN, _MOST_ACCURACY_LOSS = 10, 0.02, 0.002
+#: The rare classes are judged only if they have this many labels together.
+_FEWEST_RARE_LABELS = 10
+#: Their AUC must rise by this much beyond noise,
+_LEAST_AUC_GAIN = 0.02
+#: while accuracy falls by no more than this.
+_MOST_ACCURACY_LOSS = 0.002
 
 
 class Rule(NamedTuple):
-    """What a candidate must show to win against adding nothing."""
+    """What a candidate must show to win against adding nothing.
+
+    Its gain must exceed ``errors_above_baseline * standard error + least_gain``. A negative margin
+    lets a slightly worse candidate win.
+    """
 
     #: What the scores are and when a gain counts, for the printed table.
-    words: str
-    #: The margin is this multiple of the noise, plus the least gain. Below 0 it admits a loss.
-    times_noise: float = 1.0
+    explanation: str
+    errors_above_baseline: float = _NOISE
     least_gain: float = 0.0
-    #: By how many standard errors the score must exceed that of guessing, if at all.
-    above_guessing: float | None = None
+    #: By how many standard errors the score must exceed that of guessing. ``None`` skips this test.
+    errors_above_guessing: float | None = None
     #: Whether it judges the AUC of the rare classes, in place of the score of all examples.
     on_rare_classes: bool = False
 
@@ -44,20 +54,21 @@ class Rule(NamedTuple):
         return float(scores.rare.values.mean()), margin
 
     def margin(self, scores: Scores, baseline: Scores) -> float:
-        """By how much ``scores`` must exceed ``baseline`` in the mean."""
+        """By how much ``scores`` must exceed ``baseline`` in the mean. Infinity rules it out."""
         count = len(scores.values)
         if count != len(baseline.values):
             raise ValueError(f"score= returned {len(baseline.values)} numbers, and then {count}")
         gains = scores.values - baseline.values
         if scores.is_validation is not None and scores.is_validation.sum() > 1:
-            # Training nodes sharpen the estimate, but must not outvote a clear loss on validation.
+            # The mean includes training nodes. A clear loss on validation alone is still a veto.
             on_validation = gains[scores.is_validation]
-            if on_validation.mean() < -_noise(on_validation):
+            if on_validation.mean() < -_NOISE * _standard_error(on_validation):
                 return math.inf
-        margin = self.times_noise * _noise(gains) + self.least_gain
-        if self.above_guessing is not None:
-            luck = self.above_guessing * scores.values.std() / count**0.5
-            margin = max(margin, scores.by_guessing + luck - baseline.values.mean())
+        margin = self.errors_above_baseline * _standard_error(gains) + self.least_gain
+        if self.errors_above_guessing is not None:
+            score_error = scores.values.std() / count**0.5
+            lowest_credible_score = scores.by_guessing + self.errors_above_guessing * score_error
+            margin = max(margin, lowest_credible_score - baseline.values.mean())
         return float(margin)
 
 
@@ -68,9 +79,9 @@ _NOT_YOUR_MODEL = (
 )
 _RARE_CLASSES = Rule(
     f"{_NOT_YOUR_MODEL}\nNo candidate clearly raises accuracy, so the score is the AUC of the rare "
-    "classes.\nA gain must clearly exceed its noise, beat guessing, and cost no accuracy.",
+    "classes.\nA gain must clearly exceed its noise, beat guessing, and cost next to no accuracy.",
     least_gain=_LEAST_AUC_GAIN,
-    above_guessing=3,
+    errors_above_guessing=3,
     on_rare_classes=True,
 )
 
@@ -78,27 +89,36 @@ _RARE_CLASSES = Rule(
 def rules_for(labels: Labels, has_own_relation: bool = False) -> list[Rule]:
     """The rules for the linear model's scores. The first under which a candidate wins decides.
 
-    If the new edges get a relation of their own, the user's model can learn to ignore them.
+    If the new edges get a relation of their own, the user's model can learn to ignore them. So with
+    very few labels, even a loss within noise is accepted.
     """
-    case = (
+    per_class = round(labels.per_class, 1)
+    preamble = (
         f"{_NOT_YOUR_MODEL}\n"
-        f"With {labels.per_class:,.0f} labels per class, training and validation together,\n"
+        f"With {per_class:,g} labels per class, training and validation together,\n"
     )
-    if labels.per_class <= _VERY_FEW and has_own_relation:
-        return [Rule(f"{case}a new relation wins unless it clearly loses.", times_noise=-1)]
-    if labels.per_class <= _VERY_FEW:
-        return [Rule(f"{case}any gain counts.", times_noise=0)]
-    if labels.per_class <= _FEW:
-        words = f"{case}any gain counts that beats guessing."
-        return [Rule(words, times_noise=0, above_guessing=1)]
+    if labels.per_class <= _VERY_FEW_LABELS_PER_CLASS and has_own_relation:
+        return [
+            Rule(
+                f"{preamble}a new relation wins unless it clearly loses.",
+                errors_above_baseline=-_NOISE,
+            )
+        ]
+    if labels.per_class <= _VERY_FEW_LABELS_PER_CLASS:
+        return [Rule(f"{preamble}any gain counts.", errors_above_baseline=0)]
+    if labels.per_class <= _FEW_LABELS_PER_CLASS:
+        explanation = f"{preamble}any gain counts that beats guessing."
+        return [Rule(explanation, errors_above_baseline=0, errors_above_guessing=1)]
 
     least_gain = float(np.interp(labels.training_per_class, _TRAINING_LABELS, _LEAST_GAINS))
-    words = f"{case}a gain must clearly exceed its noise, and beat guessing."
-    accuracy = Rule(words, least_gain=least_gain, above_guessing=3)
-    num_rare = np.isin(labels.classes, labels.rare_classes).sum()
-    return [accuracy, _RARE_CLASSES] if num_rare >= _FEWEST_RARE_LABELS else [accuracy]
+    explanation = f"{preamble}a gain must clearly exceed its noise, and beat guessing."
+    accuracy_rule = Rule(explanation, least_gain=least_gain, errors_above_guessing=3)
+    num_rare_labels = np.isin(labels.classes, labels.rare_classes).sum()
+    if num_rare_labels < _FEWEST_RARE_LABELS:
+        return [accuracy_rule]
+    return [accuracy_rule, _RARE_CLASSES]
 
 
-def _noise(gains: np.ndarray) -> float:
-    """How far the mean may stray by chance. A single number has no spread to go by."""
-    return _STANDARD_ERRORS * gains.std(ddof=1) / len(gains) ** 0.5 if len(gains) > 1 else 0.0
+def _standard_error(gains: np.ndarray) -> float:
+    """That of the mean, or 0 for a single value."""
+    return gains.std(ddof=1) / len(gains) ** 0.5 if len(gains) > 1 else 0.0

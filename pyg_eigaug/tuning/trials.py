@@ -45,7 +45,7 @@ def tune(
 
     Adding nothing is always a candidate. With your own ``score``, or with over 20 labels per class
     (training and validation together), it wins unless another beats it by more than noise. With
-    fewer labels, any gain counts. ``data`` is left unchanged.
+    fewer labels, a small gain is enough. ``data`` is left unchanged.
 
     >>> loners = Data(num_nodes=4)
     >>> tune(loners, score=lambda graph: graph.num_edges, candidates=[{"w": 1}])

@@ -25,9 +25,10 @@ _EQUAL_SHARE = 0.7
 def typed_cases(nodes: int, _: int) -> Iterator[Case]:
     typed, plain, x = typed_graph(nodes), clustered(synthetic_graph(nodes)), clustered_rows(1000)
     where = f"{nodes:,} nodes of three types"
-    for what, make in {"`level=16`": _level, "learning `AttachNodes`": AttachNodes}.items():
-        work, baseline = partial(make, typed, node_type="paper"), partial(make, plain)
-        yield Case(f"{what}, {where}", work, _PLAIN, baseline, compares_memory=True)
+    makers: dict[str, Callable] = {"`level=16`": _level, "learning `AttachNodes`": AttachNodes}
+    for what, make in makers.items():
+        on_typed, on_plain = partial(make, typed, node_type="paper"), partial(make, plain)
+        yield Case(f"{what}, {where}", on_typed, _PLAIN, on_plain, compares_memory=True)
 
     attach = AttachNodes(typed, node_type="paper")
     work, baseline = (one_at_a_time(each.edges, x) for each in (attach, AttachNodes(plain)))

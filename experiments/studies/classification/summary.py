@@ -33,7 +33,7 @@ def report(config: Config, table: pd.DataFrame, out: Path) -> str:
         _draw_curve(table, config.curve).savefig(out / "classification-curve.png", dpi=130)
         parts["Accuracy against w"] = "![Accuracy against w](classification-curve.png)"
 
-    details = {}
+    details: dict[str, str] = {}
     for score, nodes in _SUBSETS.items():
         details |= _by_model(config, main, score, suffix=f", {nodes}")
     added = with_changes(main[(main.added > 0) & (main.edges != _CHOSEN)], "test")

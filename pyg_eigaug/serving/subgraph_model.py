@@ -12,7 +12,7 @@ from pyg_eigaug.serving.recording import NodeAxis, Recorder, Replay, recording_o
 from pyg_eigaug.serving.stores import node_stores
 
 
-class LocalModel:
+class SubgraphModel:
     """Answers one request at a time.
 
     Args:
@@ -28,15 +28,17 @@ class LocalModel:
     ) -> None:
         self.model, self.known = model, known
         #: See ``Replay``. No message is skipped until the check has shown that to be exact.
-        self.skip_from = math.inf
+        self.min_edges_to_skip = math.inf
 
         graph, other = self._with_distinct_counts(example).graph, Recorder()
         counts = {name: store.num_nodes for name, store in node_stores(graph).items()}
         other_output = model.run(graph, other)
         self.recording = recording_of(recorded, known.counts, other, counts)
         self.output_axes: list[NodeAxis] = []
-        for tensor, twin in zip(self.outputs(output), self.outputs(other_output), strict=True):
-            axis = NodeAxis.find(tensor.shape, known.counts, twin.shape, counts)
+        for tensor, second_output in zip(
+            self.outputs(output), self.outputs(other_output), strict=True
+        ):
+            axis = NodeAxis.find(tensor.shape, known.counts, second_output.shape, counts)
             if axis is None or known.node_type not in axis.types:
                 raise NotExactError(
                     f"it returns a tensor of shape {list(tensor.shape)}, whose rows are not the "
@@ -56,7 +58,7 @@ class LocalModel:
 
     def replay(self, subgraph: Subgraph) -> Replay:
         ids, node_type = subgraph.known_ids, self.known.node_type
-        return Replay(self.recording, ids, node_type, subgraph.num_new, self.skip_from)
+        return Replay(self.recording, ids, node_type, subgraph.num_new, self.min_edges_to_skip)
 
     def outputs(self, output: Any) -> list[Tensor]:
         """The tensors in the model's output that are about the new nodes' type."""
@@ -79,13 +81,13 @@ class LocalModel:
     def _with_distinct_counts(self, request: Request) -> Subgraph:
         """A subgraph in which no two types have equally many nodes, nor as many as were known."""
         known_ids = self.known.around(request).known_ids
-        taken, extra_spare = set(self.known.counts.values()), {}
+        taken, extra_dummies = set(self.known.counts.values()), {}
         for name, ids in known_ids.items():
             count = len(ids) + (request.num_nodes if name == self.known.node_type else 0)
             extra = next(extra for extra in range(len(taken) + 1) if count + extra not in taken)
             taken.add(count + extra)
-            extra_spare[name] = extra
-        return self.known.around(request, extra_spare)
+            extra_dummies[name] = extra
+        return self.known.around(request, extra_dummies)
 
 
 def _with_tensors(output: Any, tensors: Iterator[Tensor]) -> Any:

@@ -10,21 +10,21 @@ from pyg_eigaug.method.edge_types import EdgeType
 from pyg_eigaug.serving.known import KnownGraph, NewEdges, Request
 from pyg_eigaug.serving.stores import NodeType
 
-#: How many edges of each type an ordinary trial node gets.
+#: How many edges of each type an ordinary probe node gets.
 _FEW_EDGES = 4
 #: How many values of an integer edge attribute are tried, at most.
 _MOST_CATEGORIES = 64
 
 
-class Trials(NamedTuple):
-    """One request of all trial nodes, and runs of them that share no edge with the others."""
+class Probes(NamedTuple):
+    """One request of all probe nodes, and runs of them that share no edge with the others."""
 
     request: Request
     groups: list[range]
 
 
-class TrialMaker:
-    """Trial nodes copy the attributes of known nodes, and their edges those of known edges.
+class ProbeMaker:
+    """Probe nodes copy the attributes of known nodes, and their edges those of known edges.
 
     Args:
         known: The known graph.
@@ -41,7 +41,7 @@ class TrialMaker:
         self._known, self._edge_index, self._added_edges = known, edge_index, added_edges
         self._rng = np.random.default_rng(0)
 
-    def make(self) -> Trials:
+    def make(self) -> Probes:
         """The first group is the most varied, and the last is a node without edges."""
         groups = [range(6), range(6, 7), range(7, 8), range(8, 9)]
         num_nodes, node_type = groups[-1].stop, self._known.node_type
@@ -53,7 +53,7 @@ class TrialMaker:
             for edge_type in self._known.edges
             if edge_type[2] == node_type and self._known.counts[edge_type[0]]
         }
-        return Trials(Request(num_nodes, values, edges), groups)
+        return Probes(Request(num_nodes, values, edges), groups)
 
     def _edges_of(self, edge_type: EdgeType) -> NewEdges:
         source_type, first = edge_type[0], self._known.counts[edge_type[2]]
@@ -117,7 +117,7 @@ class TrialMaker:
 
 
 def part_of(request: Request, group: range, known: KnownGraph) -> Request:
-    """The request that holds only the trial nodes of one group."""
+    """The request that holds only the probe nodes of one group."""
     first = known.counts[known.node_type]
     edges = {}
     for edge_type, new in request.edges.items():
