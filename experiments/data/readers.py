@@ -240,8 +240,8 @@ def _pickled_npz(file: str) -> Data:
                 np.lib.format.read_array_header_1_0(stream)
                 return _MatrixUnpickler(stream).load().item()
 
-        classes = np.load(archive.open("node_label.npy"))
-        return _labelled(_pairs(matrix("adj_matrix")), matrix("node_attr").toarray(), classes)
+        pairs, x = _pairs(matrix("adj_matrix")), matrix("node_attr").toarray()
+        return _labelled(pairs, x, np.load(archive.open("node_label.npy")))
 
 
 def _digits() -> Data:

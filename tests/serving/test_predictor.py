@@ -398,7 +398,7 @@ def test_bad_arguments():
         Predictor(nn.Linear(WIDTH, 3), known)
     with pytest.raises(ValueError, match="another model"):
         Predictor(model, known, call=lambda _, graph: model(graph.x, graph.edge_index))
-    with pytest.raises(TypeError, match="rebuilt, not stored"):
+    with pytest.raises(TypeError, match="cannot be pickled"):
         pickle.dumps(Predictor(model, known))
 
 
