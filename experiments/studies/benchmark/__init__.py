@@ -3,8 +3,10 @@
 import os
 import platform
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import nullcontext
 from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 from weakref import WeakKeyDictionary
 
@@ -38,6 +40,12 @@ def plan(config: Config) -> list[Row]:
 
 
 def run(config: Config, group: str) -> list[Row]:
+    """Each group gets a new process, since a used heap inflates the memory that a call takes."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(_run_group, config, group).result()
+
+
+def _run_group(config: Config, group: str) -> list[Row]:
     sizes = config.nodes, config.isolated_nodes
     source = config.compare_with
     runs_of: WeakKeyDictionary[Callable, list[Cost]] = WeakKeyDictionary()

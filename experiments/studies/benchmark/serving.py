@@ -124,6 +124,8 @@ def _cases_of(
     on_subgraph = partial(_on_k_hop_subgraph, model, known, attach)
     yield Case(name, one_node, "`edges` and `k_hop_subgraph`", one_at_a_time(on_subgraph, x))
     yield Case(name, one_node, "`edges` alone", one_at_a_time(attach.edges, x))
+    star = Data(x[:17], torch.stack([torch.arange(16), torch.full((16,), 16)]))
+    yield Case(name, one_node, "the model alone, on 17 nodes", partial(_run, model, star))
     mlp = MLP([_WIDTH] * _LAYERS + [_CLASSES], norm=None).eval().requires_grad_(False)
     yield Case(name, one_node, "an MLP of the same width", one_at_a_time(mlp, x))
     name = f"{len(x):,} nodes in one call, {where}"

@@ -10,7 +10,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from pyg_eigaug.method.embedding.points import Points
-from pyg_eigaug.method.search.scan import FEW_QUERIES, Top, scan, scan_in_parallel
+from pyg_eigaug.method.search.scan import FEW_QUERIES, SMALL_K, Top, best_of_all, scan, scan_in_parallel
 from pyg_eigaug.method.support.groups import Groups
 from pyg_eigaug.method.support.threads import for_each
 
@@ -43,13 +43,26 @@ class Cells:
 
     def search(self, queries: Points, limits: np.ndarray, k: int) -> Top:
         """As :func:`scan`, to which it leaves the queries whose cells offer too little choice."""
-        top = self._probe(queries, limits, k)
+        is_single_request = len(limits) == 1 and limits[0] == len(self._table.vectors)
+        if is_single_request and k <= SMALL_K:
+            top = self._probe_once(queries, k)
+        else:
+            top = self._probe(queries, limits, k)
         expected_choice = limits * self._probes / len(self._members)
         saw_too_few_rows = expected_choice < _LEAST_ROWS_PER_RESULT * k
         found_fewer_than_k = np.isinf(top.scores[:, -1])
         redo = np.flatnonzero(saw_too_few_rows | found_fewer_than_k)
         if len(redo):
             top.put(redo, scan_in_parallel(queries.take(redo), self._table, limits[redo], k))
+        return top
+
+    def _probe_once(self, query: Points, k: int) -> Top:
+        """What ``_probe`` gives one query that may choose any row, with all cells in one scan."""
+        cells = best_of_all(query, self._centres, self._probes).rows[0]
+        members = np.concatenate([self._members[cell] for cell in cells])
+        found = best_of_all(query, self._table.take(members), k)
+        top = Top.empty(1, k, found.scores.dtype)
+        top.put(slice(None), Top(found.scores, members[found.rows]))
         return top
 
     def _probe(self, queries: Points, limits: np.ndarray, k: int) -> Top:

@@ -16,8 +16,9 @@ FEW_QUERIES = 128
 # A thread takes at least this much work at a time.
 _PIECE_SCORES = 2**21
 _MERGED_SCORES = 2**18
-#: Up to this k, taking the maximum k times is quicker than any partial sort.
-_SMALL_K = 32
+#: Up to this k, taking the maximum k times is quicker than any partial sort. Ties then go to the
+#: earlier column.
+SMALL_K = 32
 
 
 class Top(NamedTuple):
@@ -79,6 +80,11 @@ def scan(queries: Points, table: Points, limits: np.ndarray, k: int) -> Top:
     return top
 
 
+def best_of_all(queries: Points, table: Points, k: int) -> Top:
+    """Up to k best rows for each query, in one product. It suits a small table."""
+    return Top(*_largest(queries.scores(table), k))
+
+
 def scan_in_parallel(queries: Points, table: Points, limits: np.ndarray, k: int) -> Top:
     """:func:`scan`, with the queries shared among the threads."""
     size = max(FEW_QUERIES, _PIECE_SCORES // max(1, int(limits[-1])))
@@ -98,8 +104,11 @@ def _apply_limits(scores: np.ndarray, limits: np.ndarray) -> None:
 
 def _largest(scores: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
     """The k largest of each row and their columns. It may overwrite ``scores``."""
-    k, each = min(k, scores.shape[1]), np.arange(len(scores))
-    if k > _SMALL_K:
+    k = min(k, scores.shape[1])
+    if len(scores) == 1 and k <= SMALL_K:
+        return _largest_of_one_row(scores[0], k)
+    each = np.arange(len(scores))
+    if k > SMALL_K:
         columns = scores.argpartition(-k, axis=1)[:, -k:]
         by_score = (-scores[each[:, None], columns]).argsort(axis=1)
         columns = columns[each[:, None], by_score]
@@ -110,3 +119,11 @@ def _largest(scores: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
         values[:, place] = scores[each, column]
         scores[each, column] = -np.inf
     return values, columns
+
+
+def _largest_of_one_row(scores: np.ndarray, k: int) -> tuple[np.ndarray, np.ndarray]:
+    """As taking the maximum k times, with ties to the earlier column, but in a few NumPy calls."""
+    is_beaten = scores < np.partition(scores, -k)[-k]
+    contenders = np.flatnonzero(~is_beaten)
+    columns = contenders[(-scores[contenders]).argsort(kind="stable")[:k]]
+    return scores[None, columns], columns[None]

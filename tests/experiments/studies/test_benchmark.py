@@ -30,8 +30,7 @@ def test_peak_memory_sees_a_freed_array():
     )
 
 
-def test_the_study_from_end_to_end(tmp_path, monkeypatch):
-    monkeypatch.setattr(measure, "_LEAST_SECONDS", 1e-3)
+def test_the_study_from_end_to_end(tmp_path):
     sizes = {"nodes": 50_000, "isolated_nodes": 300, "repeats": 1}
     config = parse_config({"study": "benchmark", "groups": ["isolated", "refusals"], **sizes})
     text = run_study(config, tmp_path)
@@ -69,9 +68,8 @@ def tiny(**more):
     return parse_config({"study": "benchmark", "groups": ["isolated"], **sizes, **more})
 
 
-def test_another_checkout_runs_its_own_code_for_the_cases_that_it_has(tmp_path, monkeypatch):
+def test_another_checkout_runs_its_own_code_for_the_cases_that_it_has(tmp_path):
     """Its only case sleeps, and prints."""
-    monkeypatch.setattr(measure, "_LEAST_SECONDS", 1e-3)
     other = tmp_path / "other"
     for package in "pyg_eigaug", "experiments", "experiments/studies/benchmark":
         (other / package).mkdir(parents=True, exist_ok=True)

@@ -37,3 +37,13 @@ def test_many_equal_rows_fill_no_large_cell_and_are_still_found(k, monkeypatch):
     assert len({*zeros}) == len({*ones}) == k
     assert (x[zeros] == 0).all()
     assert (x[ones] == 1).all()
+
+
+@pytest.mark.parametrize("k", [1, 16, 32, 33, 400])
+@pytest.mark.parametrize("max_exact_pairs", [0, nearest.MAX_EXACT_PAIRS])
+def test_a_single_query_breaks_ties_as_a_batch_does(k, max_exact_pairs, monkeypatch):
+    monkeypatch.setattr(nearest, "MAX_EXACT_PAIRS", max_exact_pairs)
+    lattice = np.random.default_rng(0).integers(6, size=(5050, 4)).astype(float)
+    index, queries = Index.of(Points.by_distance(lattice[50:])), lattice[:50]
+    one_by_one = [index.nearest(query[None], k)[0] for query in queries]
+    assert np.array_equal(one_by_one, index.nearest(queries, k))
