@@ -23,8 +23,8 @@ from pyg_eigaug.pyg.known import learn_from
 from pyg_eigaug.pyg.naming import changed_arguments, defaults_of, register
 from pyg_eigaug.pyg.requests import LaterGraph, read_new_rows, read_own_edges
 
-#: The arguments that decide what is learnt, and so cannot be set afterwards.
-_LEARNT_WITH = ("attr", "metric", "partners", "node_type")
+#: The constructor indexes the known nodes by these arguments, so they cannot be set afterwards.
+_FIXED_ARGUMENTS = ("attr", "metric", "partners", "node_type")
 
 
 class AttachNodes(T.BaseTransform):
@@ -36,7 +36,7 @@ class AttachNodes(T.BaseTransform):
     known nodes, and on no other new node.
 
     In the graph that is passed, the known nodes keep their order, and either come first or lie
-    outside a boolean :obj:`new_mask`. New edges are marked in :obj:`edge_is_added`.
+    outside a boolean :obj:`new_mask`. Added edges are marked in :obj:`edge_is_added`.
 
     >>> known = Data(x=torch.tensor([[0.0], [1.0], [5.0], [6.0]]))
     >>> attach = AttachNodes(known, level=2, metric="euclidean")
@@ -45,15 +45,15 @@ class AttachNodes(T.BaseTransform):
             [4, 4]])
 
     Args:
-        known (Data or HeteroData): The graph that the model was trained on. Its labels are not
-            read, and nor are the edges that are marked as added.
+        known (Data or HeteroData): The graph that new nodes attach to, usually the training graph.
+            Its labels are not read, and nor are the edges that are marked as added.
         level (int): Each new node is topped up to this many edges from known nodes, in each
             relation. (default: :obj:`16`)
         attr (str): The node attribute that is compared. (default: :obj:`"x"`)
         metric (str): What similar means, as in :class:`EigenElevation`. (default: :obj:`"auto"`)
-        added_weight (float, optional): The weight of the new edges. A graph without
+        added_weight (float, optional): The weight of the added edges. A graph without
             :obj:`edge_weight` gets one, with ones for its old edges. (default: :obj:`None`)
-        fill_value (float or dict, optional): The new edges' attributes, as in
+        fill_value (float or dict, optional): The added edges' attributes, as in
             :class:`EigenElevation`. (default: :obj:`None`)
         partners (str): :obj:`"similar"` for the most similar known nodes themselves, or
             :obj:`"borrowed"` for the neighbours that those nodes have. Borrowing suits graphs
@@ -101,7 +101,7 @@ class AttachNodes(T.BaseTransform):
 
     @entry_point
     def edges(self, x: Any, edge_index: Tensor | Mapping[Any, Tensor] | None = None) -> Any:
-        """The new edges alone, ``[2, K]``, for serving with no graph at hand.
+        """The added edges alone, ``[2, K]``, for serving with no graph at hand.
 
         With a ``node_type``, it takes and returns dicts by edge type. Several threads may call
         this at once.
@@ -128,11 +128,10 @@ class AttachNodes(T.BaseTransform):
         self.added_weight, self.fill_value = fills.added_weight, fills.fill_value
 
     def __setattr__(self, name: str, value: Any) -> None:
-        is_fixed = name in _LEARNT_WITH and "_known" in vars(self)
+        is_fixed = name in _FIXED_ARGUMENTS and "_known" in vars(self)
         if is_fixed and value != getattr(self, name):
             raise AttributeError(
-                f"{name} cannot change once an AttachNodes has learnt; "
-                f"make a new one with {name}={value!r}"
+                f"{name} is fixed when an AttachNodes is made; make a new one with {name}={value!r}"
             )
         super().__setattr__(name, value)
 
@@ -153,7 +152,7 @@ class AttachNodes(T.BaseTransform):
 
     def __repr__(self) -> str:
         digest = self._fingerprint.whole
-        for senders in self._known.to_borrow_from:  # For these, direction matters too.
+        for senders in self._known.to_borrow_from:  # Borrowing also reads the edges' direction.
             digest = checksum(senders.starts, senders.shuffled_ids, start=digest)
         known = f"'{self._fingerprint.num_nodes} nodes, {digest:08x}'"
         return f"{type(self).__name__}({', '.join([known, *changed_arguments(self, _DEFAULTS)])})"
@@ -168,8 +167,8 @@ def copy_with(
         attach: What is copied. It is left as it is.
         learnt_by: The copy takes what this one has learnt, with its ``attr``, ``metric`` and
             ``node_type``. By default that is ``attach``.
-        settings: ``level``, ``added_weight``, ``fill_value`` or ``partners``. Borrowed partners
-            need ``learnt_by`` to have them, while similar ones can be had from either kind.
+        settings: ``level``, ``added_weight``, ``fill_value`` or ``partners``. For
+            ``partners="borrowed"``, ``learnt_by`` must have been made with that too.
     """
     source = attach if learnt_by is None else learnt_by
     partners = settings.pop("partners", attach.partners)

@@ -15,7 +15,7 @@ SPLITS = {
     "2_per_class": "2 labels per class",
     "5_per_class": "5 labels per class",
     "10_per_class": "10 labels per class",
-    "5_and_5": "5 + 5 labels per class",
+    "5_and_5": "5 training and 5 validation labels per class",
     "per_class": "20 labels per class",
     "half": "half of the nodes labelled",
     "thirds": "a third of the nodes labelled",

@@ -20,10 +20,11 @@ from pyg_eigaug.serving.recording import CALLS_DIFFER, NodeAxis, Replay
 from pyg_eigaug.serving.stores import NodeType, edge_stores, node_stores
 from pyg_eigaug.serving.subgraph_model import SubgraphModel
 
-#: The new nodes' rows, each with what an error calls its origin, in the order of a forward pass.
+#: Pairs of a label for error messages and the new nodes' rows, in the order of a forward pass.
 Rows: TypeAlias = list[tuple[str, Tensor]]
 
-#: NaN shows even the faintest influence, and the others show one that ignores NaN.
+#: Written into a dummy node. NaN spreads through any arithmetic, and the large values catch
+#: operations that ignore NaN.
 _DISTURBANCES = (math.nan, 1e4, -1e4)
 #: Rows may differ by a dtype's epsilon to this power, times their size: 7e-5 in single precision.
 _TOLERANCE_POWER = 0.6
@@ -60,7 +61,7 @@ def _skip_messages_if_exact(served: SubgraphModel, probes: Probes, expected: Row
 
 @contextmanager
 def explaining_failures() -> Iterator[None]:
-    """For passes of a model that has run on the known graph."""
+    """Turn a failure on a subgraph into a ``NotExactError``, as the known graph gave none."""
     try:
         yield
     except (NotExactError, MemoryError):
@@ -74,9 +75,9 @@ def explaining_failures() -> Iterator[None]:
 
 def _check_repeatable(served: SubgraphModel, request: Request) -> None:
     first, second = (_on_subgraph(served, served.known.around(request)) for _ in range(2))
-    if origin := _first_difference(second, first):
+    if label := _first_difference(second, first):
         raise NotExactError(
-            f"two runs on one graph differ in {origin}. It may keep state, or be random in eval "
+            f"two runs on one graph differ in {label}. It may keep state, or be random in eval "
             "mode, as F.dropout is without training=self.training, or if to_hetero traced it "
             "in training mode"
         )
@@ -96,9 +97,9 @@ def _check_reads_only_neighbours(served: SubgraphModel, request: Request) -> Non
         with suppress(Exception):
             disturbed.append(_on_subgraph(served, served.known.around(request), dummy_value=value))
         for rows in disturbed:
-            if origin := _first_difference(rows, undisturbed):
+            if label := _first_difference(rows, undisturbed):
                 raise NotExactError(
-                    f"{origin} depends on more than a node's incoming messages. The likely cause "
+                    f"{label} depends on more than a node's incoming messages. The likely cause "
                     "is a norm, a pooling or an attention over the whole graph, as in "
                     "LayerNorm(mode='graph'), GraphNorm, InstanceNorm and HANConv, or neighbours "
                     f"that are summed outside MessagePassing.propagate. {_EMBEDDING_ADVICE}"
@@ -108,9 +109,9 @@ def _check_reads_only_neighbours(served: SubgraphModel, request: Request) -> Non
 def _check_equal(served: SubgraphModel, probes: Probes, expected: Rows) -> None:
     for group in [range(probes.request.num_nodes), *probes.groups]:
         subgraph = served.known.around(part_of(probes.request, group, served.known))
-        if origin := _first_difference(_on_subgraph(served, subgraph), expected, group):
+        if label := _first_difference(_on_subgraph(served, subgraph), expected, group):
             raise NotExactError(
-                f"{origin} differs between a probe node's neighbourhood and the whole graph. The "
+                f"{label} differs between a small test subgraph and the whole graph. The "
                 "model may read the whole graph's size or statistics, the nodes' numbers or "
                 "outgoing degrees; pad to the largest degree, as aggr='lstm' does; or cache, merge "
                 f"or make edges of its own. {_EMBEDDING_ADVICE}"
@@ -118,20 +119,20 @@ def _check_equal(served: SubgraphModel, probes: Probes, expected: Rows) -> None:
 
 
 def _check_ignores_numbering(served: SubgraphModel, request: Request) -> None:
-    """A node's number differs from request to request, and so does which type has most nodes."""
+    """Refuse a model whose output changes when padding shifts the nodes' indices."""
     subgraph = served.known.around(request)
     expected = _on_subgraph(served, subgraph)
     for name in served.known.counts:
         renumbered = served.known.around(request, extra_dummies={name: subgraph.graph.num_nodes})
-        if origin := _first_difference(_on_subgraph(served, renumbered), expected):
+        if label := _first_difference(_on_subgraph(served, renumbered), expected):
             raise NotExactError(
-                f"{origin} depends on the nodes' numbers or their count, as when a layer adds "
+                f"{label} depends on the nodes' numbers or their count, as when a layer adds "
                 f"self-loops between two node types. {_EMBEDDING_ADVICE}"
             )
 
 
 def _disturbed(served: SubgraphModel, request: Request, value: float) -> Subgraph:
-    """The request's subgraph, with ``value`` in the attributes of the dummy nodes and edges."""
+    """The request's subgraph, with ``value`` in the attributes of the first dummy node and edge."""
     known, subgraph = served.known, served.known.around(request)
     tensors = []
     for name, store in node_stores(subgraph.graph).items():
@@ -146,10 +147,10 @@ def _disturbed(served: SubgraphModel, request: Request, value: float) -> Subgrap
 
 
 class _WatchedReplay(Observer):
-    """Keeps the new nodes' rows, and overwrites the dummy nodes' if ``dummy_value`` is a number."""
+    """Keeps the new nodes' rows. A ``dummy_value`` is written into the first dummy node's."""
 
     def __init__(self, replay: Replay, dummy_value: float | None) -> None:
-        self._replay, self._spare_rows = replay, dummy_value
+        self._replay, self._dummy_value = replay, dummy_value
         self.rows: dict[Step, Rows] = {}
 
     def before(self, step: Step, inputs: tuple) -> tuple | None:
@@ -164,10 +165,10 @@ class _WatchedReplay(Observer):
             if replay.node_type in axis.types:
                 new_rows = _rows_first(replay.new_rows(output, axis), axis)
                 self.rows[step].append((f"the output of {step.layer}", new_rows))
-            if self._spare_rows is not None and output.is_floating_point():
+            if self._dummy_value is not None and output.is_floating_point():
                 for name in axis.types:
                     nodes = axis.part(output, name, replay.counts)
-                    nodes.movedim(axis.dim, 0)[:1] = self._spare_rows
+                    nodes.movedim(axis.dim, 0)[:1] = self._dummy_value
 
 
 def _on_subgraph(
@@ -196,21 +197,21 @@ class _WholeGraphWatcher(Observer):
     def after(self, step: Step, inputs: tuple, outputs: list[Tensor]) -> None:
         if step not in self._served.recording:
             raise NotExactError(CALLS_DIFFER)
-        origin, self.rows[step] = f"the output of {step.layer}", []
+        label, self.rows[step] = f"the output of {step.layer}", []
         for position, axis, by_type in self._served.recording[step].outputs:
             for name, recorded in by_type.items():
                 now = self._of_partners(
                     axis.part(outputs[position], name, self._counts), name, axis
                 )
                 before = self._of_partners(recorded, name, axis)
-                if _first_difference([(origin, now)], [(origin, before)]):
+                if _first_difference([(label, now)], [(label, before)]):
                     raise NotExactError(
-                        f"new nodes change {origin} for known nodes. A layer may send messages "
+                        f"new nodes change {label} for known nodes. A layer may send messages "
                         "against the edges or read outgoing degrees, as DirGNNConv and ChebConv "
                         "do, or read the whole graph"
                     )
             if self._served.known.node_type in axis.types:
-                self.rows[step].append((origin, self.new_rows(outputs[position], axis)))
+                self.rows[step].append((label, self.new_rows(outputs[position], axis)))
 
     def new_rows(self, tensor: Tensor, axis: NodeAxis) -> Tensor:
         node_type = self._served.known.node_type
@@ -246,19 +247,19 @@ def _first_difference(actual: Rows, expected: Rows, group: range | None = None) 
     floats = [rows.dtype for _, rows in expected if rows.is_floating_point()]
     epsilon = max((torch.finfo(dtype).eps for dtype in floats), default=0.0)
     nodes: Any = slice(None) if group is None else slice(group.start, group.stop)
-    for (origin, rows), (_, reference) in zip(actual, expected, strict=True):
+    for (label, rows), (_, reference) in zip(actual, expected, strict=True):
         if rows.shape != reference[nodes].shape:
-            return origin
+            return label
         is_same = (rows == reference[nodes]) | (rows.isnan() & reference[nodes].isnan())
         if reference.is_floating_point() and reference.numel():
             allowed = epsilon**_TOLERANCE_POWER * _row_sizes(reference)
             is_same |= (rows.double() - reference[nodes].double()).abs() <= allowed[nodes]
         if not is_same.all():
-            return origin
+            return label
     return None
 
 
 def _row_sizes(rows: Tensor) -> Tensor:
-    """Each row's largest value. A row near zero by cancellation counts as one of median size."""
+    """Each row's largest absolute value, but at least the median, so tiny rows get a tolerance."""
     sizes = rows.double().nan_to_num(0, 0, 0).abs().amax(dim=1, keepdim=True)
     return sizes.clamp(min=sizes.median())

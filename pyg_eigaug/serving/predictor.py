@@ -27,9 +27,9 @@ class Predictor:
     r"""Gives a trained model's output for new nodes, without running it on the whole graph.
 
     The output equals the model's, in eval mode, on the known graph with the new nodes attached, up
-    to rounding. Edges run from known nodes to new ones, so a layer's output for a known node never
-    changes. Those outputs are recorded once, and a request runs the model only on the new nodes
-    and on those that send them an edge.
+    to rounding. Edges run from known nodes to new ones, so if the layers read only incoming edges,
+    their outputs for known nodes never change. The constructor checks that, and records those
+    outputs. A request runs the model only on the new nodes and on those that send them an edge.
 
     The predictor keeps its own copies of the model and the graph. Several threads may call it.
 
@@ -136,8 +136,9 @@ def _record(model: ModelCopy, graph: AnyGraph) -> tuple[AnyGraph, Recorder, Any]
         raise
     except Exception as error:
         raise ValueError(
-            f"the model fails on the known graph ({type(error).__name__}: {error}). Say how it "
-            "is called, as in call=lambda model, graph: model(graph.x, graph.edge_index)"
+            f"the model fails on the known graph ({type(error).__name__}: {error}). If it takes "
+            "other arguments, say how it is called, as in "
+            "call=lambda model, graph: model(graph.x, graph.edge_index, graph.edge_attr)"
         ) from error
     if model.count_lazy_parameters() < num_lazy:
         raise ValueError(

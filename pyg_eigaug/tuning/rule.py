@@ -1,6 +1,6 @@
 """By how much a candidate must beat adding no edges.
 
-With few labels the bar is low: edges usually help then, and no test could confirm it.
+With few labels the margin is small: edges usually help then, and no test could prove it.
 """
 
 import math
@@ -11,11 +11,11 @@ import numpy as np
 from pyg_eigaug.tuning.labels import Labels
 from pyg_eigaug.tuning.linear_model import Scores
 
-#: Both count training and validation labels together.
+#: These two limits count training and validation labels together.
 _FEW_LABELS_PER_CLASS = 20
 _VERY_FEW_LABELS_PER_CLASS = 5
-#: A difference is noise up to this many standard errors.
-_NOISE = 2
+#: A difference is noise up to this z-score, that is, this many standard errors.
+_Z = 2
 #: The linear model overrates added edges, and more so with more labels. So the least gain that
 #: counts rises linearly, from 0.005 at 20 training labels per class to 0.02 at 100.
 _LEAST_GAINS, _TRAINING_LABELS = (0.005, 0.02), (20, 100)
@@ -30,16 +30,16 @@ _MOST_ACCURACY_LOSS = 0.002
 class Rule(NamedTuple):
     """What a candidate must show to win against adding nothing.
 
-    Its gain must exceed ``errors_above_baseline * standard error + least_gain``. A negative margin
-    lets a slightly worse candidate win.
+    Its gain must exceed ``z_above_baseline * standard error + least_gain``. A negative margin lets
+    a slightly worse candidate win.
     """
 
     #: What the scores are and when a gain counts, for the printed table.
     explanation: str
-    errors_above_baseline: float = _NOISE
+    z_above_baseline: float = _Z
     least_gain: float = 0.0
     #: By how many standard errors the score must exceed that of guessing. ``None`` skips this test.
-    errors_above_guessing: float | None = None
+    z_above_guessing: float | None = None
     #: Whether it judges the AUC of the rare classes, in place of the score of all examples.
     on_rare_classes: bool = False
 
@@ -62,17 +62,20 @@ class Rule(NamedTuple):
         if scores.is_validation is not None and scores.is_validation.sum() > 1:
             # The mean includes training nodes. A clear loss on validation alone is still a veto.
             on_validation = gains[scores.is_validation]
-            if on_validation.mean() < -_NOISE * _standard_error(on_validation):
+            if on_validation.mean() < -_Z * _standard_error(on_validation):
                 return math.inf
-        margin = self.errors_above_baseline * _standard_error(gains) + self.least_gain
-        if self.errors_above_guessing is not None:
+        margin = self.z_above_baseline * _standard_error(gains) + self.least_gain
+        if self.z_above_guessing is not None:
             score_error = scores.values.std() / count**0.5
-            lowest_credible_score = scores.by_guessing + self.errors_above_guessing * score_error
+            lowest_credible_score = scores.by_guessing + self.z_above_guessing * score_error
             margin = max(margin, lowest_credible_score - baseline.values.mean())
         return float(margin)
 
 
-USERS_SCORE = Rule("With your own score, a gain must exceed any noise that its values show.")
+USERS_SCORE = Rule(
+    "With your own score, a gain must exceed two standard errors.\n"
+    "If the score is a single number, the highest wins."
+)
 
 _NOT_YOUR_MODEL = (
     "Scores and gains are those of tune's own linear model. Your model may gain much less."
@@ -81,7 +84,7 @@ _RARE_CLASSES = Rule(
     f"{_NOT_YOUR_MODEL}\nNo candidate clearly raises accuracy, so the score is the AUC of the rare "
     "classes.\nA gain must clearly exceed its noise, beat guessing, and cost next to no accuracy.",
     least_gain=_LEAST_AUC_GAIN,
-    errors_above_guessing=3,
+    z_above_guessing=3,
     on_rare_classes=True,
 )
 
@@ -101,18 +104,19 @@ def rules_for(labels: Labels, has_own_relation: bool = False) -> list[Rule]:
         return [
             Rule(
                 f"{preamble}a new relation wins unless it clearly loses.",
-                errors_above_baseline=-_NOISE,
+                z_above_baseline=-_Z,
             )
         ]
     if labels.per_class <= _VERY_FEW_LABELS_PER_CLASS:
-        return [Rule(f"{preamble}any gain counts.", errors_above_baseline=0)]
+        explanation = f"{preamble}any gain counts, unless the validation nodes clearly lose."
+        return [Rule(explanation, z_above_baseline=0)]
     if labels.per_class <= _FEW_LABELS_PER_CLASS:
-        explanation = f"{preamble}any gain counts that beats guessing."
-        return [Rule(explanation, errors_above_baseline=0, errors_above_guessing=1)]
+        explanation = f"{preamble}any gain counts, if the score is better than guessing."
+        return [Rule(explanation, z_above_baseline=0, z_above_guessing=1)]
 
     least_gain = float(np.interp(labels.training_per_class, _TRAINING_LABELS, _LEAST_GAINS))
     explanation = f"{preamble}a gain must clearly exceed its noise, and beat guessing."
-    accuracy_rule = Rule(explanation, least_gain=least_gain, errors_above_guessing=3)
+    accuracy_rule = Rule(explanation, least_gain=least_gain, z_above_guessing=3)
     num_rare_labels = np.isin(labels.classes, labels.rare_classes).sum()
     if num_rare_labels < _FEWEST_RARE_LABELS:
         return [accuracy_rule]

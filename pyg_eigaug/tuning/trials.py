@@ -52,7 +52,8 @@ def tune(
       setting                    added      score       gain     margin
       EigenElevation(w=0.0)          0     0.0000    +0.0000     0.0000
     * EigenElevation(w=1.0)          3     6.0000    +6.0000     0.0000
-    With your own score, a gain must exceed any noise that its values show.
+    With your own score, a gain must exceed two standard errors.
+    If the score is a single number, the highest wins.
     The winner's gain exceeds its margin by most.
 
     Args:

@@ -4,7 +4,7 @@ from itertools import filterfalse
 
 import numpy as np
 
-from pyg_eigaug.command.networks.end_columns import Ends
+from pyg_eigaug.command.networks.end_columns import EndIndices
 from pyg_eigaug.command.tables.messages import excerpt, note
 from pyg_eigaug.command.tables.numbers import as_whole_number, is_number, is_zero
 from pyg_eigaug.command.tables.table import TOP, Table
@@ -13,7 +13,7 @@ from pyg_eigaug.command.tables.vocabulary import ITEM, PERSON, WEIGHT, title_mat
 _NO_NAME = ["NA", "N/A", "NaN", "nan", "NULL", "null", "None", r"\N", "-", "?"]
 
 
-def are_two_sides(table: Table, ends: Ends) -> bool:
+def are_two_sides(table: Table, ends: EndIndices) -> bool:
     """Tell whether the header says that user 1 is not item 1, and note any sign of it."""
     first, second = map(table.title, ends)
     has_one_item = title_matches(first, ITEM) != title_matches(second, ITEM)
@@ -35,7 +35,7 @@ def are_two_sides(table: Table, ends: Ends) -> bool:
     return are_two
 
 
-def _are_numbered_apart(table: Table, ends: Ends) -> bool:
+def _are_numbered_apart(table: Table, ends: EndIndices) -> bool:
     """Tell whether each end counts from 0 or 1 with no gap, as users and the items they rate do."""
     smaller, larger = sorted((set(table.distinct(end)) - {"0"} for end in ends), key=len)
     if len(smaller) <= TOP or len(smaller) >= 0.9 * len(larger):
@@ -43,7 +43,7 @@ def _are_numbered_apart(table: Table, ends: Ends) -> bool:
     return all(str(n + 1) in side for side in (smaller, larger) for n in range(len(side)))
 
 
-def note_odd_names(table: Table, ends: Ends, names: list[str]) -> None:
+def note_odd_names(table: Table, ends: EndIndices, names: list[str]) -> None:
     """Point out a name that may be no node, or a second spelling of one."""
 
     def rows_with(name: str) -> np.ndarray:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from pyg_eigaug.command.networks import doubts
 from pyg_eigaug.command.networks.edge_header import edge_rows
-from pyg_eigaug.command.networks.end_columns import Ends, find_ends
+from pyg_eigaug.command.networks.end_columns import EndIndices, find_ends
 from pyg_eigaug.command.networks.matrices import refuse_matrices
 from pyg_eigaug.command.networks.network import Network, one_sided, two_sided
 from pyg_eigaug.command.tables.hints import Hints
@@ -49,7 +49,7 @@ def read_edge_list(table: Table, hints: Hints) -> Network:
     )
 
 
-def _other_columns(table: Table, ends: Ends) -> list[tuple[str, list[str]]]:
+def _other_columns(table: Table, ends: EndIndices) -> list[tuple[str, list[str]]]:
     """Return the title and the cells of each column that is no end and is not blank."""
     return [
         (table.title(column) or f"column{column + table.first_column}", table.cells(column))
@@ -58,7 +58,7 @@ def _other_columns(table: Table, ends: Ends) -> list[tuple[str, list[str]]]:
     ]
 
 
-def _choose_ends(table: Table, columns: Sequence[str]) -> tuple[Ends, str]:
+def _choose_ends(table: Table, columns: Sequence[str]) -> tuple[EndIndices, str]:
     if picked := table.pick("--columns", columns):
         if len(picked) != 2:
             raise FileError(table.path, None, "--columns needs two different columns, as in 2,3")
@@ -75,7 +75,7 @@ def _is_from_cytoscape(table: Table) -> bool:
     return f" ({row.get('interaction')}) " in row.get("name", "") + row.get("shared name", "")
 
 
-def _check_rows(table: Table, ends: Ends) -> None:
+def _check_rows(table: Table, ends: EndIndices) -> None:
     """Refuse a row that lacks an end or whose cells may have slipped, and ends in brackets."""
     advice = ""
     if not table.codes[:, 1:].any():

@@ -1,7 +1,7 @@
 """The ends of an edge list: the columns that its header names, or the first two after an index.
 
-The *ends* are an edge's source and target. Two other columns are never chosen only because they
-hold the same node names. That gives a note, or an error, which suggests ``--columns``.
+The *ends* are an edge's source and target. If two other columns share node names, they are not
+chosen for that. A note or an error suggests them for ``--columns``.
 """
 
 from itertools import combinations
@@ -24,26 +24,26 @@ from pyg_eigaug.command.tables.messages import FileError, note
 from pyg_eigaug.command.tables.table import Table
 from pyg_eigaug.command.tables.vocabulary import holds_row_numbers, named_ends, paired_columns
 
-Ends = tuple[int, int]
+EndIndices = tuple[int, int]
 
 
 class _Choice(NamedTuple):
     """Two columns for the ends.
 
     Attributes:
-        reason: Why, if they are neither source and target nor the first two.
+        reason: Why they were chosen. It is empty for the obvious choice.
         alternative: Two other columns that may be the ends. A note offers them.
-        objection: Why the alternative is so likely that the file is refused instead.
+        error_cause: If set, the command stops with this cause, and offers both pairs.
     """
 
     ends: Pair
     reason: str = ""
     alternative: Pair | None = None
-    objection: str = ""
+    error_cause: str = ""
 
 
-def find_ends(table: Table) -> tuple[Ends, str]:
-    """Return the ends, and the reason if they are neither source and target nor the first two."""
+def find_ends(table: Table) -> tuple[EndIndices, str]:
+    """Return the ends, and why they were chosen unless that is obvious."""
     named = named_ends(table.titles)
     width = min(table.width, table.codes.shape[1], vocabulary.MAX_COLUMNS)
     if named:
@@ -57,16 +57,16 @@ def find_ends(table: Table) -> tuple[Ends, str]:
     columns = [ListColumn(table, index) for index in range(width)]
     after_index = columns[1:] if _has_index(table, *columns[:3]) else columns
     if named:
-        choice = _choose_named(table, columns[named[0]], columns[named[1]], after_index)
+        choice = _choose_source_and_target(table, columns[named[0]], columns[named[1]], after_index)
     else:
         pairs = [(columns[a], columns[b]) for a, b in paired_columns(table.titles[:width])]
-        choice = _choose_unnamed(table, pairs, after_index)
+        choice = _choose_by_other_signs(table, pairs, after_index)
         choice = _check_for_records(table, choice, after_index)
     _report_alternative(table, choice)
     return _indices(choice.ends), choice.reason
 
 
-def _indices(pair: Pair) -> Ends:
+def _indices(pair: Pair) -> EndIndices:
     return pair[0].index, pair[1].index
 
 
@@ -75,11 +75,11 @@ def _check_for_records(table: Table, choice: _Choice, columns: list[ListColumn])
     other = find_other_ends(table, choice.ends, columns)
     if not other:
         return choice
-    objection = choice.objection
-    if other.are_likelier and not objection:
+    error_cause = choice.error_cause
+    if other.are_likelier and not error_cause:
         likelier, chosen = (table.describe_pair(*_indices(p)) for p in (other.columns, choice.ends))
-        objection = f"{likelier} look more like nodes than {chosen}"
-    return choice._replace(alternative=other.columns, objection=objection)
+        error_cause = f"{likelier} look more like nodes than {chosen}"
+    return choice._replace(alternative=other.columns, error_cause=error_cause)
 
 
 def _report_alternative(table: Table, choice: _Choice) -> None:
@@ -87,9 +87,9 @@ def _report_alternative(table: Table, choice: _Choice) -> None:
         return
     ends = _indices(choice.ends)
     flag = f"--columns {table.flag_value(*_indices(choice.alternative))}"
-    if choice.objection:
+    if choice.error_cause:
         advice = f"pass {flag}, or --columns {table.flag_value(*ends)}"
-        cause = f"cannot tell the ends, since {choice.objection}"
+        cause = f"cannot tell the ends, since {choice.error_cause}"
         raise FileError(table.path, None, f"{cause}; {advice}")
     guess = f"took {table.describe_pair(*ends)} for the ends"
     note(table.path, None, f"{guess}; {flag} picks others that may hold nodes")
@@ -104,7 +104,7 @@ def _has_index(table: Table, first: ListColumn, second: ListColumn, third: ListC
     return holds_row_numbers(table, 0) and not are_paired and not leaves_one_end
 
 
-def _choose_named(
+def _choose_source_and_target(
     table: Table, source: ListColumn, target: ListColumn, columns: list[ListColumn]
 ) -> _Choice:
     """Take the columns called source and target, unless they are a span of time."""
@@ -123,7 +123,7 @@ def _choose_named(
     return _Choice((source, target))
 
 
-def _choose_unnamed(table: Table, pairs: list[Pair], columns: list[ListColumn]) -> _Choice:
+def _choose_by_other_signs(table: Table, pairs: list[Pair], columns: list[ListColumn]) -> _Choice:
     """Take one of the ``pairs`` of titles, like node1 and node2, or else the first two columns."""
     first, second = columns[:2]
     later = [column for column in columns[2:] if column.may_hold_nodes]
@@ -140,7 +140,8 @@ def _choose_unnamed(table: Table, pairs: list[Pair], columns: list[ListColumn]) 
             return _Choice((a, b), "their titles are a pair", alternative)
 
     third = later[0]
-    if second.non_node_kind == "relations" and (first.is_numeric or not third.is_numeric):
+    third_is_no_weight = first.is_numeric or not third.is_numeric
+    if second.non_node_kind == "relations" and third_is_no_weight:
         return _Choice((first, third), f"column {table.describe(second.index)} holds relations")
     return _choose_first_two(table, pairs, first, second, later)
 
@@ -155,31 +156,42 @@ def _is_type_of(table: Table, first: ListColumn, second: ListColumn) -> bool:
 
 def _pair_holds_ends(a: ListColumn, b: ListColumn, first: ListColumn, second: ListColumn) -> bool:
     """Tell whether ``a`` and ``b``, whose titles are a pair, are ends and not attributes."""
-    starts_early = a in (first, second)
-    names_a_party = a.is_titled(vocabulary.PARTY)
+    if a in (first, second):
+        return _early_pair_holds_ends(a, b, first, second)
+    return not _clearly_hold_nodes(first, second, a) and _late_pair_holds_ends(a, b, first, second)
+
+
+def _early_pair_holds_ends(
+    a: ListColumn, b: ListColumn, first: ListColumn, second: ListColumn
+) -> bool:
+    """True for ``id,u,v`` and ``name1,type1,name2``, but not for ``pupil,friend1,friend2``."""
+    has_unlikely_end = first.is_unlikely_end or second.is_unlikely_end
+    if has_unlikely_end or a.is_titled(vocabulary.PARTY) or first.counts_rows:
+        return True
+    first_two_share_few_names = first.overlap(second) < MANY
+    return first_two_share_few_names and (a is first or a.overlap(b) > 0)
+
+
+def _late_pair_holds_ends(
+    a: ListColumn, b: ListColumn, first: ListColumn, second: ListColumn
+) -> bool:
+    """True for ``id,type,node1,node2``, not for ``id,parent,x,y`` or ``gene,type,start,end``."""
+    has_node_title = a.is_titled(vocabulary.PARTY)
     share_names = a.overlap(b) > 0
-    if not starts_early and _clearly_hold_nodes(first, second, a):
-        return False
     if first.is_unlikely_end or second.is_unlikely_end:
-        return starts_early or names_a_party or share_names
+        return has_node_title or share_names
 
-    first_two_differ = first.overlap(second) < MANY
-    if starts_early:  # As in id,u,v and name1,type1,name2, but not pupil,friend1,friend2.
-        if names_a_party or first.counts_rows:
-            return True
-        return first_two_differ and (a is first or share_names)
-
-    # As in id,type,node1,node2, but not in id,parent,x,y or gene,type,start,end.
+    first_two_share_few_names = first.overlap(second) < MANY
     has_attribute_or_row_number = first.counts_rows or not (
         first.may_hold_nodes and second.may_hold_nodes
     )
-    first_two_are_no_ends = first_two_differ and has_attribute_or_row_number
-    if names_a_party:
+    first_two_are_no_ends = first_two_share_few_names and has_attribute_or_row_number
+    if has_node_title:
         return first_two_are_no_ends or second.is_titled(vocabulary.TYPE)
     if not a.is_numeric:
         return first_two_are_no_ends and share_names
     # Scores and coordinates share their numbers too, so numbers need more signs.
-    has_end_title = a.title.lower() in ("a", "i", "start", "home")
+    has_end_title = a.title.lower() in ("a", "i", "start", "home")  # Beside b, j, end or away.
     first_is_id_or_attribute = first.is_unique or not first.may_hold_nodes
     return (
         first_two_are_no_ends and has_end_title and first_is_id_or_attribute and a.overlap(b) > MOST
@@ -203,18 +215,18 @@ def _choose_first_two(
     table: Table, pairs: list[Pair], first: ListColumn, second: ListColumn, later: list[ListColumn]
 ) -> _Choice:
     """Take the first two columns, with the likeliest alternative if there is one."""
-    with_third = _Choice((first, second))
+    choice = _Choice((first, second))
     if first.overlap(second) < MANY or first.counts_rows:
-        with_third = _compare_with_third(table, first, second, later[0])
-    if with_third.objection:
-        return with_third
+        choice = _compare_with_third(table, first, second, later[0])
+    if choice.error_cause:
+        return choice
 
     by_titles = [(a, b) for a, b in pairs if a is second or a.is_titled(vocabulary.PARTY)]
     # Words are not shared by chance, as weights and numbered nodes are.
     of_words = [column for column in (first, second, *later) if not column.is_numeric]
     by_words = [(a, b) for a, b in combinations(of_words, 2) if b in later and a.overlap(b) > MANY]
-    alternatives = [*by_titles, *by_words, with_third.alternative]
-    return _Choice((first, second), alternative=alternatives[0])
+    likeliest_first = [*by_titles, *by_words, choice.alternative]  # The last may be None.
+    return _Choice((first, second), alternative=likeliest_first[0])
 
 
 def _compare_with_third(
@@ -224,17 +236,17 @@ def _compare_with_third(
     first_holds_times = first.non_node_kind == "times" or _is_clock(first)
     first_is_no_end = first_holds_times or not first.may_hold_nodes or first.counts_rows
     second_is_closer = third.overlap(second) > third.overlap(first)
-    partner = second if first_is_no_end or second_is_closer else first
-    ends, alternative = (first, second), (partner, third)
-    share_most = third.overlap(partner) > MOST
-    are_alike = third.is_numeric == partner.is_numeric and partner.may_hold_nodes
+    kept_end = second if first_is_no_end or second_is_closer else first
+    ends, alternative = (first, second), (kept_end, third)
+    share_most = third.overlap(kept_end) > MOST
+    are_alike = third.is_numeric == kept_end.is_numeric and kept_end.may_hold_nodes
 
     if first_holds_times and (share_most or (first.is_unlikely_end and are_alike)):
         return _Choice(ends, "", alternative, f"column {table.describe(first.index)} holds times")
     may_be_triples = not table.titles and not third.is_numeric and not first.counts_rows
     if may_be_triples and share_most:
-        objection = f"{table.describe_pair(partner.index, third.index)} share most names"
-        return _Choice(ends, "", alternative, objection)
+        error_cause = f"{table.describe_pair(kept_end.index, third.index)} share most names"
+        return _Choice(ends, "", alternative, error_cause)
 
     has_unlikely_end = first.is_unlikely_end or second.is_unlikely_end
     is_unclear_without_header = not table.titles and (first_is_no_end or not third.is_numeric)
@@ -246,7 +258,7 @@ def _compare_with_third(
 
 
 def _is_clock(column: ListColumn) -> bool:
-    """Tell whether a column with no title has Unix times, or rises in steps of tens."""
+    """Tell whether a column with no title has Unix times, or rises by multiples of 10."""
     if column.title or len(column.sample) < 3 or not column.all_match(r"\d{1,18}"):
         return False
     steps = np.diff([int(cell) for cell in column.sample])

@@ -1,8 +1,8 @@
 """A check on the chosen ends: are they a record and its attribute, while two others are nodes?
 
 A table of payments starts like ``id,type,amount,payer,payee``. Its first two columns would make a
-graph too, but not the one that is meant. The check never picks columns: it offers the others in a
-refusal, or in a note where an ordinary list could look the same.
+graph too, but not the one that is meant. The check never picks columns: it offers the others in an
+error, or in a note where an ordinary list could look the same.
 """
 
 import re
@@ -49,7 +49,7 @@ _OF_A_PAYMENT = re.compile(r"(.+ )?(amount|amt|timestamp)")
 
 
 class OtherEnds(NamedTuple):
-    """Two columns that may be the ends, and whether they are so likely that the user is asked."""
+    """Two columns that may be the ends, and whether they are so likely that the command stops."""
 
     columns: Pair
     are_likelier: bool
@@ -58,25 +58,29 @@ class OtherEnds(NamedTuple):
 def find_other_ends(table: Table, ends: Pair, columns: list[ListColumn]) -> OtherEnds | None:
     """Return two of ``columns`` that look like the ends of an edge, if ``ends`` may not be."""
     first, second = ends
-    if not table.titles or _find_parties(list(ends)):
+    if not table.titles:
+        return None
+    if _find_parties(list(ends)):  # The ends are already titled like payer and payee.
         return None
     candidates = [column for column in columns if column.may_hold_nodes]
     parties = _find_parties(candidates)
 
     if paired_columns([first.title, second.title]):  # As in From Bank,Account,To Bank,Account
-        if not parties or ends == tuple(columns[:2]) or first.is_titled(vocabulary.PARTY):
+        ends_look_right = ends == tuple(columns[:2]) or first.is_titled(vocabulary.PARTY)
+        if not parties or ends_look_right:
             return None
-        return OtherEnds(parties, first.is_titled(_BANK, _CATEGORY, vocabulary.COORDINATE))
+        ends_describe_parties = first.is_titled(_BANK, _CATEGORY, vocabulary.COORDINATE)
+        return OtherEnds(parties, are_likelier=ends_describe_parties)
 
-    has_attribute = _has_attribute(first, second)
+    has_attribute = _either_is_attribute(first, second)
     if parties:
-        return OtherEnds(parties, has_attribute or _is_record(table, first, second, parties))
+        return OtherEnds(parties, has_attribute or _is_id_and_field(table, first, second, parties))
     parties = _first_titled(candidates, _HOLDER, _RECEIVER, _MERCHANT)  # A weaker sign
     if parties and (has_attribute or first.is_titled(_RECORD_ID)):
         # An order's customer and recipient are two parties, but order and customer are a graph
         # too. With user and target_user, or account and to_account, there is no such doubt.
         holder, receiver = (title_words(column.title).split() for column in parties)
-        is_exchange = holder[0] in receiver and _is_record(table, first, second, parties)
+        is_exchange = holder[0] in receiver and _is_id_and_field(table, first, second, parties)
         return OtherEnds(parties, has_attribute or is_exchange)
     return _find_by_shared_names(table, first, second, candidates)
 
@@ -107,29 +111,29 @@ def _first_titled(
     return (sources[0], targets[0]) if sources and targets else None
 
 
-def _names_nodes(column: ListColumn) -> bool:
+def _has_node_title(column: ListColumn) -> bool:
     return column.is_titled(vocabulary.PERSON, vocabulary.ITEM, vocabulary.RELATIVE, _HOLDER)
 
 
-def _has_attribute(first: ListColumn, second: ListColumn) -> bool:
+def _either_is_attribute(first: ListColumn, second: ListColumn) -> bool:
     """Tell whether one of the two holds times, amounts or types rather than nodes."""
     if first.is_titled(_CATEGORY) or second.is_titled(_CATEGORY):
-        return not _names_nodes(first)  # product,product_type is an ordinary two-sided list.
-    if first.is_titled(_TIME_STEP) and _names_nodes(second):
+        return not _has_node_title(first)  # product,product_type is an ordinary two-sided list.
+    if first.is_titled(_TIME_STEP) and _has_node_title(second):
         return True
-    is_fact = first.is_unlikely_end or second.is_unlikely_end or first.is_titled(_TIME_STEP)
+    holds_no_nodes = first.is_unlikely_end or second.is_unlikely_end or first.is_titled(_TIME_STEP)
     # step,next_step shares its names, and so do ids that look like amounts.
-    return is_fact and first.overlap(second) < MANY
+    return holds_no_nodes and first.overlap(second) < MANY
 
 
-def _is_record(table: Table, first: ListColumn, second: ListColumn, others: Pair) -> bool:
+def _is_id_and_field(table: Table, first: ListColumn, second: ListColumn, others: Pair) -> bool:
     """Tell whether ``first`` is the id of a record, and ``second`` one of that record's fields."""
     first_determines_second = count_distinct_pairs(table, first, second) == len(first.names)
-    if _names_nodes(first) or first in others or not first_determines_second:
+    if _has_node_title(first) or first in others or not first_determines_second:
         return False
     is_titled_as_id, share_names = first.is_titled(_RECORD_ID), first.overlap(second) > 0
     if second not in others:
-        return is_titled_as_id and not share_names and not _names_nodes(second)
+        return is_titled_as_id and not share_names and not _has_node_title(second)
     # Records and accounts that are both numbered from 1 share their numbers by chance.
     return not share_names or (is_titled_as_id and first.is_numeric)
 
@@ -139,7 +143,7 @@ def _find_by_shared_names(
 ) -> OtherEnds | None:
     """Return two columns that share many names, where their titles tell nothing."""
     is_type = second.is_titled(_CATEGORY)
-    if not first.is_titled(_RECORD_ID, _TIME_STEP) or _names_nodes(second):
+    if not first.is_titled(_RECORD_ID, _TIME_STEP) or _has_node_title(second):
         return None
     later = [column for column in candidates if column not in (first, second)]
     if is_type:
@@ -150,7 +154,7 @@ def _find_by_shared_names(
         are_words = not a.is_numeric and not b.is_numeric
         are_ids = a.is_titled(vocabulary.IDENTIFIER) and b.is_titled(vocabulary.IDENTIFIER)
         if (are_words or (are_ids and is_type)) and a.overlap(b) > MANY:
-            is_record = is_type or _is_record(table, first, second, (a, b))
+            is_record = is_type or _is_id_and_field(table, first, second, (a, b))
             are_likelier = are_words and is_record and _lists_exchanges(table, first, a, b)
             return OtherEnds((a, b), are_likelier)
     return None

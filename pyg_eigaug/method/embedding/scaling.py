@@ -3,7 +3,8 @@
 A value that lies d from its column's median becomes ``asinh(d / spread)``, where the spread is
 a few times the column's mean ``|d|``. That is nearly linear for ordinary values, and
 logarithmic for large ones. A word in a share p of the rows gets about ``log(1 / p)``, its idf.
-Outliers are clipped first. Last, rows are partly normalised: the more columns are counts, the more.
+Outliers are clipped first. Last, each row is scaled towards unit length. The more of the columns
+hold counts, which we tell by their many zeros, the closer it gets.
 """
 
 from typing import NamedTuple
@@ -30,10 +31,10 @@ _CLIP_FACTOR = 2
 _COLUMNS_AT_HALF_NORMALISATION = 16
 #: Values are first divided by this, so that no difference or bound overflows.
 _HEADROOM = 16
-#: Its square still fits a float32.
+#: ``_asinh`` caps its argument here, so that the square fits a float32.
 _LARGEST_TO_SQUARE = 1e18
 # The constants of ``_spreads``, chosen by how often partners share a class. See matchings.md.
-_MEAN_DEVIATIONS = 3.5
+_SPREAD_IN_DEVIATIONS = 3.5
 _LEAST_SHARE_OF_MAXIMUM = 0.15
 _SPREAD_AMONG_WORDS = 0.45
 
@@ -49,14 +50,14 @@ class Scaling(NamedTuple):
     """
 
     columns: np.ndarray
-    #: It only keeps the later steps from overflowing.
+    #: A divisor that only keeps the later steps from overflowing.
     shrink: float
     median: np.ndarray | float = 0.0
     low: np.ndarray | float = -np.inf
     high: np.ndarray | float = np.inf
     spread: np.ndarray | float = 1.0
     uses_asinh: bool = False
-    #: What the steps so far make of a zero count. Subtracting it keeps sparse features sparse.
+    #: The scaled value of a raw 0 in a count. Subtracting it keeps sparse features sparse.
     at_zero: np.ndarray | float = 0.0
     #: 0 divides all rows by one number, and 1 gives each unit length.
     row_normalisation: float = 0.0
@@ -93,16 +94,16 @@ def scale(x: Matrix) -> tuple[Matrix, Scaling]:
     bound = np.where(maximum > 0, _CLIP_FACTOR * maximum, np.inf)
     _clip(z, -bound, bound)
 
-    mean = mean_magnitudes(z)
-    varies = mean.astype(z.dtype) > 0
+    deviation = mean_magnitudes(z)
+    varies = deviation.astype(z.dtype) > 0
     if not varies.all():
         if not varies.any():  # Differences that vanish in rounding. Every row becomes 0.
             return np.zeros((z.shape[0], 1), np.float32), Scaling(columns[:1], shrink=np.inf)
         z = select_columns(z, np.flatnonzero(varies))
-        columns, zero_share, median, maximum, bound, mean = (
-            each[varies] for each in (columns, zero_share, median, maximum, bound, mean)
+        columns, zero_share, median, maximum, bound, deviation = (
+            each[varies] for each in (columns, zero_share, median, maximum, bound, deviation)
         )
-    spread = _spreads(mean, maximum, zero_share)
+    spread = _spreads(deviation, maximum, zero_share)
     _divide_columns(z, spread, uses_asinh=True)
 
     is_count = zero_share >= _MIN_ZERO_SHARE_OF_COUNTS
@@ -134,21 +135,21 @@ def scale(x: Matrix) -> tuple[Matrix, Scaling]:
     )
 
 
-def _spreads(mean: np.ndarray, maximum: np.ndarray, zero_share: np.ndarray) -> np.ndarray:
-    """Each column's divisor: a few times its mean absolute deviation, with two corrections."""
+def _spreads(deviation: np.ndarray, maximum: np.ndarray, zero_share: np.ndarray) -> np.ndarray:
+    """Each column's divisor: a few times its mean absolute ``deviation``, with two corrections."""
     # From 0 for a bag of words to 1 for a matrix that is at least half full.
     fullness = min(1, 2 * (1 - zero_share.sum() / len(zero_share))) ** 2
-    # In a full matrix, such as images, a mostly zero column is noise, so its spread is widened.
-    # In a bag of words it is a rare and telling word.
+    # In a full matrix, such as images, every spread is widened by a share of the column's maximum.
+    # A mostly zero column is noise there, and gets most. In a bag of words it is a telling word.
     widening = fullness * (_LEAST_SHARE_OF_MAXIMUM + zero_share) * maximum
     # A few measurements would be lost among thousands of words, so there their spread is narrowed.
     narrowest = _SPREAD_AMONG_WORDS + (1 - _SPREAD_AMONG_WORDS) * fullness
     narrowing = np.interp(zero_share, (0, _MIN_ZERO_SHARE_OF_COUNTS), (narrowest, 1))
-    return _MEAN_DEVIATIONS * mean * narrowing + widening
+    return _SPREAD_IN_DEVIATIONS * deviation * narrowing + widening
 
 
 def _usual_maxima(deviations: Matrix) -> np.ndarray:
-    """Each column's largest magnitude, without the top one and a further 1% of the distinct ones.
+    """Each column's largest distinct ``|value|``, after dropping the largest and the top 1%.
 
     A sentinel such as -999 is one distinct value, however many rows hold it. A column with a single
     magnitude keeps it.

@@ -64,7 +64,7 @@ def placement_from_dict(stored: dict[str, Any]) -> Placement:
 
 
 def _from_format_1(stored: dict[str, Any]) -> dict[str, Any]:
-    """Release 0.3.0 took some of today's steps, so the others are set to do nothing."""
+    """Format 1 lacks some steps of the scaling, so those are set to do nothing."""
     has_map, old = stored["slopes"] is not None, stored["weighing"]
     idle_steps = {"median": 0.0, "uses_asinh": False, "at_zero": 0.0, "mean_square": 1.0}
     return stored | {
