@@ -41,7 +41,7 @@ def _has_numbered_rows_from_r(table: Table) -> bool:
     return counts_from_one(rows.cells(0))
 
 
-def namesubtract_rows(table: Table, columns: Sequence[str]) -> Table:
+def nameless_rows(table: Table, columns: Sequence[str]) -> Table:
     """Return the rows that are nodes in a table with no names, where a row with a number is one."""
     first = table.row(0)
     if _starts_with_column_numbers(table):

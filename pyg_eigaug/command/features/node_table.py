@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyg_eigaug.command.features.node_header import namesubtract_rows, node_rows
+from pyg_eigaug.command.features.node_header import nameless_rows, node_rows
 from pyg_eigaug.command.features.one_side import find_side, lacks_prefixes
 from pyg_eigaug.command.features.selection import choose_features, find_key
 from pyg_eigaug.command.features.spelling import as_spelt_in, as_whole_numbers, names_or_ids
@@ -56,9 +56,9 @@ def read_node_table(
 
     If the nodes have ``ids`` beside their ``names``, the table may go by either.
     """
-    text = decode(path, read_bytes(path), hints.encoding)
-    table = split_table(path, text, hints, [names + ids, *(side.names for side in sides)])
-    del text
+    groups = [names + ids, *(side.names for side in sides)]
+    # The text gets no name here, so that split_table can free it.
+    table = split_table(path, decode(path, read_bytes(path), hints.encoding), hints, groups)
     match_rows = _rows_by_name if hints.first_node is None else _rows_by_place
     table, keys, nodes, features, source = match_rows(table, names, ids, sides, hints)
 
@@ -93,7 +93,7 @@ def _rows_by_name(
 def _rows_by_place(
     table: Table, names: list[str], ids: list[str], sides: Sequence[Side], hints: Hints
 ) -> _Rows:
-    table = _full_rows(namesubtract_rows(table, _given_titles(hints)))
+    table = _full_rows(nameless_rows(table, _given_titles(hints)))
     keys = [str(row) for row, _ in enumerate(table.row_numbers, hints.first_node or 0)]
     ids = ids or as_whole_numbers(names)
     nodes = ids if ids and not set(names) <= set(keys) else names

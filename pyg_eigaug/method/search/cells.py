@@ -10,7 +10,14 @@ import numpy as np
 import scipy.sparse as sp
 
 from pyg_eigaug.method.embedding.points import Points
-from pyg_eigaug.method.search.scan import FEW_QUERIES, SMALL_K, Top, best_of_all, scan, scan_in_parallel
+from pyg_eigaug.method.search.scan import (
+    FEW_QUERIES,
+    SMALL_K,
+    Top,
+    best_of_all,
+    scan,
+    scan_in_parallel,
+)
 from pyg_eigaug.method.support.groups import Groups
 from pyg_eigaug.method.support.threads import for_each
 
