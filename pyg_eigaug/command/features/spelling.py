@@ -5,7 +5,7 @@ import pandas as pd
 from pyg_eigaug.command.tables.messages import note
 from pyg_eigaug.command.tables.numbers import as_whole_number, is_number
 from pyg_eigaug.command.tables.table import Table
-from pyg_eigaug.command.tables.vocabulary import has_key_title
+from pyg_eigaug.command.tables.vocabulary import IDENTIFIER, NODE, title_matches
 
 
 def as_spelt_in(table: Table, names: list[str]) -> list[str]:
@@ -27,7 +27,7 @@ def as_whole_numbers(names: list[str]) -> list[str]:
 def _as_floats_in(table: Table, names: list[str]) -> list[str]:
     """Return names like ``7`` as ``7.0``, if the table's first column has all of them so."""
     first_cell, last_cell = table.texts[table.codes[[0, -1], 0]]
-    may_be_key = is_number(first_cell) or has_key_title([first_cell])
+    may_be_key = is_number(first_cell) or title_matches(first_cell, NODE, IDENTIFIER)
     if not may_be_key or as_whole_number(last_cell) == last_cell:
         return []
     spellings = {as_whole_number(cell): cell for cell in table.distinct(0)}

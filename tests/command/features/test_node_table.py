@@ -342,6 +342,12 @@ def test_keys_that_are_written_as_floats_find_their_nodes(read, spelling):
     assert (features.x.ravel().tolist(), notes) == ([n + 0.5 for n in reversed(range(60))], [])
 
 
+@pytest.mark.parametrize("title", ["id", "node", "ACCOUNT_ID", "paperId"])
+def test_float_keys_are_found_under_any_title_of_an_id(read, title):
+    features, _ = read(read_features, f"{title},v\n61.0,5\n72.0,6\n63.0,8\n", ["63", "61", "72"])
+    assert features.x.ravel().tolist() == [8, 5, 6]
+
+
 def test_an_index_does_not_displace_names_that_are_floats(read):
     text = ",pupil,v\n0,2.0,5\n1,7.0,6\n2,0.0,8\n"
     features, _ = read(read_features, text, ["0.0", "1.0", "2.0"])
