@@ -8,14 +8,14 @@ from experiments.report import words
 from experiments.report.tables import half_width
 
 _COLUMNS = 4
+#: Where the split's own name, less "_per_class", would not do.
+_TICKS = {"per_class": "20", "5_and_5": "5+5", "thirds": "a third"}
 
 
 def draw_changes(table: pd.DataFrame, score: str) -> Figure:
     """One model's mean ``change`` with its 95% interval, by ``graph``, ``split`` and ``edges``."""
     splits = [split for split in words.SPLITS if split in set(table.split)]
-    ticks = [
-        words.SPLITS[split].split(" label")[0].removesuffix(" of the nodes") for split in splits
-    ]
+    ticks = [_TICKS.get(split, split.removesuffix("_per_class")) for split in splits]
     settings, rows = table.edges.unique(), -(-table.graph.nunique() // _COLUMNS)
     figure = Figure(figsize=(10, 1.2 + 1.8 * rows), layout="constrained")
     for panel, (graph, runs) in enumerate(table.groupby("graph", sort=False), 1):

@@ -90,8 +90,9 @@ def _measure(
 def report(config: Config, table: pd.DataFrame, out: Path) -> str:
     machines = "; ".join(table.machine.unique())
     checks = [f"- {row.work}: {row.check}." for row in table.itertuples() if row.check]
+    runs = f"Medians of up to {config.repeats} runs" if config.repeats > 1 else "One run"
     parts = [
-        f"Medians of up to {config.repeats} runs on {machines}.",
+        f"{runs} on {machines}.",
         main_table(table),
         "\n".join(checks),
     ]
