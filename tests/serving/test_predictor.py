@@ -4,6 +4,7 @@ import copy
 import multiprocessing
 import pickle
 import threading
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -295,7 +296,9 @@ def test_lazy_layers_must_have_their_weights():
         Predictor(loaded, known)
     trained(known.x, known.edge_index)
     loaded.load_state_dict(trained.state_dict())
-    loaded.unused = nn.LazyLinear(2)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Lazy modules are a new feature")  # In torch 2.3.
+        loaded.unused = nn.LazyLinear(2)
     predictor = Predictor(loaded, known)
     for request in requests():
         assert_same(predictor(**request), slow_way(trained, known, None, request))

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 import torch
+import torch_geometric
 from torch import Tensor
 from torch.nn import Module
 from torch_geometric.data import Data
@@ -28,6 +29,8 @@ _BATCH = 1000
 _REQUESTS_FOR_PERCENTILES = 2000
 #: The weight of added edges that suits each model. GraphSAGE reads no weights.
 _ADDED_WEIGHT = {GCN: 0.1, GraphSAGE: None}
+#: A directed ``k_hop_subgraph`` is smaller, but in PyG 2.6 it keeps only the last hop's edges.
+_DIRECTED_HOPS = not torch_geometric.__version__.startswith("2.6.")
 
 
 def serving_cases(nodes: int, _: int) -> Iterator[Case]:
@@ -160,7 +163,7 @@ def _on_k_hop_subgraph(model: Module, known: Data, attach: AttachNodes, x: Tenso
     partners = attach.edges(x)[0]
     hops = _LAYERS if isinstance(model, GCN) else _LAYERS - 1  # The first hop is to the partners.
     nodes, edge_index, sources, _ = k_hop_subgraph(
-        partners, hops, known.edge_index, True, known.num_nodes, directed=True
+        partners, hops, known.edge_index, True, known.num_nodes, directed=_DIRECTED_HOPS
     )
     added = torch.stack([sources, torch.full_like(sources, len(nodes))])
     graph = Data(torch.cat([known.x[nodes], x]), torch.cat([edge_index, added], dim=1))
