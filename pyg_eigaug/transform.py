@@ -160,7 +160,7 @@ def _graphs_to_join(
         return {each: Graph(each.edges, each.targets.size) for each in relations_within_types(data)}
     nodes = nodes_of(data, transform.node_type)
     if transform.matching in ("auto", "similarity"):
-        check_has_features(data, nodes, transform.attr)
+        check_has_features(data, nodes.type, transform.attr)
     relations = all_relations(data)
     return {similar_relation(data, relations, nodes, fills): typed_graph(relations, nodes)}
 

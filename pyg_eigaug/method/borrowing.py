@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from pyg_eigaug.method.support.groups import concatenated_ranges
+
 #: A node with more senders than this is a hub, and nominates only some of them.
 HUB_DEGREE = 128
 #: New nodes are served in chunks of about this many (voter, sender) pairs, which bounds the memory.
@@ -123,7 +125,7 @@ class Senders:
     def _count_ballots(self, voters: np.ndarray, num_nominees: np.ndarray) -> _Tally:
         """A ballot is one voter's share for one of the senders that it nominates."""
         shares = 1 / np.maximum(self._degree[voters], 1).ravel()
-        voter, entries = _ranges(self.starts[voters].ravel(), num_nominees.ravel())
+        voter, entries = concatenated_ranges(self.starts[voters].ravel(), num_nominees.ravel())
         rows, columns = np.divmod(voter, voters.shape[1])
         shuffled_ids = self.shuffled_ids[entries]
         _, first, nominee = np.unique(
@@ -149,7 +151,7 @@ class Senders:
         tally = tally.take(tally.votes + most_gain >= votes_to_win)
 
         begins, ends = tally.rows.searchsorted([hub_rows, hub_rows + 1])
-        hub, nominee = _ranges(begins, ends - begins)
+        hub, nominee = concatenated_ranges(begins, ends - begins)
         edges = hubs[hub] * len(self.order) + tally.shuffled_ids[nominee]
         is_edge = self._hub_edges.take(self._hub_edges.searchsorted(edges), mode="clip") == edges
         first_not_nominated = self.shuffled_ids[self.starts[hubs] + count]
@@ -158,9 +160,3 @@ class Senders:
         np.add.at(tally.votes, nominee, shares[hub])
         np.minimum.at(tally.first_voter, nominee, hub_columns[hub])
         return tally
-
-
-def _ranges(starts: np.ndarray, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Join all ``range(start, start + length)``. Return each value's range, and the values."""
-    which = np.arange(len(lengths)).repeat(lengths)
-    return which, np.arange(len(which)) + (starts - lengths.cumsum() + lengths)[which]

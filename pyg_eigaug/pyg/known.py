@@ -26,7 +26,7 @@ def learn_from(
     """Learn from the features, and from the edges that are not marked as added."""
     check_one_graph(data, node_type)
     relations, nodes = all_relations(data), nodes_of(data, node_type)
-    check_has_features(data, nodes, attr)
+    check_has_features(data, node_type, attr)
     _check_some_relation_ends_in(nodes, relations)
     real_edges = [relation.real_edges() for relation in relations]
     x = read_features(nodes.store.get(attr), nodes.size, attr)

@@ -52,13 +52,16 @@ def sizes_by_type(relations: Sequence[Relation], nodes: Nodes) -> dict[str | Non
     return {each.type: each.size for each in [nodes, *ends]}
 
 
-def check_has_features(data: Data | HeteroData, nodes: Nodes, attr: str) -> None:
-    if nodes.type is None or nodes.store.get(attr) is not None:
+def check_has_features(
+    data: Data | HeteroData, node_type: str | None, attr: str, advice: str = "name them with attr="
+) -> None:
+    """``advice`` says how the caller's user can point to other features."""
+    if node_type is None or data[node_type].get(attr) is not None:
         return
-    others = [node_type for node_type, store in data.node_items() if attr in store]
+    others = [name for name, store in data.node_items() if attr in store]
     raise ValueError(
-        f"similar nodes are found by their features, but the type '{nodes.type}' has no '{attr}'; "
-        "give it features, or name them with attr="
+        f"similar nodes are found by their features, but the type '{node_type}' has no '{attr}'; "
+        f"give it features, or {advice}"
         + (f", or choose a node_type that has them: {others}" if others else "")
     )
 

@@ -7,6 +7,8 @@ import scipy.sparse as sp
 import torch
 from torch import Tensor
 
+from pyg_eigaug.method.support.groups import concatenated_ranges
+
 
 class Attribute:
     """A private copy of a dense or sparse tensor that has a row for each node, or for each edge.
@@ -107,10 +109,9 @@ def entries_in_rows(row_starts: np.ndarray, rows: np.ndarray) -> tuple[np.ndarra
     >>> entries_in_rows(np.array([0, 2, 3, 5]), np.array([2, 0]))
     (array([3, 4, 0, 1]), array([0, 0, 1, 1]))
     """
-    ends = row_starts[rows + 1]
-    lengths = ends - row_starts[rows]
-    places = np.arange(len(rows)).repeat(lengths)
-    return np.arange(len(places)) + (ends - lengths.cumsum())[places], places
+    starts = row_starts[rows]
+    places, entries = concatenated_ranges(starts, row_starts[rows + 1] - starts)
+    return entries, places
 
 
 def _sparse(indices: Tensor, values: Tensor, shape: tuple[int, ...]) -> Tensor:

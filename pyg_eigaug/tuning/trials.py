@@ -12,6 +12,7 @@ from pyg_eigaug.method.each_graph import SharedWork
 from pyg_eigaug.method.support.notices import entry_point, progress
 from pyg_eigaug.pyg.growing import count_marks
 from pyg_eigaug.pyg.reading import check_node_type
+from pyg_eigaug.pyg.typed import check_has_features
 from pyg_eigaug.transform import EigenElevation, apply
 from pyg_eigaug.tuning.candidates import (
     adding_nothing,
@@ -84,7 +85,7 @@ def tune(
     node_type = common_node_type(node_type, given or [])
     check_node_type(data, node_type)
     if given is None:  # The user's candidates may read another attribute.
-        _check_type_has_features(data, node_type)
+        check_has_features(data, node_type, "x", "pass candidates= that name another attribute")
     weighted = weighted or any(argument_of(c, "added_weight") is not None for c in given or [])
     if weighted:
         warn_of_weights_elsewhere(data, node_type)
@@ -116,16 +117,6 @@ def tune(
     if not labels.can_be_checked:
         return choose_unchecked(applied)
     return choose(applied, linear_score, rules_for(labels, has_own_relation=node_type is not None))
-
-
-def _check_type_has_features(data: Data | HeteroData, node_type: str | None) -> None:
-    if node_type is not None and "x" not in data[node_type]:
-        others = [name for name, store in data.node_items() if "x" in store]
-        raise ValueError(
-            f"similar nodes are found by their features, but the type '{node_type}' has no 'x'; "
-            "give it features, or pass candidates= that name another attribute"
-            + (f", or choose a node_type that has them: {others}" if others else "")
-        )
 
 
 def _as_list(candidates: Any) -> list[Any]:

@@ -17,3 +17,14 @@ class Groups:
 
     def __getitem__(self, key: int) -> np.ndarray:
         return self._order[self._bounds[key] : self._bounds[key + 1]]
+
+
+def concatenated_ranges(starts: np.ndarray, lengths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """All ``range(start, start + length)`` end to end: each value's range, and the values.
+
+    >>> concatenated_ranges(starts=np.array([7, 0]), lengths=np.array([2, 3]))
+    (array([0, 0, 1, 1, 1]), array([7, 8, 0, 1, 2]))
+    """
+    range_of = np.arange(len(lengths)).repeat(lengths)
+    first_places = lengths.cumsum() - lengths
+    return range_of, np.arange(len(range_of)) + (starts - first_places)[range_of]
