@@ -75,3 +75,14 @@ def test_half_finished_studies_of_0_3_0_pair_their_old_runs_with_new_ones(study,
     old, new = (table.loc[table.seed == seed, keys].to_numpy().tolist() for seed in "01")
     assert old == new
     assert main([str(folder)]) == 0
+
+
+def test_half_finished_study_of_0_4_0_resumes_with_the_model_that_it_began_with(tmp_path):
+    stored = STUDIES.parent / "v0_4_0" / "labels"
+    folder = shutil.copytree(stored, tmp_path / "study")
+
+    assert main([str(stored.with_suffix(".toml")), "--out", str(folder)]) == 0
+    assert runs(stored).items() < runs(folder).items()
+    table = pd.read_csv(folder / "results.csv").set_index(["seed", "edges", "model"])
+    assert list(table.loc[0].index) == list(table.loc[1].index)
+    assert table.test[1, "no added edges", "gcn"] == pytest.approx(84.6, abs=2)
