@@ -10,18 +10,18 @@ import torch_geometric.transforms as T
 from torch import Tensor
 from torch_geometric.data import Data, HeteroData
 
-from pyg_eigaug.method.edge_types import PLAIN
 from pyg_eigaug.method.options import CHOICES, PARTNERS, check_attr, check_choice, check_type_name
-from pyg_eigaug.method.support.notices import entry_point
-from pyg_eigaug.method.support.values import real_number
+from pyg_eigaug.new_nodes.fingerprint import checksum
+from pyg_eigaug.new_nodes.learning import learn_from
+from pyg_eigaug.new_nodes.pickles import read_state, write_state
+from pyg_eigaug.new_nodes.requests import LaterGraph, read_new_rows, read_own_edges
 from pyg_eigaug.pyg.checkpoints import plain_attributes, send_by_value
+from pyg_eigaug.pyg.edge_types import PLAIN
 from pyg_eigaug.pyg.fills import Fills
-from pyg_eigaug.pyg.fingerprint import checksum
-from pyg_eigaug.pyg.formats import read_state, write_state
 from pyg_eigaug.pyg.growing import add_edges
-from pyg_eigaug.pyg.known import learn_from
 from pyg_eigaug.pyg.naming import changed_arguments, defaults_of, register
-from pyg_eigaug.pyg.requests import LaterGraph, read_new_rows, read_own_edges
+from pyg_eigaug.support.notices import entry_point
+from pyg_eigaug.support.values import real_number
 
 #: The constructor indexes the known nodes by these arguments, so they cannot be set afterwards.
 _FIXED_ARGUMENTS = ("attr", "metric", "partners", "node_type")

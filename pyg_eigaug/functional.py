@@ -11,8 +11,8 @@ from pyg_eigaug.method.bounds import density
 from pyg_eigaug.method.elevate import features_for, propose, similarity_for
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.options import MAX_EDGES, Amplitude, Options
-from pyg_eigaug.method.support.notices import entry_point, warn
 from pyg_eigaug.result import Elevation
+from pyg_eigaug.support.notices import entry_point, warn
 
 
 @entry_point

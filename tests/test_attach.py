@@ -14,8 +14,8 @@ from torch_geometric.nn import GAT, GCN, GraphSAGE
 from torch_geometric.utils import k_hop_subgraph
 
 from pyg_eigaug import AttachNodes, EigenElevation
-from pyg_eigaug.method import newcomers
-from pyg_eigaug.method.search import nearest
+from pyg_eigaug.new_nodes import known_nodes
+from pyg_eigaug.similarity.search import nearest
 from tests.arrivals import KNOWN, NEW, known_part, later_graph, partners
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:Sparse")
@@ -228,7 +228,7 @@ def test_what_cannot_be_attached(monkeypatch):
         "index 201, but there are 201": lambda: attach.edges(x[:1], torch.tensor([[0], [201]])),
         "3,840 edges, above the limit of 1,000": lambda: attach.edges(x),
     }
-    monkeypatch.setattr(newcomers, "MAX_EDGES", 1000)
+    monkeypatch.setattr(known_nodes, "MAX_EDGES", 1000)
     for message, call in calls.items():
         with pytest.raises(ValueError, match=message):
             call()

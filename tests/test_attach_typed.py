@@ -8,7 +8,7 @@ from torch_geometric.nn import HeteroConv, SAGEConv
 
 from pyg_eigaug import AttachNodes, EigenElevation
 from pyg_eigaug.attach import copy_with
-from pyg_eigaug.pyg.removing import part_to_learn_from, without_edges_of
+from pyg_eigaug.new_nodes.removing import part_to_learn_from, without_edges_of
 from tests.arrivals import partners
 from tests.pyg.compare import assert_same
 from tests.storing import through_a_checkpoint

@@ -15,7 +15,7 @@ import torch
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import pyg_eigaug
-from pyg_eigaug.method.support import notices
+from pyg_eigaug.support import notices
 from tests.graphs import C, P, union
 
 ROOT = Path(__file__).parent.parent

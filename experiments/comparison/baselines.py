@@ -33,8 +33,8 @@ from experiments.data.node_types import (
 )
 from experiments.models.sparse import Sparse, nonzeros
 from pyg_eigaug import EigenElevation
-from pyg_eigaug.method.embedding.views import embed
 from pyg_eigaug.method.graph import Graph
+from pyg_eigaug.similarity.views import embed
 
 #: ``T.AddMetaPaths`` samples about so many neighbours per node, or it would add millions of edges.
 METAPATH_NEIGHBOURS = 32

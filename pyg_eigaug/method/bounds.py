@@ -2,7 +2,7 @@
 
 import math
 
-from pyg_eigaug.method.support.values import whole_number
+from pyg_eigaug.support.values import whole_number
 
 
 def max_amplitude(num_nodes: int, num_components: int, h: int) -> float:

@@ -8,8 +8,8 @@ from pyg_eigaug.method.elevate import features_for, propose, similarity_for
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.matching.similarity import Similarity
 from pyg_eigaug.method.options import Options
-from pyg_eigaug.method.support.groups import Groups
-from pyg_eigaug.method.support.notices import progress
+from pyg_eigaug.support.groups import Groups
+from pyg_eigaug.support.notices import progress
 
 
 def propose_each(

@@ -8,8 +8,6 @@ import numpy as np
 
 from pyg_eigaug.method.bounds import max_amplitude
 from pyg_eigaug.method.components import rank_components
-from pyg_eigaug.method.embedding.features import Features
-from pyg_eigaug.method.embedding.points import metric_for
 from pyg_eigaug.method.graph import RENUMBER, Graph
 from pyg_eigaug.method.level import raise_to_level
 from pyg_eigaug.method.matching.similarity import Similarity
@@ -22,7 +20,9 @@ from pyg_eigaug.method.proposal import (
     pair_as_in_the_paper,
 )
 from pyg_eigaug.method.spectrum import check_dense_size, extra_degree
-from pyg_eigaug.method.support.notices import heartbeat, warn
+from pyg_eigaug.similarity.features import Features
+from pyg_eigaug.similarity.points import metric_for
+from pyg_eigaug.support.notices import heartbeat, warn
 
 #: From this many on, counting the components takes noticeable time and memory.
 _MANY_COMPONENTS = 1_000_000

@@ -9,10 +9,10 @@ from scipy.sparse.csgraph import connected_components
 from torch import Tensor
 from torch_geometric import EdgeIndex
 
-from pyg_eigaug.method.support.groups import Groups
-from pyg_eigaug.method.support.lazy import lazy_property
-from pyg_eigaug.method.support.products import sparse_times
-from pyg_eigaug.method.support.values import whole_number
+from pyg_eigaug.support.groups import Groups
+from pyg_eigaug.support.lazy import lazy_property
+from pyg_eigaug.support.products import sparse_times
+from pyg_eigaug.support.values import whole_number
 
 _INDEX_DTYPES = (torch.int64, torch.int32, torch.int16, torch.int8, torch.uint8)
 #: Up to this many nodes and edges, plain Python is done before SciPy has checked its input.

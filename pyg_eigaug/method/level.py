@@ -17,7 +17,7 @@ from pyg_eigaug.method.proposal import (
     pair_as_in_the_paper,
 )
 from pyg_eigaug.method.spectrum import extra_degree, extra_degree_to_level
-from pyg_eigaug.method.support.notices import warn
+from pyg_eigaug.support.notices import warn
 
 
 def raise_to_level(

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from torch import Tensor
 
-from pyg_eigaug.method.support.values import plain, real_number, whole_number
+from pyg_eigaug.support.values import plain, real_number, whole_number
 
 Amplitude: TypeAlias = float | str | Sequence[float] | np.ndarray | Tensor
 

@@ -14,10 +14,10 @@ from torch import Tensor
 from pyg_eigaug.method.components import rank_components
 from pyg_eigaug.method.eigensolver import lowest_eigenvalues
 from pyg_eigaug.method.graph import Graph, check_edges
-from pyg_eigaug.method.support.notices import entry_point
-from pyg_eigaug.method.support.values import as_array, real_number
 from pyg_eigaug.plot.eigenvalues import MAX_EXACT_NODES, all_eigenvalues
 from pyg_eigaug.plot.positions import positions
+from pyg_eigaug.support.notices import entry_point
+from pyg_eigaug.support.values import as_array, real_number
 
 _ADDED = "#d62728"
 # Red is kept for the added edges, and the first colour for the largest component.

@@ -13,8 +13,8 @@ import torch
 from torch import Tensor
 from torch_geometric.data import Batch, Data, HeteroData
 
-from pyg_eigaug.method.edge_types import PLAIN, EdgeType
 from pyg_eigaug.pyg.attributes import Fit
+from pyg_eigaug.pyg.edge_types import PLAIN, EdgeType
 from pyg_eigaug.pyg.entries import extend, length
 from pyg_eigaug.pyg.relation import Relation, grown_size
 

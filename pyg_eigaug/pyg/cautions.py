@@ -7,10 +7,10 @@ import numpy as np
 from torch import Tensor
 from torch_geometric.data.storage import EdgeStorage
 
-from pyg_eigaug.method.support.notices import warn
 from pyg_eigaug.pyg.attributes import Guess, is_time
 from pyg_eigaug.pyg.entries import as_floating
 from pyg_eigaug.pyg.fills import Fills
+from pyg_eigaug.support.notices import warn
 
 
 def check_growth(

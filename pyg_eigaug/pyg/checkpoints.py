@@ -9,7 +9,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from pyg_eigaug.method.support.values import plain
+from pyg_eigaug.support.values import plain
 
 
 def allow_loading(*classes: type) -> None:

@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 from torch import Tensor
 
-from pyg_eigaug.method.edge_types import PLAIN
-from pyg_eigaug.method.support.notices import warn
-from pyg_eigaug.method.support.values import as_array
 from pyg_eigaug.pyg.attributes import MARK
+from pyg_eigaug.pyg.edge_types import PLAIN
 from pyg_eigaug.pyg.fills import Fills
 from pyg_eigaug.pyg.relation import Nodes, Relation
+from pyg_eigaug.support.notices import warn
+from pyg_eigaug.support.values import as_array
 
 #: The usual names for when a node came to be. Others, like ``travel_time``, are mostly features.
 _NODE_TIMES = {

@@ -7,7 +7,7 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from pyg_eigaug.method.support.notices import warn
+from pyg_eigaug.support.notices import warn
 
 
 def length(value: Any, dim: Any) -> int | None:

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import Any
 
-from pyg_eigaug.method.support.values import plain, real_number
 from pyg_eigaug.pyg.attributes import is_weight
+from pyg_eigaug.support.values import plain, real_number
 
 
 class Fills:

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 from torch_geometric.data import Data, HeteroData
 
-from pyg_eigaug.method.edge_types import PLAIN
-from pyg_eigaug.method.support.notices import warn
 from pyg_eigaug.pyg.attributes import MARK, Guess, guess
 from pyg_eigaug.pyg.batching import record_per_edge
 from pyg_eigaug.pyg.cautions import check_growth
+from pyg_eigaug.pyg.edge_types import PLAIN
 from pyg_eigaug.pyg.ends import check_ends
 from pyg_eigaug.pyg.entries import as_floating
 from pyg_eigaug.pyg.fills import Fills
 from pyg_eigaug.pyg.relation import Relation, one_for_each_edge
+from pyg_eigaug.support.notices import warn
 
 
 def add_edges(

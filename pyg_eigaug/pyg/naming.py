@@ -7,7 +7,7 @@ import torch_geometric.transforms as T
 from torch.utils.data import IterDataPipe
 from torch_geometric.data.datapipes import functional_transform
 
-from pyg_eigaug.method.support.values import plain
+from pyg_eigaug.support.values import plain
 
 
 def register(transform: type, functional_name: str) -> None:

@@ -10,13 +10,13 @@ from torch_geometric.data import Data, HeteroData
 from torch_geometric.data.hypergraph_data import HyperGraphData
 from torch_geometric.data.storage import N_KEYS, EdgeStorage, NodeStorage
 
-from pyg_eigaug.method.edge_types import EdgeType
-from pyg_eigaug.method.embedding.features import is_pandas
 from pyg_eigaug.method.graph import check_edges, count_nodes, read_edges
-from pyg_eigaug.method.support.notices import warn
-from pyg_eigaug.method.support.values import whole_number
 from pyg_eigaug.pyg.batching import BatchedRelation
+from pyg_eigaug.pyg.edge_types import EdgeType
 from pyg_eigaug.pyg.relation import Nodes, Relation
+from pyg_eigaug.similarity.features import is_pandas
+from pyg_eigaug.support.notices import warn
+from pyg_eigaug.support.values import whole_number
 
 _MATRICES = ("adj_t", "adj")
 #: What code that builds ``edge_index`` from a list makes of an empty one.

@@ -10,10 +10,10 @@ from torch_geometric import EdgeIndex
 from torch_geometric.data import Data, HeteroData
 from torch_geometric.data.storage import EdgeStorage, NodeStorage
 
-from pyg_eigaug.method.edge_types import PLAIN, EdgeType
-from pyg_eigaug.method.support.values import as_array
 from pyg_eigaug.pyg.attributes import MARK, Fit
+from pyg_eigaug.pyg.edge_types import PLAIN, EdgeType
 from pyg_eigaug.pyg.entries import extend, length, reorder
+from pyg_eigaug.support.values import as_array
 
 
 class Nodes(NamedTuple):

@@ -12,8 +12,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from pyg_eigaug.method.edge_types import EdgeType
-from pyg_eigaug.serving.known import Request, Subgraph
+from pyg_eigaug.pyg.edge_types import EdgeType
+from pyg_eigaug.serving.known_graph import Request, Subgraph
 from pyg_eigaug.serving.model import NotExactError, Observer, Step
 from pyg_eigaug.serving.probes import Probes, part_of
 from pyg_eigaug.serving.recording import CALLS_DIFFER, NodeAxis, Replay

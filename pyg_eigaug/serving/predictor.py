@@ -10,17 +10,17 @@ from torch.nn import Module
 from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.attach import AttachNodes
-from pyg_eigaug.method.support.notices import entry_point
-from pyg_eigaug.method.support.openmp import users_threads
+from pyg_eigaug.serving.arguments import check_arguments, read_known
 from pyg_eigaug.serving.check import check_exact, explaining_failures
-from pyg_eigaug.serving.known import KnownGraph
+from pyg_eigaug.serving.known_graph import KnownGraph
 from pyg_eigaug.serving.model import ModelCopy, NotExactError
 from pyg_eigaug.serving.probes import ProbeMaker
-from pyg_eigaug.serving.reading import check_arguments, read_known
 from pyg_eigaug.serving.recording import Recorder
-from pyg_eigaug.serving.requests import RequestReader
+from pyg_eigaug.serving.request_reader import RequestReader
 from pyg_eigaug.serving.stores import AnyGraph, edge_stores, only_what_is_read
 from pyg_eigaug.serving.subgraph_model import SubgraphModel
+from pyg_eigaug.support.notices import entry_point
+from pyg_eigaug.support.openmp import users_threads
 
 
 class Predictor:

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 import torch
 
-from pyg_eigaug.method.edge_types import EdgeType
-from pyg_eigaug.serving.known import KnownGraph, NewEdges, Request
+from pyg_eigaug.pyg.edge_types import EdgeType
+from pyg_eigaug.serving.known_graph import KnownGraph, NewEdges, Request
 from pyg_eigaug.serving.stores import NodeType
 
 #: How many edges of each type an ordinary probe node gets.

@@ -9,7 +9,7 @@ from torch import Tensor
 from torch_geometric.data import Data, HeteroData
 from torch_geometric.data.storage import BaseStorage
 
-from pyg_eigaug.method.edge_types import PLAIN, EdgeType
+from pyg_eigaug.pyg.edge_types import PLAIN, EdgeType
 
 AnyGraph: TypeAlias = Data | HeteroData
 #: ``None`` in a ``Data``.

@@ -6,7 +6,7 @@ from typing import Any
 
 from torch import Tensor
 
-from pyg_eigaug.serving.known import KnownGraph, Request, Subgraph
+from pyg_eigaug.serving.known_graph import KnownGraph, Request, Subgraph
 from pyg_eigaug.serving.model import ModelCopy, NotExactError, tensors_in
 from pyg_eigaug.serving.recording import NodeAxis, Recorder, Replay, recording_of
 from pyg_eigaug.serving.stores import node_stores

@@ -8,7 +8,7 @@ import numpy as np
 from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.attach import AttachNodes
-from pyg_eigaug.method.support.notices import warn
+from pyg_eigaug.support.notices import warn
 from pyg_eigaug.transform import EigenElevation
 from pyg_eigaug.tuning.linear_model import Scores
 from pyg_eigaug.tuning.result import Trial, Tuning

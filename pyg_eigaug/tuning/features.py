@@ -2,9 +2,9 @@
 
 from torch_geometric.data import Data, HeteroData
 
-from pyg_eigaug.method.embedding.features import Features
-from pyg_eigaug.method.embedding.matrix import Matrix
 from pyg_eigaug.pyg.relation import Nodes
+from pyg_eigaug.similarity.features import Features
+from pyg_eigaug.similarity.matrix import Matrix
 
 
 def features_of(data: Data | HeteroData, nodes: Nodes) -> Matrix | None:

@@ -7,12 +7,12 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.special import softmax
 
-from pyg_eigaug.method.embedding.matrix import Matrix, column_means, held_as, subtract_row
-from pyg_eigaug.method.embedding.reduction import sketch, unit_rows
-from pyg_eigaug.method.embedding.scaling import scale
-from pyg_eigaug.method.support.products import sparse_times
-from pyg_eigaug.method.support.threads import single_threaded_products
-from pyg_eigaug.tuning.labels import Labels
+from pyg_eigaug.labels.classes import Labels
+from pyg_eigaug.similarity.matrix import Matrix, column_means, held_as, subtract_row
+from pyg_eigaug.similarity.reduction import sketch, unit_rows
+from pyg_eigaug.similarity.scaling import scale
+from pyg_eigaug.support.products import sparse_times
+from pyg_eigaug.support.threads import single_threaded_products
 
 _COLUMNS = 256
 #: The ridge penalty, in units of the mean squared length of a training row.

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Mapping, Sequence
 import numpy as np
 import scipy.sparse as sp
 
-from pyg_eigaug.method.embedding.matrix import Matrix, scale_rows
-from pyg_eigaug.method.embedding.reduction import unit_rows
-from pyg_eigaug.method.support.products import sparse_times
-from pyg_eigaug.method.support.threads import single_threaded_products
-from pyg_eigaug.tuning.labels import Labels
+from pyg_eigaug.labels.classes import Labels
+from pyg_eigaug.similarity.matrix import Matrix, scale_rows
+from pyg_eigaug.similarity.reduction import unit_rows
+from pyg_eigaug.support.products import sparse_times
+from pyg_eigaug.support.threads import single_threaded_products
 from pyg_eigaug.tuning.linear_model import (
     Messages,
     Scores,

@@ -9,10 +9,10 @@ from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.attach import AttachNodes
 from pyg_eigaug.method.each_graph import SharedWork
-from pyg_eigaug.method.support.notices import entry_point, progress
 from pyg_eigaug.pyg.growing import count_marks
+from pyg_eigaug.pyg.node_types import check_has_features
 from pyg_eigaug.pyg.reading import check_node_type
-from pyg_eigaug.pyg.typed import check_has_features
+from pyg_eigaug.support.notices import entry_point, progress
 from pyg_eigaug.transform import EigenElevation, apply
 from pyg_eigaug.tuning.candidates import (
     adding_nothing,

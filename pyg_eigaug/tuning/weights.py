@@ -5,10 +5,10 @@ from torch import Tensor
 from torch_geometric.data import Data, HeteroData
 from torch_geometric.data.storage import EdgeStorage
 
-from pyg_eigaug.method.support.notices import warn
-from pyg_eigaug.method.support.values import as_array
 from pyg_eigaug.pyg.attributes import is_weight
 from pyg_eigaug.pyg.growing import MARK
+from pyg_eigaug.support.notices import warn
+from pyg_eigaug.support.values import as_array
 
 
 def edge_weights(store: Data | EdgeStorage) -> np.ndarray:

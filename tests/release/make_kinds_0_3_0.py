@@ -88,7 +88,7 @@ def _learn(name):
     features, metric = KINDS[name]
     known = Data(stored_features(features)[:KNOWN], RING)
     most_pairs = 0 if "cells" in name else 10**9
-    with mock.patch("pyg_eigaug.method.search.nearest.MAX_EXACT_PAIRS", most_pairs):
+    with mock.patch("pyg_eigaug.similarity.search.nearest.MAX_EXACT_PAIRS", most_pairs):
         return AttachNodes(known, level=LEVEL, metric=metric)
 
 

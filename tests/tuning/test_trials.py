@@ -10,8 +10,8 @@ import torch_geometric.transforms as T
 from torch_geometric.data import Batch, HeteroData
 
 from pyg_eigaug import EigenElevation, tune
-from pyg_eigaug.method.embedding import points
-from pyg_eigaug.method.search import nearest
+from pyg_eigaug.similarity import points
+from pyg_eigaug.similarity.search import nearest
 from tests.graphs import K1, P, union
 from tests.tuning.tasks import NOTHING, task
 

@@ -13,9 +13,9 @@ from torch_geometric.utils import to_networkx
 from pyg_eigaug import AttachNodes, elevate
 from pyg_eigaug.method.components import rank_components
 from pyg_eigaug.method.eigensolver import lowest_eigenvalues
-from pyg_eigaug.method.embedding.placement import learn_placement
-from pyg_eigaug.method.embedding.views import embed
 from pyg_eigaug.method.graph import Graph
+from pyg_eigaug.new_nodes.placement import learn_placement
+from pyg_eigaug.similarity.views import embed
 
 _SAMPLED_NODES = 500
 

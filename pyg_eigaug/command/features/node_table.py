@@ -21,7 +21,7 @@ from pyg_eigaug.command.tables.numbers import MISSING, as_whole_number
 from pyg_eigaug.command.tables.sides import Side
 from pyg_eigaug.command.tables.splitting import split_table
 from pyg_eigaug.command.tables.table import Table
-from pyg_eigaug.method.embedding.matrix import Matrix
+from pyg_eigaug.similarity.matrix import Matrix
 
 
 class NodeTable(NamedTuple):

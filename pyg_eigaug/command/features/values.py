@@ -13,7 +13,7 @@ from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import FileError, excerpt, listing, note
 from pyg_eigaug.command.tables.numbers import DECIMALS, MISSING, UNITS, parse_number
 from pyg_eigaug.command.tables.table import Table
-from pyg_eigaug.method.embedding.matrix import Matrix
+from pyg_eigaug.similarity.matrix import Matrix
 
 _UNIT = re.compile(rf"\s*[{UNITS}]\s*")
 #: Like 120,200,255: millions, or else a colour or the numbers of three words.

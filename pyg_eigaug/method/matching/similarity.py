@@ -6,14 +6,14 @@ from contextlib import nullcontext
 import numpy as np
 
 from pyg_eigaug.method.components import Components
-from pyg_eigaug.method.embedding.matrix import Matrix, varies
-from pyg_eigaug.method.embedding.points import Points, place_nodes
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.matching.quotas import Quotas
-from pyg_eigaug.method.search.nearest import Search
-from pyg_eigaug.method.search.shortlists import Shortlists
-from pyg_eigaug.method.support.lazy import lazy_property
-from pyg_eigaug.method.support.threads import single_threaded_products
+from pyg_eigaug.similarity.matrix import Matrix, varies
+from pyg_eigaug.similarity.points import Points, place_nodes
+from pyg_eigaug.similarity.search.nearest import Search
+from pyg_eigaug.similarity.search.shortlists import Shortlists
+from pyg_eigaug.support.lazy import lazy_property
+from pyg_eigaug.support.threads import single_threaded_products
 
 #: Above temperature 0, partners are sampled from this many more candidates than are needed.
 _EXTRA_CANDIDATES = 16

@@ -1,0 +1,1 @@
+"""Reading labels and sets of nodes."""

@@ -1,1 +1,0 @@
-"""From features to points, of which the near ones are alike."""

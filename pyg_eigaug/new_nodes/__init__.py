@@ -1,0 +1,1 @@
+"""All that is behind ``AttachNodes``. This is ours, not the paper's."""

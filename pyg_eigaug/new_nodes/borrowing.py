@@ -1,0 +1,162 @@
+"""Borrowed neighbours: a new node gets the neighbours that the nodes most like it have.
+
+A new node's *voters* are its most similar known nodes. Each splits one vote among its *senders*,
+the nodes with an edge into it. A sender that is put forward is a *nominee*. In the arrays here, a
+*row* stands for a new node.
+"""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+
+from pyg_eigaug.support.groups import concatenated_ranges
+
+#: A node with more senders than this is a hub, and nominates only some of them.
+HUB_DEGREE = 128
+#: New nodes are served in chunks of about this many (voter, sender) pairs, which bounds the memory.
+_CHUNK_BALLOTS = 2**20
+#: Sums of votes that agree to this many decimals are a tie.
+_DECIMALS = 12
+
+
+class _Tally(NamedTuple):
+    """One entry for each new node and nominee, sorted by row and then by shuffled id."""
+
+    rows: np.ndarray
+    shuffled_ids: np.ndarray
+    votes: np.ndarray
+    #: The position of the most similar voter that votes for the nominee. It breaks ties.
+    first_voter: np.ndarray
+
+    def take(self, entries: np.ndarray) -> "_Tally":
+        return _Tally(*(part[entries] for part in self))
+
+    def leaders(self, count: int) -> "_Tally":
+        """The best ``count`` of each row: by votes, then by first voter, then by shuffled id."""
+        # The entries are already in the order of the ids, and lexsort is stable.
+        best_first = np.lexsort((self.first_voter, -self.votes.round(_DECIMALS), self.rows))
+        place_in_row = np.arange(len(self.rows)) - self.rows.searchsorted(self.rows)
+        return self.take(best_first[place_in_row < count])
+
+
+class Senders:
+    """For each known node, the nodes that send it an edge in one relation.
+
+    Senders are numbered in a fixed shuffled order, so that no tie favours low node ids.
+    The object is never changed, so threads may share it.
+
+    Args:
+        starts: The senders of node i are ``shuffled_ids[starts[i] : starts[i + 1]]``.
+        shuffled_ids: The senders of all nodes, each node's in rising order.
+        order: The node of each shuffled id.
+    """
+
+    def __init__(self, starts: np.ndarray, shuffled_ids: np.ndarray, order: np.ndarray) -> None:
+        self.starts, self.shuffled_ids, self.order = starts, shuffled_ids, order
+        self._degree = degree = np.diff(starts).astype(np.int64)
+        is_hub = degree > HUB_DEGREE
+        hubs = np.flatnonzero(is_hub).repeat(degree[is_hub])
+        #: Each edge into a hub as ``hub * num_sources + shuffled id``, sorted for binary search.
+        self._hub_edges = hubs * len(order) + shuffled_ids[is_hub.repeat(degree)]
+
+    @classmethod
+    def of(cls, edges: np.ndarray, num_sources: int, num_targets: int) -> "Senders":
+        """From an edge index ``[2, E]``. A repeated edge counts once."""
+        dtype: type = np.int32 if max(num_sources, num_targets) < 2**31 else np.int64
+        order: np.ndarray = np.random.default_rng(0).permutation(num_sources).astype(dtype)
+        shuffled_id_of = np.empty_like(order)
+        shuffled_id_of[order] = np.arange(num_sources)
+        entries = (
+            np.ones(edges.shape[1], dtype=bool),
+            (edges[1].astype(dtype), shuffled_id_of[edges[0]]),
+        )
+        matrix = sp.csr_array(entries, shape=(num_targets, num_sources))
+        matrix.sum_duplicates()
+        return cls(matrix.indptr, matrix.indices, order)
+
+    @property
+    def is_empty(self) -> bool:
+        return not len(self.shuffled_ids)
+
+    def vote(self, voters: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
+        """Elect up to ``count`` partners for each new node, best first.
+
+        ``voters[i]`` holds new node i's most similar known nodes, best first. A tie goes to the
+        sender of the earlier voter, and then to the lower shuffled id. A hub nominates only its
+        first ``count`` senders, but its vote counts for any nominee that is among its senders. With
+        one hub among the voters, the result equals a full count. With more, it can miss only nodes
+        whose votes all come from hubs.
+
+        >>> senders = Senders.of(np.array([[7, 8, 8, 9], [0, 0, 1, 1]]), 10, 2)
+        >>> senders.vote(np.array([[0, 1]]), count=2)
+        (array([0, 0]), array([8, 7]))
+
+        Returns:
+            For each elected node, the row that elected it and the node itself.
+        """
+        degree = self._degree[voters]
+        is_truncated = degree > max(HUB_DEGREE, count)
+        num_nominees = np.where(is_truncated, count, degree)
+        # Each nominee is counted once, and looked up once for each hub.
+        work = num_nominees.sum(axis=1) * (1 + is_truncated.sum(axis=1))
+        if work.sum() <= _CHUNK_BALLOTS:
+            return self._elect(voters, num_nominees, count)
+
+        _, first_rows = np.unique(work.cumsum() // _CHUNK_BALLOTS, return_index=True)
+        rows, nodes = [], []
+        for start, end in pairwise([*first_rows, len(voters)]):
+            in_chunk, elected = self._elect(voters[start:end], num_nominees[start:end], count)
+            rows.append(start + in_chunk)
+            nodes.append(elected)
+        return np.concatenate(rows), np.concatenate(nodes)
+
+    def _elect(
+        self, voters: np.ndarray, num_nominees: np.ndarray, count: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        tally = self._count_ballots(voters, num_nominees)
+        is_truncated = num_nominees < self._degree[voters]
+        if is_truncated.any():
+            tally = self._with_other_hub_votes(tally, voters, is_truncated, count)
+        elected = tally.leaders(count)
+        return elected.rows, self.order[elected.shuffled_ids].astype(np.int64)
+
+    def _count_ballots(self, voters: np.ndarray, num_nominees: np.ndarray) -> _Tally:
+        """A ballot is one voter's share for one of the senders that it nominates."""
+        shares = 1 / np.maximum(self._degree[voters], 1).ravel()
+        voter, entries = concatenated_ranges(self.starts[voters].ravel(), num_nominees.ravel())
+        rows, columns = np.divmod(voter, voters.shape[1])
+        shuffled_ids = self.shuffled_ids[entries]
+        _, first, nominee = np.unique(
+            rows * len(self.order) + shuffled_ids, return_index=True, return_inverse=True
+        )
+        return _Tally(
+            rows[first], shuffled_ids[first], np.bincount(nominee, shares[voter]), columns[first]
+        )
+
+    def _with_other_hub_votes(
+        self, tally: _Tally, voters: np.ndarray, is_truncated: np.ndarray, count: int
+    ) -> _Tally:
+        """Add each hub's share for those of its senders that only other voters nominated."""
+        hub_rows, hub_columns = is_truncated.nonzero()
+        hubs = voters[hub_rows, hub_columns]
+        shares = 1 / self._degree[hubs]
+
+        # Look up only the nominees that could win if all hubs of their row voted for them.
+        leaders = tally.leaders(count)
+        last_leader = leaders.rows.searchsorted(tally.rows, side="right") - 1
+        most_gain = np.bincount(hub_rows, shares, minlength=len(voters))[tally.rows]
+        votes_to_win = leaders.votes[last_leader] - 10.0**-_DECIMALS
+        tally = tally.take(tally.votes + most_gain >= votes_to_win)
+
+        begins, ends = tally.rows.searchsorted([hub_rows, hub_rows + 1])
+        hub, nominee = concatenated_ranges(begins, ends - begins)
+        edges = hubs[hub] * len(self.order) + tally.shuffled_ids[nominee]
+        is_edge = self._hub_edges.take(self._hub_edges.searchsorted(edges), mode="clip") == edges
+        first_not_nominated = self.shuffled_ids[self.starts[hubs] + count]
+        was_counted = tally.shuffled_ids[nominee] < first_not_nominated[hub]
+        hub, nominee = hub[is_edge & ~was_counted], nominee[is_edge & ~was_counted]
+        np.add.at(tally.votes, nominee, shares[hub])
+        np.minimum.at(tally.first_voter, nominee, hub_columns[hub])
+        return tally

@@ -1,0 +1,174 @@
+"""What an ``AttachNodes`` is asked: new nodes in a later graph, or their features alone."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from torch_geometric.data import Data, HeteroData
+
+from pyg_eigaug.method.graph import count_nodes, read_edges
+from pyg_eigaug.new_nodes.fingerprint import Fingerprint
+from pyg_eigaug.new_nodes.known_nodes import KnownNodes
+from pyg_eigaug.new_nodes.learning import check_one_graph, read_features
+from pyg_eigaug.pyg.edge_types import PLAIN, EdgeType
+from pyg_eigaug.pyg.reading import all_relations, nodes_of
+from pyg_eigaug.pyg.relation import Nodes, Relation
+from pyg_eigaug.similarity.matrix import Matrix
+from pyg_eigaug.support.values import as_array
+
+
+class LaterGraph:
+    """A graph of known and new nodes, renumbered so that the known ones of each type come first."""
+
+    def __init__(
+        self,
+        data: Data | HeteroData,
+        attr: str,
+        node_type: str | None,
+        known: KnownNodes,
+        fingerprint: Fingerprint,
+    ) -> None:
+        check_one_graph(data, node_type)
+        #: The relations in which new nodes get partners.
+        self.relations = _relations_to_fill(data, known)
+        nodes = nodes_of(data, node_type)
+        x = read_features(nodes.store.get(attr), nodes.size, attr)
+        fingerprint.check_columns(x.shape[1], attr)
+        is_new = _is_new(nodes, fingerprint.num_nodes)
+        if not fingerprint.matches(x, np.flatnonzero(~is_new)):
+            raise _other_nodes_error(nodes, is_new, fingerprint)
+        self._known, self._new_x = known, x[np.flatnonzero(is_new)]
+
+        #: For each type, the graph's own number of each node, known nodes first.
+        self._order = {node_type: is_new.argsort(kind="stable")}
+        for sources in (relation.sources for relation in self.relations):
+            if sources.type not in self._order:
+                self._order[sources.type] = _known_first(sources, known.sizes[sources.type])
+
+    def new_edges(self, level: int) -> dict[EdgeType, np.ndarray]:
+        """For each of ``relations``, the edges that it gains, in the graph's own numbers."""
+        place_of = {key: order.argsort(kind="stable") for key, order in self._order.items()}
+        own_edges = _renumber({each.edge_type: each.edges for each in self.relations}, place_of)
+        real_edges = None
+        if self._known.to_borrow_from:
+            # Borrowing may leave a node below the level. If added edges moved it, every further
+            # pass would find other voters and add more.
+            real = {
+                each.edge_type: each.real_edges() for each in self.relations if each.is_within_type
+            }
+            real_edges = _renumber(real, place_of)
+        return _renumber(self._known.attach(self._new_x, own_edges, level, real_edges), self._order)
+
+
+def read_new_rows(x: Any, attr: str, fingerprint: Fingerprint) -> Matrix:
+    """The features of new nodes that come without a graph."""
+    shape = getattr(x, "shape", ())
+    num_new = shape[0] if shape else 0
+    is_vector = len(shape) == 1 and num_new > 0  # It would be read as one column.
+    if is_vector and fingerprint.num_columns != 1:
+        raise ValueError(
+            f"'{attr}' has shape {list(shape)}, but the known nodes had "
+            f"{fingerprint.num_columns:,} columns; give a row for each node, even for a single "
+            "one, as in x[i : i + 1]"
+        )
+    rows = read_features(x, num_new, attr)
+    if num_new:
+        fingerprint.check_columns(rows.shape[1], attr)
+    return rows
+
+
+def read_own_edges(
+    edge_index: Any, node_type: str | None, known: KnownNodes, num_new: int
+) -> dict[EdgeType, np.ndarray]:
+    """The edges that new nodes bring: a tensor, or with a ``node_type`` a dict by edge type."""
+    if edge_index is None:
+        return {}
+    if node_type is not None and not isinstance(edge_index, Mapping):
+        raise TypeError(
+            f"with node_type='{node_type}', pass the edges as a dict by edge type, like "
+            f"edge_index_dict; got {type(edge_index).__name__}"
+        )
+    if node_type is None and isinstance(edge_index, Mapping):
+        raise TypeError("edges by edge type need an AttachNodes with node_type=; pass a tensor")
+
+    sizes = known.sizes | {node_type: known.sizes[node_type] + num_new}
+    by_type = {PLAIN: edge_index} if node_type is None else edge_index
+    own_edges = {}
+    for edge_type, given in by_type.items():
+        _check_edge_type(edge_type, node_type, known)
+        if given is None or 0 in np.shape(given):
+            continue
+        name = "edge_index" if node_type is None else f"edge_index of {edge_type}"
+        own_edges[edge_type] = edges = read_edges(given, name)
+        count_nodes(edges[0], sizes[edge_type[0]], name)
+        count_nodes(edges[1], sizes[edge_type[2]], name)
+    return own_edges
+
+
+def _check_edge_type(edge_type: Any, node_type: str | None, known: KnownNodes) -> None:
+    """A relation that ends in another type is allowed, so that whole dicts can be passed."""
+    if edge_type in known.senders:
+        return
+    is_triple = isinstance(edge_type, tuple) and len(edge_type) == 3
+    joins_known_types = is_triple and edge_type[0] in known.sizes and edge_type[2] in known.sizes
+    if not joins_known_types or edge_type[2] == node_type:
+        raise ValueError(
+            f"the known graph has no edge type {edge_type!r}; those that end in '{node_type}' "
+            f"are {list(known.senders)}"
+        )
+
+
+def _relations_to_fill(data: Data | HeteroData, known: KnownNodes) -> list[Relation]:
+    relations = {relation.edge_type: relation for relation in all_relations(data)}
+    if missing := [edge_type for edge_type in known.senders if edge_type not in relations]:
+        raise ValueError(
+            f"this graph lacks {missing}, which the known graph had; add the new nodes to the "
+            "graph that the model was trained on, with all its relations"
+        )
+    return [relations[edge_type] for edge_type in known.senders]
+
+
+def _is_new(nodes: Nodes, num_known: int) -> np.ndarray:
+    if "new_mask" not in nodes.store:
+        return np.arange(nodes.size) >= num_known
+    is_new = as_array(nodes.store["new_mask"])
+    if is_new.dtype != bool or is_new.shape != (nodes.size,):
+        raise ValueError("'new_mask' must be boolean, with an entry for each node")
+    return is_new
+
+
+def _known_first(nodes: Nodes, num_known: int) -> np.ndarray:
+    """The order of another type's nodes, which can be checked only by their number."""
+    is_new = _is_new(nodes, num_known)
+    if (found := np.count_nonzero(~is_new)) != num_known:
+        raise ValueError(
+            f"this graph has {found:,} known nodes of the type '{nodes.type}', but {num_known:,} "
+            "were learnt from; keep them all in their order, with any new ones after them or "
+            "marked in a boolean 'new_mask'"
+        )
+    return is_new.argsort(kind="stable")
+
+
+def _other_nodes_error(nodes: Nodes, is_new: np.ndarray, fingerprint: Fingerprint) -> ValueError:
+    advice = "put them first, or mark the others in a boolean 'new_mask'"
+    if "new_mask" in nodes.store:
+        found = np.count_nonzero(~is_new)
+        advice = f"'new_mask' leaves {found:,}, so renew or delete it if it is old"
+    if fingerprint.signature is None:
+        advice += ". An AttachNodes stored by release 0.3.0 needs them to the last digit"
+    return ValueError(
+        f"this graph's known nodes are not the {fingerprint.num_nodes:,} that were learnt from. "
+        f"Those must keep their order and their features, normalised as they were; {advice}"
+    )
+
+
+def _renumber(
+    edges: Mapping[EdgeType, np.ndarray], numbers: Mapping[str | None, np.ndarray]
+) -> dict[EdgeType, np.ndarray]:
+    """Replace node i of each type by ``numbers[type][i]``."""
+    renumbered = {}
+    for edge_type, old in edges.items():
+        renumbered[edge_type] = new = np.empty(old.shape, dtype=np.int64)
+        new[0] = numbers[edge_type[0]][old[0]]
+        new[1] = numbers[edge_type[2]][old[1]]
+    return renumbered

@@ -1,0 +1,246 @@
+"""The known graph, stored so that the part around a few new nodes is quick to cut out."""
+
+import copy
+from typing import Any, NamedTuple
+
+import numpy as np
+import scipy.sparse as sp
+import torch
+from torch import Tensor
+from torch_geometric.data.storage import BaseStorage
+
+from pyg_eigaug.pyg.attributes import Fit, guess
+from pyg_eigaug.pyg.edge_types import EdgeType
+from pyg_eigaug.pyg.entries import length
+from pyg_eigaug.serving.known_rows import Attribute, entries_in_rows
+from pyg_eigaug.serving.stores import AnyGraph, NodeType, edge_stores, name_in, node_stores
+
+_NO_IDS = np.empty(0, dtype=np.int64)
+_NO_EDGES = np.empty((2, 0), dtype=np.int64)
+#: With a single node of a type, a model's ``squeeze()`` would remove the node axis.
+_NUM_DUMMIES = 2
+#: The ids of the known edges whose copies join the dummy nodes.
+_DUMMY_EDGES = np.array([0, 0])
+
+
+class NewEdges(NamedTuple):
+    """Edges of one type that end in new nodes, and their attributes."""
+
+    index: np.ndarray  # type: ignore[assignment]
+    values: dict[str, Tensor]
+
+    @classmethod
+    def concatenate(cls, parts: list["NewEdges"]) -> "NewEdges":
+        if len(parts) == 1:
+            return parts[0]
+        values = {key: torch.cat([part.values[key] for part in parts]) for key in parts[0].values}
+        return cls(np.concatenate([part.index for part in parts], axis=1), values)
+
+    def select(self, places: np.ndarray) -> "NewEdges":
+        values = {
+            key: value.index_select(0, torch.from_numpy(places).to(value.device))
+            for key, value in self.values.items()
+        }
+        return NewEdges(self.index[:, places], values)
+
+    def sorted_by_target(self) -> "NewEdges":
+        """Some aggregations need this order, in which each node's edges keep their own."""
+        targets = self.index[1]
+        is_sorted = (targets[:-1] <= targets[1:]).all()
+        return self if is_sorted else self.select(targets.argsort(kind="stable"))
+
+
+class Request(NamedTuple):
+    """New nodes, numbered after the known ones of their type, with all that the model reads."""
+
+    num_nodes: int
+    values: dict[str, Tensor]
+    edges: dict[EdgeType, NewEdges]
+
+
+class Subgraph(NamedTuple):
+    """The small graph on which a request is answered.
+
+    Each type's nodes are two dummy nodes, then the partners, and then any new nodes. A partner is
+    a known node that sends an edge to a new one. It keeps its incoming edges, so that its degree is
+    right, but they come from the first dummy node, unless they are self-loops.
+
+    Dummy nodes stand for the rest of the graph, and are copies of node 0. Each relation begins with
+    two copies of its edge 0 between them, since PyG's median aggregation fails on fewer edges.
+    """
+
+    graph: AnyGraph
+    #: For each type, which known nodes the dummy nodes and the partners are.
+    known_ids: dict[NodeType, np.ndarray]
+    num_new: int
+
+
+class KnownEdges:
+    """The known edges of one type, by their target."""
+
+    def __init__(self, edge_index: Tensor, num_targets: int) -> None:
+        self.dtype, self.device = edge_index.dtype, edge_index.device
+        source, target = edge_index.numpy(force=True)
+        self.count = len(target)
+        # A matrix with an entry at (target, edge) sorts the edges in linear time, and stably.
+        entries = np.ones(self.count, dtype=bool), (target, np.arange(self.count))
+        by_target = sp.csr_array(entries, shape=(num_targets, max(self.count, 1)))
+        self.starts, self._order = by_target.indptr, by_target.indices
+        self._has_equal_ends = source == target
+
+    def into(self, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each edge into ``targets``: its id, its target's place, and whether its ends match."""
+        entries, places = entries_in_rows(self.starts, targets)
+        ids = self._order[entries]
+        return ids, places, self._has_equal_ends[ids]
+
+
+class KnownGraph:
+    """A private copy of the known graph.
+
+    Args:
+        graph: Holds ``num_nodes`` and ``edge_index`` for each type, and what the model reads.
+        node_type: The type of the new nodes.
+    """
+
+    def __init__(self, graph: AnyGraph, node_type: NodeType) -> None:
+        self.node_type = node_type
+        #: What is left once the nodes and edges are taken out: the attributes of the whole graph.
+        self._template = copy.copy(graph)
+        self.counts = {name: store.num_nodes for name, store in node_stores(graph).items()}
+        self.edges: dict[EdgeType, KnownEdges] = {}
+        self.edge_attributes: dict[EdgeType, dict[str, Attribute]] = {}
+        self.node_attributes: dict[NodeType, dict[str, Attribute]] = {}
+
+        for edge_type, store in edge_stores(self._template).items():
+            edges = KnownEdges(store.pop("edge_index"), self.counts[edge_type[2]])
+            keys = [key for key in store if _is_per_edge(key, store, edges.count)]
+            self.edges[edge_type] = edges
+            self.edge_attributes[edge_type] = _take_out(store, keys, edge_type)
+        for name, store in node_stores(self._template).items():
+            keys = [key for key in store if _length(key, store) == self.counts[name]]
+            self.node_attributes[name] = _take_out(store, keys, name)
+        for store in self._template.stores:
+            store.update({key: _snapshot(value) for key, value in store.items()})
+        #: The attributes of the whole graph that the model reads.
+        self.constant_keys = {key for store in self._template.stores for key in store}
+
+    def around(
+        self, request: Request, extra_dummies: dict[NodeType, int] | None = None
+    ) -> Subgraph:
+        """The request's subgraph. ``extra_dummies`` asks for more dummy nodes of some types."""
+        partners, known_ids = {}, {}
+        for name, count in self.counts.items():
+            partners[name] = self._partners(name, request)
+            dummy = [0] * (_NUM_DUMMIES + (extra_dummies or {}).get(name, 0))
+            known_ids[name] = np.concatenate([dummy, partners[name]]) if count else _NO_IDS
+
+        def renumber(ids: np.ndarray, name: NodeType) -> np.ndarray:
+            first_new = len(known_ids[name])
+            as_partners = first_new - len(partners[name]) + partners[name].searchsorted(ids)
+            return np.where(
+                ids < self.counts[name], as_partners, first_new + ids - self.counts[name]
+            )
+
+        edge_ids, edge_index = {}, {}
+        for edge_type in self.edges:
+            source_type, _, target_type = edge_type
+            targets = partners[target_type]
+            first = len(known_ids[target_type]) - len(targets)
+            edge_ids[edge_type], index = self._edges_into(edge_type, targets, first)
+            if edge_type in request.edges:
+                source, target = request.edges[edge_type].index
+                new = [renumber(source, source_type), renumber(target, target_type)]
+                index = np.concatenate([index, new], axis=1)
+            edge_index[edge_type] = index
+        graph = self._assemble(request, known_ids, edge_ids, edge_index)
+        return Subgraph(graph, known_ids, request.num_nodes)
+
+    def whole(self, request: Request, edge_index: dict[EdgeType, np.ndarray]) -> AnyGraph:
+        """All known nodes, with their ``edge_index``, followed by the request's nodes."""
+        node_ids = {name: np.arange(count) for name, count in self.counts.items()}
+        edge_ids = {edge_type: np.arange(edges.count) for edge_type, edges in self.edges.items()}
+        grown = {}
+        for edge_type, index in edge_index.items():
+            new = request.edges[edge_type].index if edge_type in request.edges else _NO_EDGES
+            grown[edge_type] = np.concatenate([index, new], axis=1)
+        return self._assemble(request, node_ids, edge_ids, grown)
+
+    def _partners(self, name: NodeType, request: Request) -> np.ndarray:
+        sources = [new.index[0] for edge_type, new in request.edges.items() if edge_type[0] == name]
+        ids = np.unique(np.concatenate([_NO_IDS, *sources]))
+        return ids[: ids.searchsorted(self.counts[name])]
+
+    def _edges_into(
+        self, edge_type: EdgeType, partners: np.ndarray, first: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The ids and the ends of a subgraph's known edges. Its partners begin at ``first``."""
+        edges = self.edges[edge_type]
+        if not edges.count:
+            return _NO_IDS, _NO_EDGES
+        ids, places, has_equal_ends = edges.into(partners)
+        index = np.zeros((2, len(_DUMMY_EDGES) + len(ids)), dtype=np.int64)
+        sources, targets = index[:, len(_DUMMY_EDGES) :]
+        targets[:] = first + places
+        if edge_type[0] == edge_type[2]:
+            sources[has_equal_ends] = targets[has_equal_ends]
+        return np.concatenate([_DUMMY_EDGES, ids]), index
+
+    def _assemble(
+        self,
+        request: Request,
+        node_ids: dict[NodeType, np.ndarray],
+        edge_ids: dict[EdgeType, np.ndarray],
+        edge_index: dict[EdgeType, np.ndarray],
+    ) -> AnyGraph:
+        """A graph of the known nodes and edges with these ids, followed by the request's."""
+        graph = copy.copy(self._template)
+        for name, store in node_stores(graph).items():
+            is_new_type = name == self.node_type
+            store["num_nodes"] = len(node_ids[name]) + (request.num_nodes if is_new_type else 0)
+            new_values = request.values if is_new_type else None
+            _put_in(store, self.node_attributes[name], node_ids[name], new_values)
+        for edge_type, store in edge_stores(graph).items():
+            edges = self.edges[edge_type]
+            index = torch.from_numpy(np.ascontiguousarray(edge_index[edge_type]))
+            store["edge_index"] = index.to(edges.device, edges.dtype)
+            new_values = request.edges[edge_type].values if edge_type in request.edges else None
+            _put_in(store, self.edge_attributes[edge_type], edge_ids[edge_type], new_values)
+        return graph
+
+
+def _length(key: str, store: BaseStorage) -> int | None:
+    """How many rows an attribute has. PyG's indices have columns instead, and count for none."""
+    value = store[key]
+    if sp.issparse(value):
+        return value.shape[0]
+    is_index = "index" in key and getattr(value, "ndim", 1) > 1
+    return None if is_index else length(value, 0)
+
+
+def _is_per_edge(key: str, store: BaseStorage, num_edges: int) -> bool:
+    if _length(key, store) != num_edges:
+        return False
+    fits_nodes_too = store.get("num_nodes") == num_edges
+    if fits_nodes_too:
+        return guess(key, store, Fit(is_tie=True, length=num_edges)).per_edge
+    return True
+
+
+def _take_out(store: BaseStorage, keys: list[str], owner: Any) -> dict[str, Attribute]:
+    return {key: Attribute(name_in(key, owner), store.pop(key)) for key in keys}
+
+
+def _put_in(
+    store: BaseStorage,
+    attributes: dict[str, Attribute],
+    ids: np.ndarray,
+    new_values: dict[str, Tensor] | None,
+) -> None:
+    for key, attribute in attributes.items():
+        new_rows = [] if new_values is None else [new_values[key]]
+        store[key] = attribute.join([attribute.take(ids), *new_rows])
+
+
+def _snapshot(value: Any) -> Any:
+    return value.detach().clone() if isinstance(value, Tensor) else copy.deepcopy(value)

@@ -1,0 +1,1 @@
+"""Which nodes are alike: features become points, and ``search/`` finds the nearest."""

@@ -1,0 +1,209 @@
+"""Put feature columns of any kind and unit on an equal footing, each by the same formula.
+
+A value that lies d from its column's median becomes ``asinh(d / spread)``, where the spread is
+a few times the column's mean ``|d|``. That is nearly linear for ordinary values, and
+logarithmic for large ones. A word in a share p of the rows gets about ``log(1 / p)``, its idf.
+Outliers are clipped first. Last, each row is scaled towards unit length. The more of the columns
+hold counts, which we tell by their many zeros, the closer it gets.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pyg_eigaug.similarity.columns import (
+    BLOCK_VALUES,
+    compact,
+    distinct_magnitudes,
+    mean_magnitudes,
+    medians,
+    sample_rows,
+    select_columns,
+)
+from pyg_eigaug.similarity.matrix import Matrix, squared_lengths, subtract_row
+
+#: A column with at least this share of zeros is a *count*, such as a word or a category. Any other
+#: is a *measurement*.
+_MIN_ZERO_SHARE_OF_COUNTS = 1 / 3
+#: Deviations from the median are clipped at this multiple of ``_usual_maxima``.
+_CLIP_FACTOR = 2
+#: With this many columns, all of them counts, ``row_normalisation`` is 1/2. With more it nears 1.
+_COLUMNS_AT_HALF_NORMALISATION = 16
+#: Values are first divided by this, so that no difference or bound overflows.
+_HEADROOM = 16
+#: ``_asinh`` caps its argument here, so that the square fits a float32.
+_LARGEST_TO_SQUARE = 1e18
+# The constants of ``_spreads``, chosen by how often partners share a class. See matchings.md.
+_SPREAD_IN_DEVIATIONS = 3.5
+_LEAST_SHARE_OF_MAXIMUM = 0.15
+_SPREAD_AMONG_WORDS = 0.45
+
+
+class Scaling(NamedTuple):
+    """What is needed to scale later rows as the known ones were.
+
+    An array has an entry for each kept column. With r for ``row_normalisation``, a row x becomes::
+
+        z = clip(x[columns] / shrink - median, low, high) / spread
+        z = (asinh(z) if uses_asinh else z) - at_zero
+        z = z / sqrt(r * (z @ z) + (1 - r) * mean_square) - centre
+    """
+
+    columns: np.ndarray
+    #: A divisor that only keeps the later steps from overflowing.
+    shrink: float
+    median: np.ndarray | float = 0.0
+    low: np.ndarray | float = -np.inf
+    high: np.ndarray | float = np.inf
+    spread: np.ndarray | float = 1.0
+    uses_asinh: bool = False
+    #: The scaled value of a raw 0 in a count. Subtracting it keeps sparse features sparse.
+    at_zero: np.ndarray | float = 0.0
+    #: 0 divides all rows by one number, and 1 gives each unit length.
+    row_normalisation: float = 0.0
+    #: The known rows' mean squared length.
+    mean_square: float = 1.0
+    #: The origin, under ``metric="euclidean"``.
+    centre: np.ndarray | float = 0.0
+
+    def apply(self, x: Matrix) -> Matrix:
+        """A scaled copy in double precision. Sparse stays sparse."""
+        z = select_columns(x, self.columns).astype(float)
+        _stored_values(z)[:] /= self.shrink
+        z = subtract_row(z, self.median)
+        _clip(z, self.low, self.high)
+        _divide_columns(z, self.spread, self.uses_asinh)
+        z = subtract_row(z, self.at_zero)
+        rescales_rows = self.row_normalisation > 0 or self.mean_square != 1
+        if rescales_rows:
+            _divide_rows(z, squared_lengths(z), self.row_normalisation, self.mean_square)
+        return subtract_row(z, self.centre)
+
+
+def scale(x: Matrix) -> tuple[Matrix, Scaling]:
+    """A scaled float32 copy of ``x``, whose rows must not all be equal, and its ``Scaling``.
+
+    Dense and sparse input give the same result. Columns that do not vary are dropped.
+    """
+    z, columns, num_nonzeros = compact(x)
+    zero_share = 1 - num_nonzeros / z.shape[0]
+    z = z / _HEADROOM
+    median = medians(sample_rows(z), zero_share <= 0.5)  # The other columns' median is 0.
+    z = subtract_row(z, median)
+    maximum = _usual_maxima(sample_rows(z))
+    bound = np.where(maximum > 0, _CLIP_FACTOR * maximum, np.inf)
+    _clip(z, -bound, bound)
+
+    deviation = mean_magnitudes(z)
+    varies = deviation.astype(z.dtype) > 0
+    if not varies.all():
+        if not varies.any():  # Differences that vanish in rounding. Every row becomes 0.
+            return np.zeros((z.shape[0], 1), np.float32), Scaling(columns[:1], shrink=np.inf)
+        z = select_columns(z, np.flatnonzero(varies))
+        columns, zero_share, median, maximum, bound, deviation = (
+            each[varies] for each in (columns, zero_share, median, maximum, bound, deviation)
+        )
+    spread = _spreads(deviation, maximum, zero_share)
+    _divide_columns(z, spread, uses_asinh=True)
+
+    is_count = zero_share >= _MIN_ZERO_SHARE_OF_COUNTS
+    at_zero = -median * is_count  # A raw 0, which goes through the same steps.
+    if np.count_nonzero(at_zero):
+        _clip(at_zero, -bound, bound)
+        _divide_columns(at_zero, spread, uses_asinh=True)
+        z = subtract_row(z, at_zero)
+    z = z.astype(np.float32, copy=False)
+
+    # A text's length says nothing of its topic, but the size of measurements does matter.
+    row_normalisation = int(np.count_nonzero(is_count)) / (
+        len(columns) + _COLUMNS_AT_HALF_NORMALISATION
+    )
+    squares = squared_lengths(z)
+    mean_square = float(squares.sum(dtype=float)) / len(squares)
+    _divide_rows(z, squares, row_normalisation, mean_square)
+    return z, Scaling(
+        columns,
+        shrink=_HEADROOM,
+        median=median,
+        low=-bound,
+        high=bound,
+        spread=spread,
+        uses_asinh=True,
+        at_zero=at_zero,
+        row_normalisation=row_normalisation,
+        mean_square=mean_square,
+    )
+
+
+def _spreads(deviation: np.ndarray, maximum: np.ndarray, zero_share: np.ndarray) -> np.ndarray:
+    """Each column's divisor: a few times its mean absolute ``deviation``, with two corrections."""
+    # From 0 for a bag of words to 1 for a matrix that is at least half full.
+    fullness = min(1, 2 * (1 - zero_share.sum() / len(zero_share))) ** 2
+    # In a full matrix, such as images, every spread is widened by a share of the column's maximum.
+    # A mostly zero column is noise there, and gets most. In a bag of words it is a telling word.
+    widening = fullness * (_LEAST_SHARE_OF_MAXIMUM + zero_share) * maximum
+    # A few measurements would be lost among thousands of words, so there their spread is narrowed.
+    narrowest = _SPREAD_AMONG_WORDS + (1 - _SPREAD_AMONG_WORDS) * fullness
+    narrowing = np.interp(zero_share, (0, _MIN_ZERO_SHARE_OF_COUNTS), (narrowest, 1))
+    return _SPREAD_IN_DEVIATIONS * deviation * narrowing + widening
+
+
+def _usual_maxima(deviations: Matrix) -> np.ndarray:
+    """Each column's largest distinct ``|value|``, after dropping the largest and the top 1%.
+
+    A sentinel such as -999 is one distinct value, however many rows hold it. A column with a single
+    magnitude keeps it.
+
+    >>> _usual_maxima(np.array([[1.0, 0, 0], [-2, 1, 0], [-999, 1, 0], [-999, 0, 0]])).tolist()
+    [2.0, 1.0, 0.0]
+    """
+    magnitudes, num_distinct = distinct_magnitudes(deviations)
+    skipped = np.minimum(1 + num_distinct // 100, num_distinct - 1)
+    in_use = num_distinct > 0
+    maxima = np.zeros(len(num_distinct))
+    maxima[in_use] = magnitudes[(num_distinct.cumsum() - 1 - skipped)[in_use]]
+    return maxima
+
+
+def _clip(z: Matrix, low: np.ndarray | float, high: np.ndarray | float) -> None:
+    values = _stored_values(z)
+    np.maximum(values, _for_entries(z, low), out=values)  # The two take half the time of np.clip.
+    np.minimum(values, _for_entries(z, high), out=values)
+
+
+def _divide_columns(z: Matrix, spread: np.ndarray | float, uses_asinh: bool) -> None:
+    values = _stored_values(z)
+    values /= _for_entries(z, spread)
+    if uses_asinh:
+        _asinh(values)
+
+
+def _asinh(values: np.ndarray) -> None:
+    """``log(v + sqrt(v² + 1))``, in place. On many processors ``np.arcsinh`` is far slower."""
+    rows_per_block = 1 + BLOCK_VALUES * len(values) // max(values.size, 1)
+    for start in range(0, len(values), rows_per_block):
+        block = values[start : start + rows_per_block]
+        magnitude = np.minimum(np.abs(block), _LARGEST_TO_SQUARE)
+        magnitude += np.sqrt(magnitude * magnitude + 1)
+        np.copysign(np.log(magnitude), block, out=block)
+
+
+def _divide_rows(
+    z: Matrix, squares: np.ndarray, row_normalisation: float, mean_square: float
+) -> None:
+    lengths = np.sqrt(row_normalisation * squares + (1 - row_normalisation) * mean_square)
+    factors = 1 / np.where(lengths > 0, lengths, 1)
+    if isinstance(z, np.ndarray):
+        z *= factors[:, None]
+    else:
+        z.data *= factors.repeat(np.diff(z.indptr))
+
+
+def _stored_values(z: Matrix) -> np.ndarray:
+    return z if isinstance(z, np.ndarray) else z.data
+
+
+def _for_entries(z: Matrix, by_column: np.ndarray | float) -> np.ndarray:
+    """One number per column, repeated to match ``z.data`` if ``z`` is sparse."""
+    numbers = np.asarray(by_column, z.dtype)
+    return numbers if isinstance(z, np.ndarray) or not numbers.ndim else numbers[z.indices]

@@ -1,0 +1,91 @@
+"""Short unit vectors whose cosines say how alike two nodes are. See docs/evidence/matchings.md."""
+
+from typing import Protocol
+
+import numpy as np
+
+from pyg_eigaug.similarity.columns import NARROW
+from pyg_eigaug.similarity.matrix import Matrix, column_means, squared_lengths
+from pyg_eigaug.similarity.reduction import principal_components, sketch, unit_rows
+from pyg_eigaug.similarity.scaling import scale
+
+DIMENSIONS = 16
+
+#: No more columns than this are smoothed.
+_SMOOTHED_COLUMNS = 2 * DIMENSIONS
+#: The length of a node's own view beside a smoothed one of length 1. At equal lengths, noisy or
+#: weak features lead to worse partners.
+_OWN_LENGTH = 0.75
+#: On more nodes, both views of narrow features share one sketch: a second would double the time.
+_LARGE_GRAPH = 50_000
+
+
+class Smoother(Protocol):
+    """All that the embedding needs of a graph."""
+
+    def smooth(self, z: np.ndarray) -> np.ndarray:
+        """Mix each row of the float32 ``z`` with those of nearby nodes. It may overwrite ``z``."""
+
+
+def embed(graph: Smoother, features: Matrix) -> np.ndarray:
+    """See each node twice, by its own features and by the smoothed ones.
+
+    Smoothing removes noise where neighbours are alike, and the signal where they are not.
+    """
+    return embed_scaled(graph, scale(features)[0])
+
+
+def embed_scaled(graph: Smoother, x: Matrix) -> np.ndarray:
+    """:func:`embed`, for features that have been scaled."""
+    num_nodes, width = x.shape
+    is_empty = squared_lengths(x) == 0
+    # The name x is used again and again, so that each large matrix is freed.
+    if width <= _SMOOTHED_COLUMNS:
+        x = _centred_with_constant(x)
+        own = _view(x.copy())
+    elif width <= NARROW and num_nodes > _LARGE_GRAPH:
+        x = sketch(x, _SMOOTHED_COLUMNS)
+        own = _view(x.copy())
+    else:
+        own = _view(sketch(x, _SMOOTHED_COLUMNS))
+        x = sketch(x, _SMOOTHED_COLUMNS, graph.smooth)
+
+    own *= _OWN_LENGTH
+    # Zeros in a few columns describe a node. An empty bag of words does not, and would make all
+    # such nodes look alike.
+    own[is_empty] *= min(1, DIMENSIONS / width)
+    x = _view(graph.smooth(x))
+    x = np.concatenate([own, x], axis=1)
+    return unit_rows(principal_components(x, DIMENSIONS))
+
+
+def centred_lengths(x: Matrix) -> np.ndarray:
+    """The length of each scaled row once it is centred and has the constant column."""
+    mean = column_means(x)
+    squares = np.maximum(squared_lengths(x) - 2 * (x @ mean) + mean @ mean, 0)
+    return np.sqrt(squares + _constant_column_size(x.shape[1]) ** 2 * squares.mean())
+
+
+def _constant_column_size(width: int) -> float:
+    """The value of an appended constant column, in units of the rows' root mean square length.
+
+    A cosine sees only direction. With a constant column, it sees distance too, which among a few
+    columns is most of what there is. The column fades out at ``DIMENSIONS`` columns.
+    """
+    return 4 * max(0, 1 / width - 1 / DIMENSIONS)
+
+
+def _centred_with_constant(x: np.ndarray) -> np.ndarray:
+    z = x - column_means(x)
+    if size := _constant_column_size(z.shape[1]):
+        value = size * np.sqrt(squared_lengths(z).sum() / len(z))
+        z = np.concatenate([z, np.full((len(z), 1), value, z.dtype)], axis=1)
+    return z
+
+
+def _view(z: np.ndarray) -> np.ndarray:
+    """Unit rows, whose components are weighted once more by their spread: weak ones are noisy."""
+    z = unit_rows(z)
+    if z.shape[1] <= DIMENSIONS:
+        return z
+    return unit_rows(principal_components(z, DIMENSIONS, weighted=True))
