@@ -81,9 +81,7 @@ class AttachNodes(T.BaseTransform):
         self.attr, self.node_type = check_attr(attr), check_type_name(node_type)
         self.metric, self.partners = metric, partners
         self._set_edge_options(level, added_weight, fill_value)
-        self._known, self._fingerprint = learn_from(
-            copy.copy(known), attr, metric, partners, self.node_type
-        )
+        self._known, self._fingerprint = learn_from(known, attr, metric, partners, self.node_type)
 
     __call__ = entry_point(T.BaseTransform.__call__)
 

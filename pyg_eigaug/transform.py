@@ -14,8 +14,7 @@ from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.options import MAX_EDGES, Amplitude, Options, check_attr, check_type_name
 from pyg_eigaug.pyg.checkpoints import plain_attributes
 from pyg_eigaug.pyg.fills import Fills
-from pyg_eigaug.pyg.growing import add_edges
-from pyg_eigaug.pyg.mirrors import once_for_mirrors
+from pyg_eigaug.pyg.growing import add_edges, once_for_mirrors
 from pyg_eigaug.pyg.naming import changed_arguments, defaults_of, register
 from pyg_eigaug.pyg.node_types import check_has_features, similar_relation, typed_graph
 from pyg_eigaug.pyg.reading import all_relations, nodes_of, relations_within_types

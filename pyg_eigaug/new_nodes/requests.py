@@ -9,8 +9,9 @@ from torch_geometric.data import Data, HeteroData
 from pyg_eigaug.method.graph import count_nodes, read_edges
 from pyg_eigaug.new_nodes.fingerprint import Fingerprint
 from pyg_eigaug.new_nodes.known_nodes import KnownNodes
-from pyg_eigaug.new_nodes.learning import check_one_graph, read_features
+from pyg_eigaug.new_nodes.learning import read_features
 from pyg_eigaug.pyg.edge_types import PLAIN, EdgeType
+from pyg_eigaug.pyg.one_graph import check_one_graph
 from pyg_eigaug.pyg.reading import all_relations, nodes_of
 from pyg_eigaug.pyg.relation import Nodes, Relation
 from pyg_eigaug.similarity.matrix import Matrix

@@ -114,3 +114,31 @@ def _admit_fractional_weight(relation: Relation, values: dict[str, Any], fills: 
     if fills.added_weight is not None and not fills.added_weight.is_integer():
         for key in filter(fills.takes_added_weight, values):
             relation.store[key] = as_floating(relation.store[key])
+
+
+def once_for_mirrors(choose: Callable[[Relation], np.ndarray]) -> Callable[[Relation], np.ndarray]:
+    """Like ``choose``, but a reverse relation, as ``rev_cites``, gets the edges of ``cites``."""
+    chosen: list[tuple[Relation, np.ndarray]] = []
+
+    def choose_or_repeat(relation: Relation) -> np.ndarray:
+        for earlier, added in chosen:
+            if _is_reverse(relation, earlier):
+                return added
+        added = choose(relation)
+        chosen.append((relation, added))
+        return added
+
+    return choose_or_repeat
+
+
+def _is_reverse(first: Relation, second: Relation) -> bool:
+    """Whether two relations within a node type hold each other's edges reversed, in any order."""
+    are_same_nodes = (first.targets.type, first.targets.size) == (
+        second.targets.type,
+        second.targets.size,
+    )
+    if not are_same_nodes or first.num_edges != second.num_edges:
+        return False
+    size = first.targets.size
+    forward = np.sort(first.edges[0] * size + first.edges[1])
+    return np.array_equal(forward, np.sort(second.edges[1] * size + second.edges[0]))

@@ -14,7 +14,8 @@ from pyg_eigaug.method.graph import check_edges, count_nodes, read_edges
 from pyg_eigaug.pyg.batching import BatchedRelation
 from pyg_eigaug.pyg.edge_types import EdgeType
 from pyg_eigaug.pyg.relation import Nodes, Relation
-from pyg_eigaug.similarity.features import is_pandas
+from pyg_eigaug.similarity.features import Features, is_pandas
+from pyg_eigaug.similarity.matrix import Matrix
 from pyg_eigaug.support.notices import warn
 from pyg_eigaug.support.values import whole_number
 
@@ -90,6 +91,13 @@ def nodes_of(data: Data | HeteroData, node_type: str | None) -> Nodes:
         return Nodes(node_type, store, whole_number("num_nodes", size))
     ends = [end for each in all_relations(data) for end in (each.sources, each.targets)]
     return next((end for end in ends if end.type == node_type), Nodes(node_type, store, 0))
+
+
+def features_of(data: Data | HeteroData, nodes: Nodes, attr: str = "x") -> Matrix | None:
+    """The checked features of some nodes, if they have any."""
+    x = getattr(data, attr, None) if nodes.type is None else nodes.store.get(attr)
+    name = attr if nodes.type is None else f"{nodes.type}.{attr}"
+    return None if x is None else Features(x, nodes.size, name).rows()
 
 
 def relation_from(

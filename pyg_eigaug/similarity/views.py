@@ -5,7 +5,13 @@ from typing import Protocol
 import numpy as np
 
 from pyg_eigaug.similarity.columns import NARROW
-from pyg_eigaug.similarity.matrix import Matrix, column_means, squared_lengths
+from pyg_eigaug.similarity.matrix import (
+    Matrix,
+    column_means,
+    held_as,
+    squared_lengths,
+    subtract_row,
+)
 from pyg_eigaug.similarity.reduction import principal_components, sketch, unit_rows
 from pyg_eigaug.similarity.scaling import scale
 
@@ -57,6 +63,14 @@ def embed_scaled(graph: Smoother, x: Matrix) -> np.ndarray:
     x = _view(graph.smooth(x))
     x = np.concatenate([own, x], axis=1)
     return unit_rows(principal_components(x, DIMENSIONS))
+
+
+def reduced_features(features: Matrix, columns: int) -> np.ndarray:
+    """The features scaled as for the embedding, centred, and reduced to at most ``columns``."""
+    x, _ = scale(features)
+    if x.shape[1] > columns:
+        return sketch(x, columns)
+    return subtract_row(held_as(x, is_dense=True), column_means(x))
 
 
 def centred_lengths(x: Matrix) -> np.ndarray:

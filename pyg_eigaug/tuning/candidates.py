@@ -11,10 +11,9 @@ from torch_geometric.data import Data, HeteroData
 from pyg_eigaug.labels.classes import Labels
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.options import MAX_EDGES, check_type_name
-from pyg_eigaug.pyg.reading import nodes_of
+from pyg_eigaug.pyg.reading import features_of, nodes_of
 from pyg_eigaug.similarity.matrix import Matrix, varies
 from pyg_eigaug.transform import EigenElevation
-from pyg_eigaug.tuning.features import features_of
 from pyg_eigaug.tuning.weights import usual_weight
 
 Setting: TypeAlias = dict[str, Any]

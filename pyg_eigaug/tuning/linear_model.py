@@ -8,9 +8,9 @@ import scipy.sparse as sp
 from scipy.special import softmax
 
 from pyg_eigaug.labels.classes import Labels
-from pyg_eigaug.similarity.matrix import Matrix, column_means, held_as, subtract_row
-from pyg_eigaug.similarity.reduction import sketch, unit_rows
-from pyg_eigaug.similarity.scaling import scale
+from pyg_eigaug.similarity.matrix import Matrix
+from pyg_eigaug.similarity.reduction import unit_rows
+from pyg_eigaug.similarity.views import reduced_features
 from pyg_eigaug.support.products import sparse_times
 from pyg_eigaug.support.threads import single_threaded_products
 
@@ -51,7 +51,7 @@ class LinearModel:
 
     @single_threaded_products()
     def __init__(self, features: Matrix, labels: Labels) -> None:
-        self._x, self._labels = prepare_features(features, _COLUMNS), labels
+        self._x, self._labels = reduced_features(features, _COLUMNS), labels
 
     @single_threaded_products()
     def score(self, relations: Sequence[Messages]) -> Scores:
@@ -75,14 +75,6 @@ class LinearModel:
         residuals[nodes, classes] += 1
         residuals[nodes[~is_training]] = 0
         return _two_hop_mean_of_others(smoothing, residuals)[nodes]
-
-
-def prepare_features(features: Matrix, columns: int) -> np.ndarray:
-    """The features scaled as for the embedding, centred, and reduced to at most ``columns``."""
-    x, _ = scale(features)
-    if x.shape[1] > columns:
-        return sketch(x, columns)
-    return subtract_row(held_as(x, is_dense=True), column_means(x))
 
 
 def score_outputs(outputs: np.ndarray, labels: Labels) -> Scores:

@@ -9,10 +9,10 @@ from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.attach import AttachNodes, copy_with
 from pyg_eigaug.labels.node_sets import read_nodes
-from pyg_eigaug.new_nodes.learning import check_one_graph
 from pyg_eigaug.new_nodes.removing import part_to_learn_from, without_edges_of
 from pyg_eigaug.pyg.growing import count_marks
 from pyg_eigaug.pyg.naming import defaults_of
+from pyg_eigaug.pyg.one_graph import check_one_graph
 from pyg_eigaug.pyg.reading import all_relations, nodes_of
 from pyg_eigaug.support.notices import progress
 from pyg_eigaug.tuning.candidates import Setting

@@ -8,13 +8,13 @@ import scipy.sparse as sp
 from pyg_eigaug.labels.classes import Labels
 from pyg_eigaug.similarity.matrix import Matrix, scale_rows
 from pyg_eigaug.similarity.reduction import unit_rows
+from pyg_eigaug.similarity.views import reduced_features
 from pyg_eigaug.support.products import sparse_times
 from pyg_eigaug.support.threads import single_threaded_products
 from pyg_eigaug.tuning.linear_model import (
     Messages,
     Scores,
     held_out_ridge,
-    prepare_features,
     score_outputs,
 )
 
@@ -38,7 +38,7 @@ class RelationalModel:
     def __init__(
         self, features: Mapping[str | None, Matrix], node_type: str, labels: Labels
     ) -> None:
-        prepared = {name: prepare_features(x, _COLUMNS) for name, x in features.items()}
+        prepared = {name: reduced_features(x, _COLUMNS) for name, x in features.items()}
         self._x = {name: x - x.mean(axis=0) for name, x in prepared.items()}
         self._node_type, self._labels = node_type, labels
 

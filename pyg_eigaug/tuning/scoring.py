@@ -9,13 +9,12 @@ import scipy.sparse as sp
 from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.labels.classes import read_labels
-from pyg_eigaug.pyg.reading import all_relations, nodes_of
+from pyg_eigaug.pyg.reading import all_relations, features_of, nodes_of
 from pyg_eigaug.pyg.relation import Nodes, Relation
 from pyg_eigaug.similarity.matrix import Matrix, varies
 from pyg_eigaug.support.notices import heartbeat
 from pyg_eigaug.support.openmp import users_threads
 from pyg_eigaug.support.values import plain
-from pyg_eigaug.tuning.features import features_of
 from pyg_eigaug.tuning.linear_model import LinearModel, Messages, Scores
 from pyg_eigaug.tuning.relational_model import RelationalModel
 from pyg_eigaug.tuning.weights import check_weights, edge_weights
