@@ -9,16 +9,14 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from pyg_eigaug.command.features import spelling
+from pyg_eigaug.command.features.feature_columns import Column, read_columns
 from pyg_eigaug.command.features.node_header import nameless_rows, node_rows
-from pyg_eigaug.command.features.one_side import find_side, lacks_prefixes
 from pyg_eigaug.command.features.selection import choose_features, find_key
-from pyg_eigaug.command.features.spelling import as_spelt_in, as_whole_numbers, names_or_ids
-from pyg_eigaug.command.features.values import Column, read_columns
 from pyg_eigaug.command.tables.decoding import decode, read_bytes
-from pyg_eigaug.command.tables.hints import Hints
+from pyg_eigaug.command.tables.hints import Hints, Side
 from pyg_eigaug.command.tables.messages import FileError, excerpt, note
 from pyg_eigaug.command.tables.numbers import MISSING, as_whole_number
-from pyg_eigaug.command.tables.sides import Side
 from pyg_eigaug.command.tables.splitting import split_table
 from pyg_eigaug.command.tables.table import Table
 from pyg_eigaug.similarity.matrix import Matrix
@@ -73,8 +71,8 @@ def read_node_table(
 def _rows_by_name(
     table: Table, names: list[str], ids: list[str], sides: Sequence[Side], hints: Hints
 ) -> _Rows:
-    nodes = names_or_ids(table, names, ids) if ids else as_spelt_in(table, names)
-    is_for_one_side = lacks_prefixes(table, sides)
+    nodes = spelling.names_or_ids(table, names, ids) if ids else spelling.as_spelt_in(table, names)
+    is_for_one_side = spelling.lacks_prefixes(table, sides)
     spellings = [name for side in sides for name in side.names] if is_for_one_side else nodes
     is_node = pd.Index(table.texts, dtype=object).isin(spellings)
     table = _full_rows(node_rows(table, is_node, _given_titles(hints)))
@@ -82,7 +80,7 @@ def _rows_by_name(
 
     prefix = ""
     if is_for_one_side:
-        prefix = find_side(table, table.title(key), table.distinct(key), sides).prefix
+        prefix = spelling.find_side(table, table.title(key), table.distinct(key), sides).prefix
     _check_coverage(table, [prefix + name for name in table.distinct(key)], nodes, sides)
     features = choose_features(table, key, hints)
     table = _one_row_for_each_name(table, key, features, is_node)
@@ -95,10 +93,10 @@ def _rows_by_place(
 ) -> _Rows:
     table = _full_rows(nameless_rows(table, _given_titles(hints)))
     keys = [str(row) for row, _ in enumerate(table.row_numbers, hints.first_node or 0)]
-    ids = ids or as_whole_numbers(names)
+    ids = ids or spelling.as_whole_numbers(names)
     nodes = ids if ids and not set(names) <= set(keys) else names
-    if lacks_prefixes(table, sides):
-        side = find_side(table, "", keys, sides)
+    if spelling.lacks_prefixes(table, sides):
+        side = spelling.find_side(table, "", keys, sides)
         _check_places(table, keys, side.names)
         keys = [side.prefix + key for key in keys]
         _check_coverage(table, keys, nodes, sides)

@@ -10,6 +10,9 @@ from pyg_eigaug.command.tables.numbers import MISSING, UNITS, counts_up, is_numb
 from pyg_eigaug.command.tables.table import EMPTY, TOP, Table
 from pyg_eigaug.command.tables.vocabulary import holds_row_numbers, title_matches
 
+#: Few nodes share a name or an id. Under a title like "name", less ``_variety`` is sign enough.
+_VARIETY_OF_NAMES, _VARIETY_OF_TITLED_NAMES = 0.8, 0.5
+
 
 def find_key(table: Table, is_node: np.ndarray, id_column: str | None) -> int:
     """Return the column that has most of the nodes; in a tie, the one with the best title."""
@@ -65,13 +68,14 @@ def _reason_to_leave_out(table: Table, column: int, key: int | None) -> str | No
     sample = values[:100]
     num_numbers = sum(is_number(value.strip(UNITS + " ")) for value in sample)
     is_text = 2 * num_numbers <= len(sample) and not are_vectors(sample)
-    most_variety = 0.5 if title_matches(table.title(column), vocabulary.NAME) else 0.8
+    is_titled_name = title_matches(table.title(column), vocabulary.NAME)
+    most_variety = _VARIETY_OF_TITLED_NAMES if is_titled_name else _VARIETY_OF_NAMES
     if is_text and _variety(table, column) > most_variety:
         return "names"
     # A "price index" has decimals, and an id has none but the .0 that pandas adds beside gaps.
     are_whole = all(value.removesuffix(".0").isdigit() for value in sample)
     is_id = title_matches(table.title(column), vocabulary.IDENTIFIER, vocabulary.NODE)
-    if are_whole and is_id and _variety(table, column) > 0.8:
+    if are_whole and is_id and _variety(table, column) > _VARIETY_OF_NAMES:
         return "ids"
     # A column may count up by chance, so it takes two more signs.
     is_before_key = key is not None and column < key

@@ -5,18 +5,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pyg_eigaug.command.networks.row_names import has_row_names
+from pyg_eigaug.command.networks.list_column import MANY, MOST, ListColumn
 from pyg_eigaug.command.tables import vocabulary
 from pyg_eigaug.command.tables.header import (
     FEW_ROWS,
     comment_titles,
     header_with,
+    may_have_row_names,
     rows_below,
     without_preamble,
     words_over_numbers,
 )
 from pyg_eigaug.command.tables.messages import FileError, note
-from pyg_eigaug.command.tables.numbers import counts_up, is_number
+from pyg_eigaug.command.tables.numbers import counts_from_one, counts_up, is_number
 from pyg_eigaug.command.tables.table import EMPTY, TOP, Row, Table
 from pyg_eigaug.command.tables.vocabulary import named_ends, paired_columns, title_matches
 
@@ -29,7 +30,7 @@ def edge_rows(table: Table, header: int | None, columns: Sequence[str]) -> Table
     if not table.has_quotes:  # With quotes, a header that is one cell short is surely R's.
         first = given or table.row(0)
         rows = table[int(np.searchsorted(table.row_numbers, first.number + 1)) :]
-        if has_row_names(first, rows, is_given=bool(given)):
+        if _has_row_names(first, rows, is_given=bool(given)):
             return rows_below(table, first, may_be_from_r=True)
     if given:
         return rows_below(table, given)
@@ -38,16 +39,14 @@ def edge_rows(table: Table, header: int | None, columns: Sequence[str]) -> Table
     table = without_preamble(table, is_node, of_edges=True)
     if _starts_with_counts(table):
         return table[1:]
-    if _starts_with_header(table, is_node):
+    is_header, is_sure = _judge_first_row(table, is_node)
+    if not is_sure:
+        _note_first_row(table, is_header, "may be a header")
+    if is_header:
         return rows_below(table, table.row(0))
     if _comment_is_header(table):
         return rows_below(table, table.last_comment)
     return table
-
-
-def has_edge_titles(table: Table) -> bool:
-    """Tell whether the first row, or the comment above it, names the ends of an edge."""
-    return bool(named_ends(table.row(0).cells)) or named_ends(comment_titles(table)) == (0, 1)
 
 
 def starts_with_titles(text: str) -> bool:
@@ -100,14 +99,6 @@ def _starts_with_counts(table: Table) -> bool:
     is_sure = len(cells) != rest.width or is_long_and_dense
     _note_first_row(table, is_sure, "may count the nodes and edges")
     return is_sure
-
-
-def _starts_with_header(table: Table, is_node: np.ndarray) -> bool:
-    """Tell whether the first row is a header, with a note if that is not sure."""
-    is_header, is_sure = _judge_first_row(table, is_node)
-    if not is_sure:
-        _note_first_row(table, is_header, "may be a header")
-    return is_header
 
 
 def _judge_first_row(table: Table, is_node: np.ndarray) -> tuple[bool, bool]:
@@ -173,3 +164,40 @@ def _stands_out(table: Table) -> bool:
     ends = rest.codes[:, :2]
     touches_another = (np.bincount(ends.ravel())[ends] > 1).any(axis=1)
     return len(rest) > TOP and touches_another.all()
+
+
+def _has_row_names(header: Row, rows: Table, *, is_given: bool) -> bool:
+    """Tell whether ``rows`` start with R's row names. The user may have given the ``header``.
+
+    R's header is one cell short. So is a title of a few words, and a header that leaves out the
+    last column, so the rows have to show that their first cell is no node.
+    """
+    titles = header.cells
+    if len(titles) < 2 or not all(titles) or any(map(is_number, titles)):
+        return False
+    if len(rows) < 2 or not may_have_row_names(rows, titles):
+        return False
+    if not set(titles).isdisjoint(rows.distinct(slice(3))):
+        return False  # It is an edge that lacks its last cell.
+
+    named = named_ends(titles)
+    first = ListColumn(rows, 0)
+    source, target = (ListColumn(rows, 1 + end) for end in named or (0, 1))
+    if (named or len(titles) == 2) and target.non_node_kind == "weights":
+        return False  # The title that is missing is that of the weights.
+    with_first, with_target = source.overlap(first), source.overlap(target)
+    if with_first > MANY and with_first > 2 * with_target:
+        return False  # The first two columns are the nodes of a tree or a path.
+
+    are_row_numbers = counts_from_one(rows.cells(0))
+    ends_share_names = with_target > MANY
+    has_known_titles = is_given or bool(named) or vocabulary.are_known_titles(titles)
+    ends_are_words = not source.is_numeric and not target.is_numeric
+    signs = are_row_numbers, ends_share_names, has_known_titles or ends_are_words
+    if sum(signs) < 2:
+        return False
+    is_sure = are_row_numbers and (with_target > MOST or not with_first)
+    if not is_sure:
+        guess = "the header is one cell short, so column 1 is taken for R's row names"
+        note(rows.path, header.number, f"{guess}; if it holds nodes, pass --columns 1,2")
+    return True

@@ -9,15 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyg_eigaug.command.networks.columns import (
-    DATE,
-    MANY,
-    MOST,
-    YEAR,
-    ListColumn,
-    Pair,
-    count_distinct_pairs,
-)
+from pyg_eigaug.command.networks.list_column import DATE, MANY, MOST, YEAR, ListColumn, Pair
 from pyg_eigaug.command.networks.records import find_other_ends
 from pyg_eigaug.command.tables import vocabulary
 from pyg_eigaug.command.tables.messages import FileError, note
@@ -150,8 +142,7 @@ def _is_type_of(table: Table, first: ListColumn, second: ListColumn) -> bool:
     """Tell whether the second column's names recur, each always beside one of a few types."""
     has_fewer_names = len(first.names) < len(second.names)
     second_recurs = len(second.names) < len(table)
-    one_type_each = count_distinct_pairs(table, first, second) == len(second.names)
-    return has_fewer_names and second_recurs and one_type_each
+    return has_fewer_names and second_recurs and second.determines(first)
 
 
 def _pair_holds_ends(a: ListColumn, b: ListColumn, first: ListColumn, second: ListColumn) -> bool:

@@ -10,11 +10,12 @@ import pandas as pd
 import scipy.io
 from scipy import sparse
 
-from pyg_eigaug.command.networks.edge_header import has_edge_titles
 from pyg_eigaug.command.networks.network import Network, numbered_nodes, one_sided, two_sided
+from pyg_eigaug.command.tables.header import comment_titles
 from pyg_eigaug.command.tables.messages import FileError, excerpt, note
 from pyg_eigaug.command.tables.numbers import MISSING, counts_up, is_number, is_zero
 from pyg_eigaug.command.tables.table import Table
+from pyg_eigaug.command.tables.vocabulary import named_ends
 
 #: Whether a table is a matrix shows in this many rows.
 _SAMPLE = 200
@@ -23,7 +24,8 @@ _YES, _NO = {"true", "yes", "x"}, {"false", "no", *MISSING}
 
 def refuse_matrices(table: Table) -> None:
     """Refuse a table that would pass for an edge list, but has the looks of an array."""
-    if table.width < 3 or has_edge_titles(table):
+    has_edge_titles = named_ends(table.row(0).cells) or named_ends(comment_titles(table)) == (0, 1)
+    if table.width < 3 or has_edge_titles:
         return
     is_matrix = _is_matrix(table)
     if is_matrix or (table.width > 4 and _edge_index_rows(table) is not None):

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from pyg_eigaug.command.tables.hints import Side
 from pyg_eigaug.command.tables.messages import FileError, excerpt, note
-from pyg_eigaug.command.tables.sides import Side
 
 Pairs = list[tuple[str, str]]
 

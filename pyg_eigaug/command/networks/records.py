@@ -9,7 +9,7 @@ import re
 from itertools import combinations
 from typing import NamedTuple
 
-from pyg_eigaug.command.networks.columns import MANY, ListColumn, Pair, count_distinct_pairs
+from pyg_eigaug.command.networks.list_column import MANY, ListColumn, Pair
 from pyg_eigaug.command.tables import vocabulary
 from pyg_eigaug.command.tables.table import Table
 from pyg_eigaug.command.tables.vocabulary import paired_columns, title_matches, title_words
@@ -74,13 +74,13 @@ def find_other_ends(table: Table, ends: Pair, columns: list[ListColumn]) -> Othe
 
     has_attribute = _either_is_attribute(first, second)
     if parties:
-        return OtherEnds(parties, has_attribute or _is_id_and_field(table, first, second, parties))
+        return OtherEnds(parties, has_attribute or _is_id_and_field(first, second, parties))
     parties = _first_titled(candidates, _HOLDER, _RECEIVER, _MERCHANT)  # A weaker sign
     if parties and (has_attribute or first.is_titled(_RECORD_ID)):
         # An order's customer and recipient are two parties, but order and customer are a graph
         # too. With user and target_user, or account and to_account, there is no such doubt.
         holder, receiver = (title_words(column.title).split() for column in parties)
-        is_exchange = holder[0] in receiver and _is_id_and_field(table, first, second, parties)
+        is_exchange = holder[0] in receiver and _is_id_and_field(first, second, parties)
         return OtherEnds(parties, has_attribute or is_exchange)
     return _find_by_shared_names(table, first, second, candidates)
 
@@ -126,10 +126,9 @@ def _either_is_attribute(first: ListColumn, second: ListColumn) -> bool:
     return holds_no_nodes and first.overlap(second) < MANY
 
 
-def _is_id_and_field(table: Table, first: ListColumn, second: ListColumn, others: Pair) -> bool:
+def _is_id_and_field(first: ListColumn, second: ListColumn, others: Pair) -> bool:
     """Tell whether ``first`` is the id of a record, and ``second`` one of that record's fields."""
-    first_determines_second = count_distinct_pairs(table, first, second) == len(first.names)
-    if _has_node_title(first) or first in others or not first_determines_second:
+    if _has_node_title(first) or first in others or not first.determines(second):
         return False
     is_titled_as_id, share_names = first.is_titled(_RECORD_ID), first.overlap(second) > 0
     if second not in others:
@@ -154,7 +153,7 @@ def _find_by_shared_names(
         are_words = not a.is_numeric and not b.is_numeric
         are_ids = a.is_titled(vocabulary.IDENTIFIER) and b.is_titled(vocabulary.IDENTIFIER)
         if (are_words or (are_ids and is_type)) and a.overlap(b) > MANY:
-            is_record = is_type or _is_id_and_field(table, first, second, (a, b))
+            is_record = is_type or _is_id_and_field(first, second, (a, b))
             are_likelier = are_words and is_record and _lists_exchanges(table, first, a, b)
             return OtherEnds((a, b), are_likelier)
     return None

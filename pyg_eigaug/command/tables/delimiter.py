@@ -12,6 +12,7 @@ from pyg_eigaug.command.tables.table import TOP
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "pipe": "|", "space": " "}
 COMMENT = re.compile(r"\s*[#%]+( |[\s,;]*$)")
 
+#: The delimiter shows in this many lines, which outvote a title and a header.
 _SAMPLE = 200
 # NetworkX ends the lines of an edge list with a dictionary of attributes.
 _ATTRIBUTES = r" \{(?:'.*)?\}$"

@@ -1,7 +1,8 @@
-"""What the user said about the files."""
+"""What a reader is told beside its file: the user's flags, and the two sides of the network."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 
 @dataclass(frozen=True)
@@ -23,3 +24,17 @@ class Hints:
     drop: Sequence[str] = ()
     decimal: str | None = None
     metric: str | None = None
+
+
+class Side(NamedTuple):
+    """The nodes at one end of the edges, in a graph where no node is at both.
+
+    Attributes:
+        title: That of their column in the network file, or ``""``.
+        prefix: ``left:`` or ``right:`` if the sides share a name in the file, or else ``""``.
+        names: As the file has them, without the prefix.
+    """
+
+    title: str
+    prefix: str
+    names: list[str]

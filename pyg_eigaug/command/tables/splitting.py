@@ -34,7 +34,7 @@ def split_table(path: Path, text: str, hints: Hints, nodes: NodeGroups = ()) -> 
     for index, line in enumerate(outlines if '"' in outline else []):
         if index not in comments and re.search(rf'(^|[{delimiter}]) *"', line):
             raise FileError(path, index + 1, "a quotation mark is not closed properly")
-    num_cells = len(lines) * widths.max()  # Short rows will be filled up to the longest.
+    num_cells = len(lines) * widths.max()  # Short rows are filled up, which could fill the memory.
     if num_cells > max(10 * len(text), 10**7):
         cause = "this row is far longer than the others; for adjacency lists pass --format adjlist"
         raise FileError(path, int(widths.argmax()) + 1, cause)

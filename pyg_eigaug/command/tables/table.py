@@ -12,7 +12,7 @@ import pandas as pd
 
 from pyg_eigaug.command.tables.messages import FileError, excerpt, listing
 
-#: A title or a header lies within this many rows of the top.
+#: A title or a header lies within this many rows of the top, as on a spreadsheet's first screen.
 TOP = 20
 #: The code of an empty cell.
 EMPTY = 0

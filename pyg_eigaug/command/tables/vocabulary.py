@@ -6,7 +6,7 @@ from itertools import combinations
 from pyg_eigaug.command.tables.numbers import counts_up
 from pyg_eigaug.command.tables.table import Table
 
-#: Titles are compared among this many columns.
+#: Titles are compared among this many columns, since the work grows with their square.
 MAX_COLUMNS = 30
 # These mark the ends of an edge wherever they stand.
 _END_TITLES = [
@@ -20,7 +20,7 @@ _END_TITLES = [
 # end_time are a pair too.
 _COUNTERPARTS = {
     *_END_TITLES,
-    *zip("01axui", "12byvj", strict=True),
+    *[("0", "1"), ("1", "2"), ("a", "b"), ("x", "y"), ("u", "v"), ("i", "j")],
     *[("head", "tail"), ("subject", "object"), ("parent", "child"), ("child", "parent")],
     *[("start", "end"), ("origin", "destination"), ("origin", "dest"), ("source", "destination")],
     *[("src", "tgt"), ("src", "trg"), ("src", "dest"), ("sender", "recipient")],

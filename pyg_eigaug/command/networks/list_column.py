@@ -14,6 +14,7 @@ MANY, MOST = 0.25, 0.5
 DATE = r"\d{4}[-/]\d\d?[-/]\d\d?\b.*|\d\d?[-/.]\d\d?[-/.]\d{4}\b.*|\d\d?:\d\d(:\d\d)?"
 YEAR = r"(19|20)\d\d"
 _FRACTION = re.compile(r"-?\d*[.,]\d*[1-9]\d*([eE][+-]?\d+)?")
+#: What a column holds shows in this many cells, and each is matched against several patterns.
 _SAMPLE = 500
 
 
@@ -30,12 +31,13 @@ class ListColumn:
 
     def __init__(self, table: Table, index: int) -> None:
         self.index, self.title = index, table.title(index)
-        self.names = np.setdiff1d(table.codes[:, index], [EMPTY])
+        self._codes = table.codes[:, index]
+        self.names = np.setdiff1d(self._codes, [EMPTY])
         self.sample = table[:: 1 + len(table) // _SAMPLE].distinct(index)
         self.is_numeric = all(map(is_number, self.sample))
         self.is_unique = len(table) > 3 and len(self.names) == len(table)
         self.counts_rows = self.is_unique and counts_up(table.cells(index))
-        is_mostly_filled = np.mean(table.codes[:, index] != EMPTY) >= MOST
+        is_mostly_filled = np.mean(self._codes != EMPTY) >= MOST
         self.non_node_kind = self._find_non_node_kind() if is_mostly_filled else "gaps"
 
     def _find_non_node_kind(self) -> str | None:
@@ -70,15 +72,14 @@ class ListColumn:
     def all_match(self, pattern: str) -> bool:
         return all(re.fullmatch(pattern, cell) for cell in self.sample)
 
+    def determines(self, other: "ListColumn") -> bool:
+        """Tell whether each of its names always stands beside the same cell of ``other``."""
+        pairs = self._codes.astype(np.int64) << 32 | other._codes  # Two codes in one number
+        return len(np.unique(pairs)) == len(self.names)
+
     def overlap(self, other: "ListColumn") -> float:
         """Return the names that both columns have, over the names of the one that has more."""
         return np.isin(self.names, other.names).sum() / max(len(self.names), len(other.names), 1)
 
 
 Pair = tuple[ListColumn, ListColumn]
-
-
-def count_distinct_pairs(table: Table, first: ListColumn, second: ListColumn) -> int:
-    """Return how many rows differ in these two columns."""
-    codes = table.codes.T[[first.index, second.index]]
-    return len(np.unique(np.ravel_multi_index(codes, 2 * [len(table.texts)])))

@@ -20,6 +20,7 @@ _UNIT = re.compile(rf"\s*[{UNITS}]\s*")
 _TRIPLETS = re.compile(r"\d{3}(,\d{3})+")
 #: More columns than this are held in single precision, which halves the memory of the whole run.
 _WIDE = 32
+#: The library computes in single precision.
 _LARGEST = np.finfo(np.float32).max.item()
 
 
@@ -86,7 +87,7 @@ def read_columns(columns: list[Column], hints: Hints) -> tuple[Matrix | None, st
             kind, block = "categories", _categories(column)
         if not isinstance(block, np.ndarray):
             one_hot.append(block)
-        elif np.isnan(block).all() or (not keeps_scale and _is_constant(block)):
+        elif np.isnan(block).all() or (not keeps_scale and np.nanmin(block) == np.nanmax(block)):
             continue
         else:
             if np.isnan(block[column.rows >= 0]).any():
@@ -106,10 +107,6 @@ def read_columns(columns: list[Column], hints: Hints) -> tuple[Matrix | None, st
     if not dense:
         return None, used
     return np.hstack(dense + [x.toarray().astype(dtype) for x in one_hot]), used
-
-
-def _is_constant(block: np.ndarray) -> bool:
-    return np.nanmin(block) == np.nanmax(block)
 
 
 def _readings(cells: list[str]) -> dict[str, dict[str, float | None]]:
