@@ -4,10 +4,9 @@ import zlib
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 
 from pyg_eigaug.method.graph import Graph
-from pyg_eigaug.similarity.columns import is_mostly_zero
+from pyg_eigaug.similarity.columns import is_mostly_zero, select_columns
 from pyg_eigaug.similarity.matrix import Matrix, held_as, nonzeros, squared_lengths
 
 #: The check of the known nodes reads about this many entries, and at least this many rows.
@@ -18,6 +17,10 @@ _SIGNATURE_WIDTH = 3
 _TOLERANCE = 2.0**-6
 #: A column counts as no smaller than this share of the median column. Smaller ones may be noise.
 _SMALLEST_SCALE = 1e-3
+#: A row counts as no shorter than this share of the mean one, or an empty row could not move.
+_SHORTEST_ROW = 0.1
+#: Rows may move by this share of their spread on average. Shuffled ones move by about all of it.
+_MEAN_MOVE = 0.25
 
 
 class RowSignature(NamedTuple):
@@ -48,11 +51,11 @@ class RowSignature(NamedTuple):
             x = _scaled(x, self.columns, self.scales)
             moves = np.abs(x @ self.directions - self.projections)
             lengths = np.sqrt(squared_lengths(x))
-            allowed = _TOLERANCE * np.maximum(lengths, lengths.mean() / 10)
+            allowed = _TOLERANCE * np.maximum(lengths, _SHORTEST_ROW * lengths.mean())
             each_row_stays = (moves <= allowed[:, None]).all()
             # Rows far from the origin, such as places in one town, all lie within that tolerance.
-            rows_stay_apart = moves.mean() <= self.projections.std(axis=0, dtype=float).mean() / 4
-        return bool(each_row_stays and rows_stay_apart)
+            spread = self.projections.std(axis=0, dtype=float).mean()
+            return bool(each_row_stays and moves.mean() <= _MEAN_MOVE * spread)
 
 
 class Fingerprint(NamedTuple):
@@ -126,10 +129,5 @@ def _largest_by_column(x: Matrix) -> tuple[np.ndarray, np.ndarray]:
 
 def _scaled(x: Matrix, columns: np.ndarray, scales: np.ndarray) -> Matrix:
     """``x[:, columns] / scales``, in memory that does not grow with the unused sparse columns."""
-    if isinstance(x, np.ndarray):
-        return (x if len(columns) == x.shape[1] else x.take(columns, axis=1)) / scales
-    rows, old, values = nonzeros(x)
-    is_kept = np.isin(old, columns)
-    new = columns.searchsorted(old[is_kept])
-    entries = values[is_kept] / scales[new], (rows[is_kept], new)
-    return sp.csr_array(entries, (x.shape[0], len(columns)))
+    x = select_columns(x, columns)
+    return x / scales if isinstance(x, np.ndarray) else x.multiply(1 / scales.astype(float)).tocsr()

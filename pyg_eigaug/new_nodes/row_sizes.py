@@ -12,6 +12,7 @@ from pyg_eigaug.support.notices import warn
 _FEWEST_KNOWN_ROWS = 20
 #: Fewer new rows than this may all be outliers by chance.
 _FEW_NEW_ROWS = 10
+#: A row may be three times past the limits. A forgotten normalisation is usually off by far more.
 _LOG_LEEWAY = np.log(3)
 
 

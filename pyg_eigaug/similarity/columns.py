@@ -48,7 +48,7 @@ def select_columns(x: Matrix, columns: np.ndarray) -> Matrix:
         return x.take(columns, axis=1)
     rows, old, values = nonzeros(x)
     new = columns.searchsorted(old)
-    kept = columns.take(new, mode="clip") == old
+    kept = np.append(columns, -1)[new] == old
     return sp.csr_array((values[kept], (rows[kept], new[kept])), (x.shape[0], len(columns)))
 
 

@@ -17,10 +17,10 @@ from pyg_eigaug.similarity.matrix import Matrix, column_means
 _SKETCH_PASSES = 4
 #: The length of the random projection, as a share of the row's own. It is fainter in a sketch,
 #: which keeps a far smaller part of the row.
-_FAINT, _FAINT_IN_SKETCH = 0.03, 0.005
-#: Each kept direction gets a random mix of the dropped ones, with the weight
-#: ``_MIX * (the largest dropped variance / its own variance) ** _MIX_POWER``.
-_MIX, _MIX_POWER = 0.3, 8
+_RANDOM_SHARE, _RANDOM_SHARE_IN_SKETCH = 0.03, 0.005
+#: A kept direction that ties with a dropped one gets this much of the dropped ones. The power of
+#: their variances' ratio makes that fade fast, so that a clear lead is left alone.
+_BLEND_AT_TIE, _BLEND_POWER = 0.3, 8
 
 
 def unit_rows(z: np.ndarray) -> np.ndarray:
@@ -29,10 +29,10 @@ def unit_rows(z: np.ndarray) -> np.ndarray:
     return z
 
 
-def principal_components(z: np.ndarray, count: int, weighted: bool = False) -> np.ndarray:
-    """The top ``count`` of them, or ``z`` itself if it is no wider. It may centre ``z`` in place.
+def blended_pca(z: np.ndarray, count: int, weighted: bool = False) -> np.ndarray:
+    """At most ``count`` principal components, with a little of the dropped ones blended in.
 
-    If ``weighted``, each is multiplied once more by its standard deviation.
+    If ``weighted``, each is multiplied by its standard deviation. ``z`` may be centred in place.
     """
     width = z.shape[1]
     if width <= count:
@@ -45,11 +45,11 @@ def principal_components(z: np.ndarray, count: int, weighted: bool = False) -> n
     random = _small_random_projection(width, count)
     directions *= np.copysign(1, random[:, 0] @ directions)  # Or rounding would choose the signs.
     # Where kept and dropped directions are about equally strong, the cut between them is chance.
-    tie = (first_dropped / squares) ** _MIX_POWER
-    scrambled = _small_random_projection(width, width) @ directions * (width / count) ** 0.5
-    directions += _MIX * tie * (dropped @ (dropped.T @ scrambled))
+    tie = (first_dropped / squares) ** _BLEND_POWER
+    random_mix = _small_random_projection(width, width) @ directions * (width / count) ** 0.5
+    directions += _BLEND_AT_TIE * tie * (dropped @ (dropped.T @ random_mix))
     weights = np.sqrt(squares) if weighted else np.ones(count)
-    projection = directions * weights + _FAINT * weights.sum() / count * random
+    projection = directions * weights + _RANDOM_SHARE * weights.sum() / count * random
     return z @ projection.astype(z.dtype)
 
 
@@ -80,7 +80,7 @@ def sketch(
     basis = random = _random_projection(x.shape[1], count)
     for _ in range(_SKETCH_PASSES):
         basis = _orthonormal(times_covariance(basis))
-    return project(basis + _FAINT_IN_SKETCH * random)
+    return project(basis + _RANDOM_SHARE_IN_SKETCH * random)
 
 
 def _random_projection(width: int, count: int) -> np.ndarray:

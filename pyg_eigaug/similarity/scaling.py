@@ -33,9 +33,13 @@ _COLUMNS_AT_HALF_NORMALISATION = 16
 _HEADROOM = 16
 #: ``_asinh`` caps its argument here, so that the square fits a float32.
 _LARGEST_TO_SQUARE = 1e18
-# The constants of ``_spreads``, chosen by how often partners share a class. See matchings.md.
+#: A wider spread leaves heavy tails in charge, and a narrower one flattens ordinary values. This
+#: and the next two were chosen by how often the ends of an added edge share a class.
 _SPREAD_IN_DEVIATIONS = 3.5
+#: In a full matrix, such as images, every spread is widened by at least this share of the column's
+#: maximum. A mostly zero column is noise there, and gets most. In a bag of words it is telling.
 _LEAST_SHARE_OF_MAXIMUM = 0.15
+#: A few measurements would be lost among thousands of words, so their spread shrinks to this share.
 _SPREAD_AMONG_WORDS = 0.45
 
 
@@ -139,10 +143,7 @@ def _spreads(deviation: np.ndarray, maximum: np.ndarray, zero_share: np.ndarray)
     """Each column's divisor: a few times its mean absolute ``deviation``, with two corrections."""
     # From 0 for a bag of words to 1 for a matrix that is at least half full.
     fullness = min(1, 2 * (1 - zero_share.sum() / len(zero_share))) ** 2
-    # In a full matrix, such as images, every spread is widened by a share of the column's maximum.
-    # A mostly zero column is noise there, and gets most. In a bag of words it is a telling word.
     widening = fullness * (_LEAST_SHARE_OF_MAXIMUM + zero_share) * maximum
-    # A few measurements would be lost among thousands of words, so there their spread is narrowed.
     narrowest = _SPREAD_AMONG_WORDS + (1 - _SPREAD_AMONG_WORDS) * fullness
     narrowing = np.interp(zero_share, (0, _MIN_ZERO_SHARE_OF_COUNTS), (narrowest, 1))
     return _SPREAD_IN_DEVIATIONS * deviation * narrowing + widening

@@ -12,7 +12,7 @@ from pyg_eigaug.similarity.matrix import (
     squared_lengths,
     subtract_row,
 )
-from pyg_eigaug.similarity.reduction import principal_components, sketch, unit_rows
+from pyg_eigaug.similarity.reduction import blended_pca, sketch, unit_rows
 from pyg_eigaug.similarity.scaling import scale
 
 DIMENSIONS = 16
@@ -24,6 +24,8 @@ _SMOOTHED_COLUMNS = 2 * DIMENSIONS
 _OWN_LENGTH = 0.75
 #: On more nodes, both views of narrow features share one sketch: a second would double the time.
 _LARGE_GRAPH = 50_000
+#: Long enough that a single column's values span a narrow arc, where angle follows distance.
+_CONSTANT_BESIDE_ONE_COLUMN = 4
 
 
 class Smoother(Protocol):
@@ -62,7 +64,7 @@ def embed_scaled(graph: Smoother, x: Matrix) -> np.ndarray:
     own[is_empty] *= min(1, DIMENSIONS / width)
     x = _view(graph.smooth(x))
     x = np.concatenate([own, x], axis=1)
-    return unit_rows(principal_components(x, DIMENSIONS))
+    return unit_rows(blended_pca(x, DIMENSIONS))
 
 
 def reduced_features(features: Matrix, columns: int) -> np.ndarray:
@@ -86,7 +88,7 @@ def _constant_column_size(width: int) -> float:
     A cosine sees only direction. With a constant column, it sees distance too, which among a few
     columns is most of what there is. The column fades out at ``DIMENSIONS`` columns.
     """
-    return 4 * max(0, 1 / width - 1 / DIMENSIONS)
+    return _CONSTANT_BESIDE_ONE_COLUMN * max(0, 1 / width - 1 / DIMENSIONS)
 
 
 def _centred_with_constant(x: np.ndarray) -> np.ndarray:
@@ -102,4 +104,4 @@ def _view(z: np.ndarray) -> np.ndarray:
     z = unit_rows(z)
     if z.shape[1] <= DIMENSIONS:
         return z
-    return unit_rows(principal_components(z, DIMENSIONS, weighted=True))
+    return unit_rows(blended_pca(z, DIMENSIONS, weighted=True))

@@ -12,6 +12,7 @@ from pyg_eigaug.labels.classes import Labels
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.options import MAX_EDGES, check_type_name
 from pyg_eigaug.pyg.reading import features_of, nodes_of
+from pyg_eigaug.similarity.columns import NARROW
 from pyg_eigaug.similarity.matrix import Matrix, varies
 from pyg_eigaug.transform import EigenElevation
 from pyg_eigaug.tuning.weights import usual_weight
@@ -24,8 +25,6 @@ _COSINE: Setting = {"level": 8, "metric": "cosine"}
 _SCARCE_LEVEL, _SCARCE_LABELS = 64, 10
 #: On more nodes, a search in the raw features takes longer than all other candidates together.
 _MOST_NODES_FOR_COSINE = 20_000
-#: Features with more columns than this, and mostly zeros, count as a bag of words.
-_MOST_COLUMNS_FOR_COSINE = 128
 
 
 def for_the_graph(
@@ -149,5 +148,5 @@ def _suits_plain_cosine(x: Matrix | None) -> bool:
     num_rows, num_columns = x.shape
     num_nonzeros = np.count_nonzero(x) if isinstance(x, np.ndarray) else x.nnz
     is_mostly_zero = num_nonzeros <= num_rows * num_columns / 2
-    is_bag_of_words = num_columns > _MOST_COLUMNS_FOR_COSINE and is_mostly_zero
+    is_bag_of_words = num_columns > NARROW and is_mostly_zero
     return num_columns > 1 and not is_bag_of_words
