@@ -3,6 +3,9 @@
 The state holds the object's public attributes, the format's number under ``"_format"``, and what
 was learnt under ``"_learnt"``. Format 1, of release 0.3.0, held NumPy arrays. Format 2 holds
 tensors, which ``torch.load`` accepts.
+
+A named tuple is stored as a dict of its fields. So renaming a field needs a migration here, and a
+new field needs a default under which older objects behave as they did.
 """
 
 from typing import Any
@@ -12,9 +15,11 @@ import scipy.sparse as sp
 from pyg_eigaug.new_nodes.borrowing import Senders
 from pyg_eigaug.new_nodes.fingerprint import Fingerprint, RowSignature
 from pyg_eigaug.new_nodes.known_nodes import KnownNodes
-from pyg_eigaug.new_nodes.stored import placement_from_dict, placement_to_dict
+from pyg_eigaug.new_nodes.placement import Placement
+from pyg_eigaug.new_nodes.row_sizes import RowSizes
 from pyg_eigaug.pyg.checkpoints import as_arrays, as_tensors
 from pyg_eigaug.pyg.edge_types import PLAIN
+from pyg_eigaug.similarity.scaling import Scaling
 from pyg_eigaug.similarity.search.index import Index
 
 FORMAT = 2
@@ -24,12 +29,13 @@ def write_state(attributes: dict[str, Any]) -> dict[str, Any]:
     """The state to pickle, from the attributes of an ``AttachNodes``."""
     state = dict(attributes)
     known, fingerprint = state.pop("_known"), state.pop("_fingerprint")
+    signature = fingerprint.signature and fingerprint.signature._asdict()
     learnt = {
-        "placement": placement_to_dict(known.placement),
-        "index": _index_to_dict(known.points),
+        "placement": known.placement._asdict() | {"scaling": known.placement.scaling._asdict()},
+        "index": known.points.parts | {"vectors": _write_matrix(known.points.parts["vectors"])},
         "sizes": known.sizes,
-        "senders": {key: _senders_to_dict(each) for key, each in known.senders.items()},
-        "fingerprint": _fingerprint_to_dict(fingerprint),
+        "senders": {key: each and _write_senders(each) for key, each in known.senders.items()},
+        "fingerprint": fingerprint._asdict() | {"signature": signature},
     }
     return state | {"_format": FORMAT, "_learnt": as_tensors(learnt)}
 
@@ -43,124 +49,50 @@ def read_state(state: dict[str, Any]) -> dict[str, Any]:
             f"{FORMAT}; upgrade pyg-eigaug"
         )
     learnt = as_arrays(attributes.pop("_learnt"))
-    known = KnownNodes(
-        placement=placement_from_dict(learnt["placement"]),
-        points=_index_from_dict(learnt["index"]),
-        sizes=learnt["sizes"],
-        senders={key: _senders_from_dict(each) for key, each in learnt["senders"].items()},
-    )
-    fingerprint = _fingerprint_from_dict(learnt["fingerprint"])
-    return attributes | {"_known": known, "_fingerprint": fingerprint}
+    placement, index, fingerprint = learnt["placement"], learnt["index"], learnt["fingerprint"]
+    placement["scaling"] = Scaling(**placement["scaling"])
+    placement["row_sizes"] = placement["row_sizes"] and RowSizes(*placement["row_sizes"])
+    index["vectors"] = _read_matrix(index["vectors"])
+    fingerprint["signature"] = fingerprint["signature"] and RowSignature(**fingerprint["signature"])
+    senders = {key: each and Senders(**each) for key, each in learnt["senders"].items()}
+    known = KnownNodes(Placement(**placement), Index(**index), learnt["sizes"], senders)
+    return attributes | {"_known": known, "_fingerprint": Fingerprint(**fingerprint)}
+
+
+def _write_senders(senders: Senders) -> dict[str, Any]:
+    return {"starts": senders.starts, "shuffled_ids": senders.shuffled_ids, "order": senders.order}
+
+
+def _write_matrix(x: Any) -> Any:
+    if not sp.issparse(x):
+        return x
+    return {"values": x.data, "columns": x.indices, "starts": x.indptr, "shape": x.shape}
+
+
+def _read_matrix(stored: Any) -> Any:
+    if not isinstance(stored, dict):
+        return stored
+    matrix = sp.csr_array((stored["values"], stored["columns"], stored["starts"]), stored["shape"])
+    matrix.check_format()  # SciPy's products do not check a damaged file's indices.
+    return matrix
 
 
 def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:
+    """The same state in format 2. The steps of the scaling that it lacks default to no effect."""
     state = dict(state)
     known, fingerprint = state.pop("_known"), state.pop("_fingerprint")
-    index = known["points"] | {"by_angle": False}
+    placement, index = dict(known["placement"]), dict(known["points"])
+    scaling = dict(placement.pop("weighing"))
+    scaling["row_normalisation"] = float(scaling.pop("unit_rows"))
+    placement["uses_neighbours"] = placement["slopes"] is not None
     if isinstance(index["vectors"], tuple):
         (values, columns, starts), shape = index["vectors"]
         index["vectors"] = {"values": values, "columns": columns, "starts": starts, "shape": shape}
     learnt = {
-        "placement": known["placement"],
+        "placement": placement | {"scaling": scaling, "row_sizes": None},
         "index": index,
         "sizes": {None: fingerprint["num_nodes"]},
         "senders": {PLAIN: None},
         "fingerprint": fingerprint | {"signature": None},
     }
     return state | {"partners": "similar", "node_type": None, "_format": 2, "_learnt": learnt}
-
-
-def _index_to_dict(index: Index) -> dict[str, Any]:
-    parts = index.parts
-    vectors = parts["vectors"]
-    return {
-        "vectors": _sparse_to_dict(vectors) if sp.issparse(vectors) else vectors,
-        "by_distance": parts["by_distance"],
-        "order": parts["order"],
-        "centres": parts["centres"],
-        "cell_of": parts["cell_of"],
-        "by_angle": parts["by_angle"],
-    }
-
-
-def _index_from_dict(stored: dict[str, Any]) -> Index:
-    vectors = stored["vectors"]
-    return Index(
-        vectors=_sparse_from_dict(vectors) if isinstance(vectors, dict) else vectors,
-        by_distance=stored["by_distance"],
-        order=stored["order"],
-        centres=stored["centres"],
-        cell_of=stored["cell_of"],
-        by_angle=stored["by_angle"],
-    )
-
-
-def _sparse_to_dict(matrix: sp.csr_array) -> dict[str, Any]:
-    return {
-        "values": matrix.data,
-        "columns": matrix.indices,
-        "starts": matrix.indptr,
-        "shape": matrix.shape,
-    }
-
-
-def _sparse_from_dict(stored: dict[str, Any]) -> sp.csr_array:
-    matrix = sp.csr_array((stored["values"], stored["columns"], stored["starts"]), stored["shape"])
-    matrix.check_format()  # SciPy's products do not check a damaged file's indices.
-    return matrix
-
-
-def _senders_to_dict(senders: Senders | None) -> dict[str, Any] | None:
-    if senders is None:
-        return None
-    return {"starts": senders.starts, "shuffled_ids": senders.shuffled_ids, "order": senders.order}
-
-
-def _senders_from_dict(stored: dict[str, Any] | None) -> Senders | None:
-    if stored is None:
-        return None
-    return Senders(
-        starts=stored["starts"], shuffled_ids=stored["shuffled_ids"], order=stored["order"]
-    )
-
-
-def _fingerprint_to_dict(fingerprint: Fingerprint) -> dict[str, Any]:
-    return {
-        "num_nodes": fingerprint.num_nodes,
-        "num_columns": fingerprint.num_columns,
-        "sample": fingerprint.sample,
-        "whole": fingerprint.whole,
-        "signature": _signature_to_dict(fingerprint.signature),
-    }
-
-
-def _fingerprint_from_dict(stored: dict[str, Any]) -> Fingerprint:
-    return Fingerprint(
-        num_nodes=stored["num_nodes"],
-        num_columns=stored["num_columns"],
-        sample=stored["sample"],
-        whole=stored["whole"],
-        signature=_signature_from_dict(stored["signature"]),
-    )
-
-
-def _signature_to_dict(signature: RowSignature | None) -> dict[str, Any] | None:
-    if signature is None:
-        return None
-    return {
-        "columns": signature.columns,
-        "scales": signature.scales,
-        "directions": signature.directions,
-        "projections": signature.projections,
-    }
-
-
-def _signature_from_dict(stored: dict[str, Any] | None) -> RowSignature | None:
-    if stored is None:
-        return None
-    return RowSignature(
-        columns=stored["columns"],
-        scales=stored["scales"],
-        directions=stored["directions"],
-        projections=stored["projections"],
-    )
