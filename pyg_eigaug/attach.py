@@ -3,8 +3,10 @@
 import copy
 import math
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
+import numpy as np
 import torch
 import torch_geometric.transforms as T
 from torch import Tensor
@@ -14,9 +16,9 @@ from pyg_eigaug.method.options import CHOICES, PARTNERS, check_attr, check_choic
 from pyg_eigaug.new_nodes.fingerprint import checksum
 from pyg_eigaug.new_nodes.learning import learn_from
 from pyg_eigaug.new_nodes.pickles import read_state, write_state
-from pyg_eigaug.new_nodes.requests import LaterGraph, read_new_rows, read_own_edges
+from pyg_eigaug.new_nodes.requests import LaterGraph, check_edge_type, read_new_rows, read_own_edges
 from pyg_eigaug.pyg.checkpoints import plain_attributes, send_by_value
-from pyg_eigaug.pyg.edge_types import PLAIN
+from pyg_eigaug.pyg.edge_types import PLAIN, EdgeType
 from pyg_eigaug.pyg.fills import Fills
 from pyg_eigaug.pyg.growing import add_edges
 from pyg_eigaug.pyg.naming import changed_arguments, defaults_of, register
@@ -115,8 +117,9 @@ class AttachNodes(T.BaseTransform):
         """
         device = x.device if isinstance(x, Tensor) else None
         rows = read_new_rows(x, self.attr, self._fingerprint)
-        own_edges = read_own_edges(edge_index, self.node_type, self._known, rows.shape[0])
-        added = self._known.attach(rows, own_edges, self.level)
+        sizes = self._known.sizes | {self.node_type: self._fingerprint.num_nodes + rows.shape[0]}
+        check_type = partial(check_edge_type, self.node_type, self._known)
+        added = self._known.attach(rows, read_own_edges(edge_index, sizes, check_type), self.level)
         tensors = {key: torch.from_numpy(edges).to(device) for key, edges in added.items()}
         return tensors[PLAIN] if self.node_type is None else tensors
 
@@ -151,9 +154,22 @@ class AttachNodes(T.BaseTransform):
     def __repr__(self) -> str:
         digest = self._fingerprint.whole
         for senders in self._known.to_borrow_from:  # Borrowing also reads the edges' direction.
-            digest = checksum(senders.starts, senders.shuffled_ids, start=digest)
+            digest = checksum(*senders.incoming.as_rows(self._fingerprint.num_nodes), start=digest)
         known = f"'{self._fingerprint.num_nodes} nodes, {digest:08x}'"
         return f"{type(self).__name__}({', '.join([known, *changed_arguments(self, _DEFAULTS)])})"
+
+
+def edges_for_request(
+    attach: AttachNodes, x: Any, own_edges: dict[EdgeType, np.ndarray]
+) -> dict[EdgeType, np.ndarray]:
+    """``attach.edges`` on arrays by edge type, for ``own_edges`` that are checked already."""
+    if type(attach).edges is AttachNodes.edges:
+        rows = read_new_rows(x, attach.attr, attach._fingerprint)
+        return attach._known.attach(rows, own_edges, attach.level)
+    # A subclass has its own rule.
+    own = {edge_type: torch.from_numpy(edges) for edge_type, edges in own_edges.items()}
+    added = attach.edges(x, own) if attach.node_type else {PLAIN: attach.edges(x, own.get(PLAIN))}
+    return {edge_type: edges.numpy(force=True) for edge_type, edges in added.items()}
 
 
 def copy_with(

@@ -9,15 +9,16 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse as sp
 
+from pyg_eigaug.pyg.incoming import IncomingEdges
 from pyg_eigaug.support.groups import concatenated_ranges
 
-#: A node with more senders than this is a hub, and nominates only some of them.
+#: A node with more senders than this is a hub, and nominates only some of them. It is far
+#: above the usual degree, so most votes are counted in full, and it bounds a request's work.
 HUB_DEGREE = 128
 #: New nodes are served in chunks of about this many (voter, sender) pairs, which bounds the memory.
 _CHUNK_BALLOTS = 2**20
-#: Sums of votes that agree to this many decimals are a tie.
+#: Sums of votes that agree to this many decimals are a tie, whatever order they were added in.
 _DECIMALS = 12
 
 
@@ -48,18 +49,17 @@ class Senders:
     The object is never changed, so threads may share it.
 
     Args:
-        starts: The senders of node i are ``shuffled_ids[starts[i] : starts[i + 1]]``.
-        shuffled_ids: The senders of all nodes, each node's in rising order.
+        incoming: The shuffled ids of each node's senders.
         order: The node of each shuffled id.
     """
 
-    def __init__(self, starts: np.ndarray, shuffled_ids: np.ndarray, order: np.ndarray) -> None:
-        self.starts, self.shuffled_ids, self.order = starts, shuffled_ids, order
-        self._degree = degree = np.diff(starts).astype(np.int64)
+    def __init__(self, incoming: IncomingEdges, order: np.ndarray) -> None:
+        self.incoming, self.order = incoming, order
+        degree = np.diff(incoming.starts)
         is_hub = degree > HUB_DEGREE
-        hubs = np.flatnonzero(is_hub).repeat(degree[is_hub])
+        hubs = incoming.receivers[is_hub].repeat(degree[is_hub])
         #: Each edge into a hub as ``hub * num_sources + shuffled id``, sorted for binary search.
-        self._hub_edges = hubs * len(order) + shuffled_ids[is_hub.repeat(degree)]
+        self._hub_edges = hubs * len(order) + incoming.values[is_hub.repeat(degree)]
 
     @classmethod
     def of(cls, edges: np.ndarray, num_sources: int, num_targets: int) -> "Senders":
@@ -68,17 +68,11 @@ class Senders:
         order: np.ndarray = np.random.default_rng(0).permutation(num_sources).astype(dtype)
         shuffled_id_of = np.empty_like(order)
         shuffled_id_of[order] = np.arange(num_sources)
-        entries = (
-            np.ones(edges.shape[1], dtype=bool),
-            (edges[1].astype(dtype), shuffled_id_of[edges[0]]),
-        )
-        matrix = sp.csr_array(entries, shape=(num_targets, num_sources))
-        matrix.sum_duplicates()
-        return cls(matrix.indptr, matrix.indices, order)
+        return cls(IncomingEdges.of(edges[1].astype(dtype), shuffled_id_of[edges[0]]), order)
 
     @property
     def is_empty(self) -> bool:
-        return not len(self.shuffled_ids)
+        return not len(self.incoming.values)
 
     def vote(self, voters: np.ndarray, count: int) -> tuple[np.ndarray, np.ndarray]:
         """Elect up to ``count`` partners for each new node, best first.
@@ -96,7 +90,7 @@ class Senders:
         Returns:
             For each elected node, the row that elected it and the node itself.
         """
-        degree = self._degree[voters]
+        _, degree = self.incoming.ranges(voters)
         is_truncated = degree > max(HUB_DEGREE, count)
         num_nominees = np.where(is_truncated, count, degree)
         # Each nominee is counted once, and looked up once for each hub.
@@ -115,19 +109,22 @@ class Senders:
     def _elect(
         self, voters: np.ndarray, num_nominees: np.ndarray, count: int
     ) -> tuple[np.ndarray, np.ndarray]:
-        tally = self._count_ballots(voters, num_nominees)
-        is_truncated = num_nominees < self._degree[voters]
+        starts, degree = self.incoming.ranges(voters)
+        tally = self._count_ballots(starts, degree, num_nominees)
+        is_truncated = num_nominees < degree
         if is_truncated.any():
             tally = self._with_other_hub_votes(tally, voters, is_truncated, count)
         elected = tally.leaders(count)
         return elected.rows, self.order[elected.shuffled_ids].astype(np.int64)
 
-    def _count_ballots(self, voters: np.ndarray, num_nominees: np.ndarray) -> _Tally:
+    def _count_ballots(
+        self, starts: np.ndarray, degree: np.ndarray, num_nominees: np.ndarray
+    ) -> _Tally:
         """A ballot is one voter's share for one of the senders that it nominates."""
-        shares = 1 / np.maximum(self._degree[voters], 1).ravel()
-        voter, entries = concatenated_ranges(self.starts[voters].ravel(), num_nominees.ravel())
-        rows, columns = np.divmod(voter, voters.shape[1])
-        shuffled_ids = self.shuffled_ids[entries]
+        shares = 1 / np.maximum(degree, 1).ravel()
+        voter, entries = concatenated_ranges(starts.ravel(), num_nominees.ravel())
+        rows, columns = np.divmod(voter, degree.shape[1])
+        shuffled_ids = self.incoming.values[entries]
         _, first, nominee = np.unique(
             rows * len(self.order) + shuffled_ids, return_index=True, return_inverse=True
         )
@@ -141,7 +138,8 @@ class Senders:
         """Add each hub's share for those of its senders that only other voters nominated."""
         hub_rows, hub_columns = is_truncated.nonzero()
         hubs = voters[hub_rows, hub_columns]
-        shares = 1 / self._degree[hubs]
+        starts, degree = self.incoming.ranges(hubs)
+        shares = 1 / degree
 
         # Look up only the nominees that could win if all hubs of their row voted for them.
         leaders = tally.leaders(count)
@@ -154,7 +152,7 @@ class Senders:
         hub, nominee = concatenated_ranges(begins, ends - begins)
         edges = hubs[hub] * len(self.order) + tally.shuffled_ids[nominee]
         is_edge = self._hub_edges.take(self._hub_edges.searchsorted(edges), mode="clip") == edges
-        first_not_nominated = self.shuffled_ids[self.starts[hubs] + count]
+        first_not_nominated = self.incoming.values[starts + count]
         was_counted = tally.shuffled_ids[nominee] < first_not_nominated[hub]
         hub, nominee = hub[is_edge & ~was_counted], nominee[is_edge & ~was_counted]
         np.add.at(tally.votes, nominee, shares[hub])

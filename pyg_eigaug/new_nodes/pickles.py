@@ -19,6 +19,7 @@ from pyg_eigaug.new_nodes.placement import Placement
 from pyg_eigaug.new_nodes.row_sizes import RowSizes
 from pyg_eigaug.pyg.checkpoints import as_arrays, as_tensors
 from pyg_eigaug.pyg.edge_types import PLAIN
+from pyg_eigaug.pyg.incoming import IncomingEdges
 from pyg_eigaug.similarity.scaling import Scaling
 from pyg_eigaug.similarity.search.index import Index
 
@@ -34,7 +35,10 @@ def write_state(attributes: dict[str, Any]) -> dict[str, Any]:
         "placement": known.placement._asdict() | {"scaling": known.placement.scaling._asdict()},
         "index": known.points.parts | {"vectors": _write_matrix(known.points.parts["vectors"])},
         "sizes": known.sizes,
-        "senders": {key: each and _write_senders(each) for key, each in known.senders.items()},
+        "senders": {
+            key: each and _write_senders(each, fingerprint.num_nodes)
+            for key, each in known.senders.items()
+        },
         "fingerprint": fingerprint._asdict() | {"signature": signature},
     }
     return state | {"_format": FORMAT, "_learnt": as_tensors(learnt)}
@@ -54,13 +58,18 @@ def read_state(state: dict[str, Any]) -> dict[str, Any]:
     placement["row_sizes"] = placement["row_sizes"] and RowSizes(*placement["row_sizes"])
     index["vectors"] = _read_matrix(index["vectors"])
     fingerprint["signature"] = fingerprint["signature"] and RowSignature(**fingerprint["signature"])
-    senders = {key: each and Senders(**each) for key, each in learnt["senders"].items()}
+    senders = {key: each and _read_senders(**each) for key, each in learnt["senders"].items()}
     known = KnownNodes(Placement(**placement), Index(**index), learnt["sizes"], senders)
     return attributes | {"_known": known, "_fingerprint": Fingerprint(**fingerprint)}
 
 
-def _write_senders(senders: Senders) -> dict[str, Any]:
-    return {"starts": senders.starts, "shuffled_ids": senders.shuffled_ids, "order": senders.order}
+def _write_senders(senders: Senders, num_nodes: int) -> dict[str, Any]:
+    starts, shuffled_ids = senders.incoming.as_rows(num_nodes)
+    return {"starts": starts, "shuffled_ids": shuffled_ids, "order": senders.order}
+
+
+def _read_senders(starts: Any, shuffled_ids: Any, order: Any) -> Senders:
+    return Senders(IncomingEdges.of_rows(starts, shuffled_ids), order)
 
 
 def _write_matrix(x: Any) -> Any:

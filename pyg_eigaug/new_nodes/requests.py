@@ -1,6 +1,6 @@
 """What an ``AttachNodes`` is asked: new nodes in a later graph, or their features alone."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -61,8 +61,20 @@ class LaterGraph:
         return _renumber(self._known.attach(self._new_x, own_edges, level, real_edges), self._order)
 
 
+def count_rows(rows: Any, key: str) -> int:
+    """How many new nodes the attribute ``key`` of a request describes."""
+    if isinstance(rows, list | tuple):
+        return len(rows)
+    if not getattr(rows, "shape", ()):
+        raise TypeError(
+            f"'{key}' must be a tensor with a row for each new node, got {type(rows).__name__}"
+        )
+    return rows.shape[0]
+
+
 def read_new_rows(x: Any, attr: str, fingerprint: Fingerprint) -> Matrix:
     """The features of new nodes that come without a graph."""
+    x = np.asarray(x) if isinstance(x, list | tuple) else x
     shape = getattr(x, "shape", ())
     num_new = shape[0] if shape else 0
     is_vector = len(shape) == 1 and num_new > 0  # It would be read as one column.
@@ -79,34 +91,42 @@ def read_new_rows(x: Any, attr: str, fingerprint: Fingerprint) -> Matrix:
 
 
 def read_own_edges(
-    edge_index: Any, node_type: str | None, known: KnownNodes, num_new: int
+    edge_index: Any, sizes: Mapping[str | None, int], check_type: Callable[[Any], None]
 ) -> dict[EdgeType, np.ndarray]:
-    """The edges that new nodes bring: a tensor, or with a ``node_type`` a dict by edge type."""
+    """The edges that new nodes bring: a tensor, or in a graph with types a dict by edge type.
+
+    Args:
+        edge_index: What the user passed.
+        sizes: The number of known and new nodes of each type.
+        check_type: Refuses a key of the dict that is no edge type.
+    """
     if edge_index is None:
         return {}
-    if node_type is not None and not isinstance(edge_index, Mapping):
+    is_typed = None not in sizes
+    if is_typed and not isinstance(edge_index, Mapping):
         raise TypeError(
-            f"with node_type='{node_type}', pass the edges as a dict by edge type, like "
-            f"edge_index_dict; got {type(edge_index).__name__}"
+            "with a node_type, pass the edges as a dict by edge type, like edge_index_dict; "
+            f"got {type(edge_index).__name__}"
         )
-    if node_type is None and isinstance(edge_index, Mapping):
-        raise TypeError("edges by edge type need an AttachNodes with node_type=; pass a tensor")
+    if not is_typed and isinstance(edge_index, Mapping):
+        raise TypeError(
+            "edges by edge type need an AttachNodes with node_type=, or a Predictor for a "
+            "HeteroData; pass a tensor"
+        )
 
-    sizes = known.sizes | {node_type: known.sizes[node_type] + num_new}
-    by_type = {PLAIN: edge_index} if node_type is None else edge_index
     own_edges = {}
-    for edge_type, given in by_type.items():
-        _check_edge_type(edge_type, node_type, known)
+    for edge_type, given in edge_index.items() if is_typed else [(PLAIN, edge_index)]:
+        check_type(edge_type)
         if given is None or 0 in np.shape(given):
             continue
-        name = "edge_index" if node_type is None else f"edge_index of {edge_type}"
+        name = f"edge_index of {edge_type}" if is_typed else "edge_index"
         own_edges[edge_type] = edges = read_edges(given, name)
         count_nodes(edges[0], sizes[edge_type[0]], name)
         count_nodes(edges[1], sizes[edge_type[2]], name)
     return own_edges
 
 
-def _check_edge_type(edge_type: Any, node_type: str | None, known: KnownNodes) -> None:
+def check_edge_type(node_type: str | None, known: KnownNodes, edge_type: Any) -> None:
     """A relation that ends in another type is allowed, so that whole dicts can be passed."""
     if edge_type in known.senders:
         return

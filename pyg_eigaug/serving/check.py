@@ -15,7 +15,7 @@ from torch import Tensor
 from pyg_eigaug.pyg.edge_types import EdgeType
 from pyg_eigaug.serving.known_graph import Request, Subgraph
 from pyg_eigaug.serving.model import NotExactError, Observer, Step
-from pyg_eigaug.serving.probes import Probes, part_of
+from pyg_eigaug.serving.probes import GROUPS, part_of
 from pyg_eigaug.serving.recording import CALLS_DIFFER, NodeAxis, Replay
 from pyg_eigaug.serving.stores import NodeType, edge_stores, node_stores
 from pyg_eigaug.serving.subgraph_model import SubgraphModel
@@ -27,6 +27,7 @@ Rows: TypeAlias = list[tuple[str, Tensor]]
 #: operations that ignore NaN.
 _DISTURBANCES = (math.nan, 1e4, -1e4)
 #: Rows may differ by a dtype's epsilon to this power, times their size: 7e-5 in single precision.
+#: That is well above the rounding of sums in another order, and below any effect of a wrong edge.
 _TOLERANCE_POWER = 0.6
 #: On fewer edges, picking out the messages to new nodes costs more than it saves.
 _WORTH_SKIPPING = 500
@@ -36,19 +37,19 @@ _EMBEDDING_ADVICE = (
 
 
 def check_exact(
-    served: SubgraphModel, probes: Probes, edge_index: dict[EdgeType, np.ndarray]
+    served: SubgraphModel, probes: Request, edge_index: dict[EdgeType, np.ndarray]
 ) -> None:
     """Raise ``NotExactError``, or leave ``served`` in the quickest mode in which it is exact."""
-    varied = part_of(probes.request, probes.groups[0], served.known)
+    varied = part_of(probes, GROUPS[0], served.known)
     _check_repeatable(served, varied)
     _check_reads_only_neighbours(served, varied)
-    expected = _on_whole_graph(served, probes.request, edge_index)
+    expected = _on_whole_graph(served, probes, edge_index)
     _check_equal(served, probes, expected)
     _check_ignores_numbering(served, varied)
     _skip_messages_if_exact(served, probes, expected)
 
 
-def _skip_messages_if_exact(served: SubgraphModel, probes: Probes, expected: Rows) -> None:
+def _skip_messages_if_exact(served: SubgraphModel, probes: Request, expected: Rows) -> None:
     """Let ``served`` skip the messages to known nodes, unless that changes the probes' rows."""
     served.min_edges_to_skip = 0
     try:
@@ -106,9 +107,9 @@ def _check_reads_only_neighbours(served: SubgraphModel, request: Request) -> Non
                 )
 
 
-def _check_equal(served: SubgraphModel, probes: Probes, expected: Rows) -> None:
-    for group in [range(probes.request.num_nodes), *probes.groups]:
-        subgraph = served.known.around(part_of(probes.request, group, served.known))
+def _check_equal(served: SubgraphModel, probes: Request, expected: Rows) -> None:
+    for group in [range(probes.num_nodes), *GROUPS]:
+        subgraph = served.known.around(part_of(probes, group, served.known))
         if label := _first_difference(_on_subgraph(served, subgraph), expected, group):
             raise NotExactError(
                 f"{label} differs between a small test subgraph and the whole graph. The "

@@ -12,11 +12,13 @@ from torch_geometric.data.storage import BaseStorage
 from pyg_eigaug.pyg.attributes import Fit, guess
 from pyg_eigaug.pyg.edge_types import EdgeType
 from pyg_eigaug.pyg.entries import length
-from pyg_eigaug.serving.known_rows import Attribute, entries_in_rows
+from pyg_eigaug.pyg.incoming import IncomingEdges
+from pyg_eigaug.serving.known_rows import Attribute
 from pyg_eigaug.serving.stores import AnyGraph, NodeType, edge_stores, name_in, node_stores
+from pyg_eigaug.support.groups import concatenated_ranges
 
 _NO_IDS = np.empty(0, dtype=np.int64)
-_NO_EDGES = np.empty((2, 0), dtype=np.int64)
+NO_EDGES = np.empty((2, 0), dtype=np.int64)
 #: With a single node of a type, a model's ``squeeze()`` would remove the node axis.
 _NUM_DUMMIES = 2
 #: The ids of the known edges whose copies join the dummy nodes.
@@ -75,24 +77,14 @@ class Subgraph(NamedTuple):
     num_new: int
 
 
-class KnownEdges:
-    """The known edges of one type, by their target."""
+class KnownRelation:
+    """The known edges of one type. ``incoming`` holds their ids."""
 
-    def __init__(self, edge_index: Tensor, num_targets: int) -> None:
+    def __init__(self, edge_index: Tensor) -> None:
         self.dtype, self.device = edge_index.dtype, edge_index.device
         source, target = edge_index.numpy(force=True)
-        self.count = len(target)
-        # A matrix with an entry at (target, edge) sorts the edges in linear time, and stably.
-        entries = np.ones(self.count, dtype=bool), (target, np.arange(self.count))
-        by_target = sp.csr_array(entries, shape=(num_targets, max(self.count, 1)))
-        self.starts, self._order = by_target.indptr, by_target.indices
-        self._has_equal_ends = source == target
-
-    def into(self, targets: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each edge into ``targets``: its id, its target's place, and whether its ends match."""
-        entries, places = entries_in_rows(self.starts, targets)
-        ids = self._order[entries]
-        return ids, places, self._has_equal_ends[ids]
+        self.count, self.has_equal_ends = len(target), source == target
+        self.incoming = IncomingEdges.of(target, np.arange(self.count))
 
 
 class KnownGraph:
@@ -108,12 +100,12 @@ class KnownGraph:
         #: What is left once the nodes and edges are taken out: the attributes of the whole graph.
         self._template = copy.copy(graph)
         self.counts = {name: store.num_nodes for name, store in node_stores(graph).items()}
-        self.edges: dict[EdgeType, KnownEdges] = {}
+        self.edges: dict[EdgeType, KnownRelation] = {}
         self.edge_attributes: dict[EdgeType, dict[str, Attribute]] = {}
         self.node_attributes: dict[NodeType, dict[str, Attribute]] = {}
 
         for edge_type, store in edge_stores(self._template).items():
-            edges = KnownEdges(store.pop("edge_index"), self.counts[edge_type[2]])
+            edges = KnownRelation(store.pop("edge_index"))
             keys = [key for key in store if _is_per_edge(key, store, edges.count)]
             self.edges[edge_type] = edges
             self.edge_attributes[edge_type] = _take_out(store, keys, edge_type)
@@ -162,7 +154,7 @@ class KnownGraph:
         edge_ids = {edge_type: np.arange(edges.count) for edge_type, edges in self.edges.items()}
         grown = {}
         for edge_type, index in edge_index.items():
-            new = request.edges[edge_type].index if edge_type in request.edges else _NO_EDGES
+            new = request.edges[edge_type].index if edge_type in request.edges else NO_EDGES
             grown[edge_type] = np.concatenate([index, new], axis=1)
         return self._assemble(request, node_ids, edge_ids, grown)
 
@@ -177,13 +169,15 @@ class KnownGraph:
         """The ids and the ends of a subgraph's known edges. Its partners begin at ``first``."""
         edges = self.edges[edge_type]
         if not edges.count:
-            return _NO_IDS, _NO_EDGES
-        ids, places, has_equal_ends = edges.into(partners)
+            return _NO_IDS, NO_EDGES
+        places, entries = concatenated_ranges(*edges.incoming.ranges(partners))
+        ids = edges.incoming.values[entries]
         index = np.zeros((2, len(_DUMMY_EDGES) + len(ids)), dtype=np.int64)
         sources, targets = index[:, len(_DUMMY_EDGES) :]
         targets[:] = first + places
         if edge_type[0] == edge_type[2]:
-            sources[has_equal_ends] = targets[has_equal_ends]
+            is_loop = edges.has_equal_ends[ids]
+            sources[is_loop] = targets[is_loop]
         return np.concatenate([_DUMMY_EDGES, ids]), index
 
     def _assemble(

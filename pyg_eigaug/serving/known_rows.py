@@ -37,7 +37,8 @@ class Attribute:
         if not self.is_sparse:
             return self._value.index_select(0, self._on_device(ids))
         # A sparse tensor's own index_select would read all its entries.
-        entries, rows = map(self._on_device, entries_in_rows(self._row_starts, ids))
+        starts, ends = self._row_starts[ids], self._row_starts[ids + 1]
+        rows, entries = map(self._on_device, concatenated_ranges(starts, ends - starts))
         indices = self._value.indices()[:, entries]
         indices[0] = rows
         shape = (len(ids), *self.row_shape)
@@ -101,17 +102,6 @@ class Attribute:
 
     def _on_device(self, ids: np.ndarray) -> Tensor:
         return torch.from_numpy(ids).to(self.device)
-
-
-def entries_in_rows(row_starts: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The entries in some ``rows`` of a CSR matrix, and for each entry its row's place in ``rows``.
-
-    >>> entries_in_rows(np.array([0, 2, 3, 5]), np.array([2, 0]))
-    (array([3, 4, 0, 1]), array([0, 0, 1, 1]))
-    """
-    starts = row_starts[rows]
-    places, entries = concatenated_ranges(starts, row_starts[rows + 1] - starts)
-    return entries, places
 
 
 def _sparse(indices: Tensor, values: Tensor, shape: tuple[int, ...]) -> Tensor:

@@ -89,7 +89,7 @@ class Predictor:
         # Made-up new nodes, on which the subgraph is compared with the whole graph.
         probes = ProbeMaker(known_graph, edge_index, self._reader.added_edges).make()
         with users_threads(), explaining_failures():
-            self._served = SubgraphModel(model_copy, known_graph, recorded, output, probes.request)
+            self._served = SubgraphModel(model_copy, known_graph, recorded, output, probes)
             check_exact(self._served, probes, edge_index)
         self._locks_by_process: dict[int, threading.Lock] = {}
 

@@ -1,7 +1,6 @@
 """Made-up new nodes, with the kinds of edges on which a subgraph is likeliest to go wrong."""
 
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -10,17 +9,24 @@ from pyg_eigaug.pyg.edge_types import EdgeType
 from pyg_eigaug.serving.known_graph import KnownGraph, NewEdges, Request
 from pyg_eigaug.serving.stores import NodeType
 
-#: How many edges of each type an ordinary probe node gets.
+#: An ordinary probe node's edges of each type: enough for a mean, a median and a maximum to differ.
 _FEW_EDGES = 4
-#: How many values of an integer edge attribute are tried, at most.
+#: How many values of an integer edge attribute are tried. With more, it is hardly a category.
 _MOST_CATEGORIES = 64
 
-
-class Probes(NamedTuple):
-    """One request of all probe nodes, and runs of them that share no edge with the others."""
-
-    request: Request
-    groups: list[range]
+# The probe nodes, named for their incoming edges.
+_ADDED, _REPEATED, _EACH_CATEGORY, _ORDINARY, _MUTUAL, _LOOPED = range(6)
+_EXTREMES, _ONE_EDGE, _NO_EDGE = range(6, 9)
+#: The edges among them, as (source, target).
+_AMONG_NEW = [
+    (_ORDINARY, _MUTUAL),
+    (_MUTUAL, _ORDINARY),
+    (_MUTUAL, _LOOPED),
+    (_LOOPED, _LOOPED),
+    (_ORDINARY, _ORDINARY),
+]
+#: Runs that share no edge with the others, so each is also a request. The first is the most varied.
+GROUPS = [range(_EXTREMES), *(range(node, node + 1) for node in (_EXTREMES, _ONE_EDGE, _NO_EDGE))]
 
 
 class ProbeMaker:
@@ -41,10 +47,8 @@ class ProbeMaker:
         self._known, self._edge_index, self._added_edges = known, edge_index, added_edges
         self._rng = np.random.default_rng(0)
 
-    def make(self) -> Probes:
-        """The first group is the most varied, and the last is a node without edges."""
-        groups = [range(6), range(6, 7), range(7, 8), range(8, 9)]
-        num_nodes, node_type = groups[-1].stop, self._known.node_type
+    def make(self) -> Request:
+        num_nodes, node_type = GROUPS[-1].stop, self._known.node_type
         like = self._random_nodes(node_type, num_nodes)
         attributes = self._known.node_attributes[node_type]
         values = {key: attribute.take(like) for key, attribute in attributes.items()}
@@ -53,7 +57,7 @@ class ProbeMaker:
             for edge_type in self._known.edges
             if edge_type[2] == node_type and self._known.counts[edge_type[0]]
         }
-        return Probes(Request(num_nodes, values, edges), groups)
+        return Request(num_nodes, values, edges)
 
     def _edges_of(self, edge_type: EdgeType) -> NewEdges:
         source_type, first = edge_type[0], self._known.counts[edge_type[2]]
@@ -66,16 +70,17 @@ class ProbeMaker:
 
         rare = self._edges_of_each_category(edge_type)
         parts = [
-            self._added_edges(edge_type, into(0, few())),
-            self._own(edge_type, into(1, few().repeat(2))),
-            self._own(edge_type, into(2, self._edge_index[edge_type][0, rare]), like=rare),
-            self._own(edge_type, into(3, few())),
-            self._own(edge_type, into(6, self._extreme_nodes(source_type))),
-            self._own(edge_type, into(7, few()[:1])),
+            self._added_edges(edge_type, into(_ADDED, few())),
+            self._own(edge_type, into(_REPEATED, few().repeat(2))),
+            self._own(
+                edge_type, into(_EACH_CATEGORY, self._edge_index[edge_type][0, rare]), like=rare
+            ),
+            self._own(edge_type, into(_ORDINARY, few())),
+            self._own(edge_type, into(_EXTREMES, self._extreme_nodes(source_type))),
+            self._own(edge_type, into(_ONE_EDGE, few()[:1])),
         ]
         if source_type == edge_type[2]:
-            among_new = np.array([[3, 4, 4, 5, 3], [4, 3, 5, 5, 3]])
-            parts.append(self._own(edge_type, first + among_new))
+            parts.append(self._own(edge_type, first + np.transpose(_AMONG_NEW)))
         return NewEdges.concatenate(parts).sorted_by_target()
 
     def _own(

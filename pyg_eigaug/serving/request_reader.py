@@ -4,19 +4,18 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from torch import Tensor
 from torch_geometric.data import HeteroData
 
-from pyg_eigaug.attach import AttachNodes
-from pyg_eigaug.method.graph import count_nodes, read_edges
+from pyg_eigaug.attach import AttachNodes, edges_for_request
+from pyg_eigaug.new_nodes.requests import count_rows, read_own_edges
 from pyg_eigaug.pyg.attributes import Guess
 from pyg_eigaug.pyg.cautions import check_growth
 from pyg_eigaug.pyg.edge_types import PLAIN, EdgeType
 from pyg_eigaug.pyg.fills import Fills
 from pyg_eigaug.pyg.growing import MARK
-from pyg_eigaug.serving.known_graph import KnownGraph, NewEdges, Request
+from pyg_eigaug.serving.known_graph import NO_EDGES, KnownGraph, NewEdges, Request
 from pyg_eigaug.serving.known_rows import Attribute
-from pyg_eigaug.serving.stores import AnyGraph, NodeType, edge_stores, name_in, node_stores
+from pyg_eigaug.serving.stores import AnyGraph, edge_stores, name_in, node_stores
 
 
 class RequestReader:
@@ -61,11 +60,13 @@ class RequestReader:
                 raise _missing(key, attribute)
             values[key] = attribute.checked(given[key], num_nodes, "new node")
 
-        own = self._by_edge_type("edge_index", edge_index)
+        counts, node_type = self._known.counts, self._known.node_type
+        sizes = counts | {node_type: counts[node_type] + num_nodes}
+        own = read_own_edges(edge_index, sizes, self._check_edge_type)
         edges = {}
         if own or given.keys() & self._edge_keys:
             for edge_type in self._known.edges:
-                if new := self._own_edges(edge_type, own.get(edge_type), num_nodes, given):
+                if new := self._own_edges(edge_type, own.get(edge_type, NO_EDGES), given):
                     edges[edge_type] = new
         for edge_type, index in self._attached(given | values, own, num_nodes).items():
             added = self.added_edges(edge_type, index)
@@ -94,14 +95,7 @@ class RequestReader:
         node_keys = [self._first_key, *self._known.node_attributes[self._known.node_type]]
         node_keys += [self._attach.attr] if self._attach else []
         key = next((key for key in node_keys if key in given), self._first_key)
-        rows = given.get(key)
-        if isinstance(rows, list | tuple):
-            return len(rows)
-        if not getattr(rows, "shape", ()):
-            raise TypeError(
-                f"'{key}' must be a tensor with a row for each new node, got {type(rows).__name__}"
-            )
-        return rows.shape[0]  # type: ignore[union-attr]
+        return count_rows(given.get(key), key)
 
     def _by_edge_type(self, key: str, value: Any) -> Mapping[EdgeType, Any]:
         if value is None:
@@ -111,20 +105,21 @@ class RequestReader:
         if not isinstance(value, Mapping):
             raise TypeError(f"'{key}' must be a dict by edge type, got {type(value).__name__}")
         for edge_type in value:
-            if edge_type not in self._known.edges:
-                raise ValueError(
-                    f"'{key}' names the edge type {edge_type!r}, but the known graph has only "
-                    f"{list(self._known.edges)}"
-                )
+            self._check_edge_type(edge_type)
         return value
 
+    def _check_edge_type(self, edge_type: Any) -> None:
+        if edge_type not in self._known.edges:
+            raise ValueError(
+                f"the request names the edge type {edge_type!r}, but the known graph has only "
+                f"{list(self._known.edges)}"
+            )
+
     def _own_edges(
-        self, edge_type: EdgeType, edge_index: Any, num_nodes: int, given: dict[str, Any]
+        self, edge_type: EdgeType, index: np.ndarray, given: dict[str, Any]
     ) -> NewEdges | None:
         """Those of the request's edges that end in a new node, if any do."""
         known_counts, node_type = self._known.counts, self._known.node_type
-        counts = known_counts | {node_type: known_counts[node_type] + num_nodes}
-        index = _checked_edges(edge_index, edge_type, counts)
         from_new = index[0] >= known_counts[edge_type[0]]
         to_new = index[1] >= known_counts[edge_type[2]]
         if not (from_new | to_new).all():
@@ -147,35 +142,16 @@ class RequestReader:
         return NewEdges(index, values).select(np.flatnonzero(to_new)) if to_new.any() else None
 
     def _attached(
-        self, given: dict[str, Any], own: Mapping[EdgeType, Any], num_nodes: int
+        self, given: dict[str, Any], own: dict[EdgeType, np.ndarray], num_nodes: int
     ) -> dict[EdgeType, np.ndarray]:
         if self._attach is None:
             return {}
         attr = self._attach.attr
         if attr not in given:
             raise ValueError(f"attach finds partners by '{attr}', so pass {attr}=...")
-        features = np.asarray(given[attr]) if isinstance(given[attr], list | tuple) else given[attr]
-        if np.shape(features)[:1] != (num_nodes,):
-            raise ValueError(
-                f"'{attr}' has shape {list(np.shape(features))}, but must have a row for each of "
-                f"the {num_nodes} new nodes"
-            )
-        added: Mapping[EdgeType, Tensor]
-        if self._is_typed:
-            added = self._attach.edges(features, own)
-        else:
-            added = {PLAIN: self._attach.edges(features, own.get(PLAIN))}
-        return {edge_type: index.numpy(force=True) for edge_type, index in added.items()}
-
-
-def _checked_edges(edge_index: Any, edge_type: EdgeType, counts: dict[NodeType, int]) -> np.ndarray:
-    if edge_index is None or 0 in np.shape(edge_index):
-        return np.empty((2, 0), dtype=np.int64)
-    name = name_in("edge_index", edge_type)
-    edges = read_edges(edge_index, name)
-    count_nodes(edges[0], counts[edge_type[0]], name)
-    count_nodes(edges[1], counts[edge_type[2]], name)
-    return edges
+        if np.shape(given[attr])[:1] != (num_nodes,):
+            raise ValueError(f"'{attr}' must have a row for each of the {num_nodes} new nodes")
+        return edges_for_request(self._attach, given[attr], own)
 
 
 def _missing(key: str, attribute: Attribute) -> ValueError:

@@ -33,7 +33,7 @@ class Scores(NamedTuple):
     rare: "Scores | None" = None
 
 
-class Messages(NamedTuple):
+class Adjacency(NamedTuple):
     """A relation, as a float32 matrix with a row for each target and a column for each source."""
 
     source_type: str | None
@@ -54,7 +54,7 @@ class LinearModel:
         self._x, self._labels = reduced_features(features, _COLUMNS), labels
 
     @single_threaded_products()
-    def score(self, relations: Sequence[Messages]) -> Scores:
+    def score(self, relations: Sequence[Adjacency]) -> Scores:
         ((_, _, adjacency),) = relations
         nodes, classes, is_training = self._labels
         smoothing = _gcn_matrix(adjacency)

@@ -12,7 +12,7 @@ from pyg_eigaug.similarity.views import reduced_features
 from pyg_eigaug.support.products import sparse_times
 from pyg_eigaug.support.threads import single_threaded_products
 from pyg_eigaug.tuning.linear_model import (
-    Messages,
+    Adjacency,
     Scores,
     held_out_ridge,
     score_outputs,
@@ -43,7 +43,7 @@ class RelationalModel:
         self._node_type, self._labels = node_type, labels
 
     @single_threaded_products()
-    def score(self, relations: Sequence[Messages]) -> Scores:
+    def score(self, relations: Sequence[Adjacency]) -> Scores:
         rows = np.hstack([unit_rows(block) for block in self._blocks(_with_reverses(relations))])
         _, classes, is_training = self._labels
         # A node that is held out leaves its class a label short. With two labels per class and so
@@ -51,7 +51,7 @@ class RelationalModel:
         outputs = held_out_ridge(rows, classes, is_training, fit_intercept=False)
         return score_outputs(outputs, self._labels)
 
-    def _blocks(self, relations: Sequence[Messages]) -> Iterator[np.ndarray]:
+    def _blocks(self, relations: Sequence[Adjacency]) -> Iterator[np.ndarray]:
         """Columns for the labelled nodes: their own, then each relation's at one and two hops."""
         nodes = self._labels.nodes
         yield self._x[self._node_type][nodes]
@@ -71,11 +71,11 @@ class RelationalModel:
                     yield sparse_times(matrix[nodes], received)
 
 
-def _with_reverses(relations: Sequence[Messages]) -> list[Messages]:
+def _with_reverses(relations: Sequence[Adjacency]) -> list[Adjacency]:
     """Where two types are related in one direction only, a GNN needs ``T.ToUndirected`` too."""
     directions = {(each.source_type, each.target_type) for each in relations}
     reverses = [
-        Messages(target, source, sp.csr_array(matrix.T))
+        Adjacency(target, source, sp.csr_array(matrix.T))
         for source, target, matrix in relations
         if (target, source) not in directions
     ]

@@ -15,7 +15,7 @@ from pyg_eigaug.similarity.matrix import Matrix, varies
 from pyg_eigaug.support.notices import heartbeat
 from pyg_eigaug.support.openmp import users_threads
 from pyg_eigaug.support.values import plain
-from pyg_eigaug.tuning.linear_model import LinearModel, Messages, Scores
+from pyg_eigaug.tuning.linear_model import Adjacency, LinearModel, Scores
 from pyg_eigaug.tuning.relational_model import RelationalModel
 from pyg_eigaug.tuning.weights import check_weights, edge_weights
 
@@ -51,7 +51,7 @@ class LinearScore:
             ) from error
 
     def __call__(self, graph: Data | HeteroData) -> Scores:
-        relations = [self._messages_of(relation) for relation in all_relations(graph)]
+        relations = [self._adjacency_of(relation) for relation in all_relations(graph)]
         return self._model.score(relations)
 
     def _model_for(self, data: Data | HeteroData, nodes: Nodes) -> LinearModel | RelationalModel:
@@ -70,12 +70,12 @@ class LinearScore:
                 features[other] = other_x
         return RelationalModel(features, nodes.type, self.labels)
 
-    def _messages_of(self, relation: Relation) -> Messages:
+    def _adjacency_of(self, relation: Relation) -> Adjacency:
         shape = relation.targets.size, relation.sources.size
         source, target = relation.edges.astype(np.int32) if max(shape) < 2**31 else relation.edges
         weights = edge_weights(relation.store) if self._weighted else np.ones(len(source))
         matrix = sp.csr_array((weights, (target, source)), shape, np.float32)
-        return Messages(relation.sources.type, relation.targets.type, matrix)
+        return Adjacency(relation.sources.type, relation.targets.type, matrix)
 
 
 def call_users_score(score: Callable[[Any], Any], graph: Data | HeteroData) -> Scores:

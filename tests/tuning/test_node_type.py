@@ -6,7 +6,7 @@ from torch_geometric.nn import GraphSAGE, to_hetero
 
 from pyg_eigaug import AttachNodes, EigenElevation, tune
 from pyg_eigaug.labels.classes import Labels
-from pyg_eigaug.tuning.linear_model import Messages
+from pyg_eigaug.tuning.linear_model import Adjacency
 from pyg_eigaug.tuning.relational_model import RelationalModel
 from tests.tuning.tasks import task, typed_task
 
@@ -65,7 +65,7 @@ def test_each_relation_has_columns_of_its_own():
     cites, writes = rng.random((6, 6), np.float32), rng.random((6, 4), np.float32)
     matrices = {("p", "p"): cites, ("a", "p"): writes, ("p", "a"): writes.T}
     means = {key: each / each.sum(axis=1, keepdims=True) for key, each in matrices.items()}
-    own, *blocks = model._blocks([Messages(*key, sp.csr_array(m)) for key, m in matrices.items()])
+    own, *blocks = model._blocks([Adjacency(*key, sp.csr_array(m)) for key, m in matrices.items()])
     paths = [means["p", "p"], means["p", "p"] @ means["p", "p"], means["a", "p"] @ means["p", "a"]]
     np.testing.assert_allclose(blocks, [path @ own for path in paths], atol=1e-5)
 
