@@ -1,6 +1,7 @@
 """The nodes of one type, in a graph that has several types of node or of edge."""
 
 from collections.abc import Callable, Sequence
+from hashlib import blake2b
 
 import numpy as np
 import scipy.sparse as sp
@@ -12,6 +13,8 @@ from pyg_eigaug.support.products import sparse_times
 
 #: Six steps are three paper-author-paper hops, as many as ``Graph.smooth`` takes.
 _SMOOTHING_STEPS = 6
+#: Up to this many sparse matrices, a running sum is about as quick as any other.
+_FEW_TERMS = 8
 
 
 class TypedGraph(Graph):
@@ -46,12 +49,13 @@ class TypedGraph(Graph):
     @lazy_property
     def uppers(self) -> list[sp.csr_array]:  # type: ignore[override]
         """The ``upper`` of each relation with edges. A relation and its reverse count once."""
-        distinct: list[sp.csr_array] = []
+        distinct: dict[tuple[bytes, bytes], sp.csr_array] = {}
         for edges in self._relations:
             upper = Graph(edges, self._num_all_nodes).upper
-            if upper.nnz and not any(_has_same_entries(upper, other) for other in distinct):
-                distinct.append(upper)
-        return distinct
+            if upper.nnz:
+                digests = blake2b(upper.indptr.data).digest(), blake2b(upper.indices.data).digest()
+                distinct.setdefault(digests, upper)
+        return list(distinct.values())
 
     @lazy_property
     def component_of(self) -> np.ndarray:
@@ -113,23 +117,27 @@ class TypedGraph(Graph):
 
     def _upper_of_all(self) -> sp.csr_array:
         no_edges = sp.csr_array((self._num_all_nodes, self._num_all_nodes), dtype=bool)
-        return sum(self.uppers, no_edges)
+        return sum_of([no_edges, *self.uppers])
 
     @lazy_property
     def _step(self) -> sp.csr_array:
         """The matrix of one smoothing step. Each row sums to 1."""
-        step = sp.eye_array(self._num_all_nodes, dtype=np.float32, format="csr")
+        terms = [sp.eye_array(self._num_all_nodes, dtype=np.float32, format="csr")]
         num_terms = np.ones(self._num_all_nodes, dtype=np.float32)
         for upper in self.uppers:
             mean = (upper + upper.T).astype(np.float32)
             degree = np.diff(mean.indptr)
             mean.data /= degree.repeat(degree)
-            step = step + mean
+            terms.append(mean)
             num_terms += degree > 0
+        step = sum_of(terms)
         step.data /= num_terms.repeat(np.diff(step.indptr))
         return step
 
 
-def _has_same_entries(first: sp.csr_array, second: sp.csr_array) -> bool:
-    same_rows = np.array_equal(first.indptr, second.indptr)
-    return same_rows and np.array_equal(first.indices, second.indices)
+def sum_of(matrices: Sequence[sp.csr_array]) -> sp.csr_array:
+    """Many are added by halves, since a running sum would copy all earlier entries each time."""
+    if len(matrices) <= _FEW_TERMS:
+        return sum(matrices[1:], matrices[0])
+    half = len(matrices) // 2
+    return sum_of(matrices[:half]) + sum_of(matrices[half:])

@@ -65,7 +65,8 @@ def test_each_relation_has_columns_of_its_own():
     cites, writes = rng.random((6, 6), np.float32), rng.random((6, 4), np.float32)
     matrices = {("p", "p"): cites, ("a", "p"): writes, ("p", "a"): writes.T}
     means = {key: each / each.sum(axis=1, keepdims=True) for key, each in matrices.items()}
-    own, *blocks = model._blocks([Adjacency(*key, sp.csr_array(m)) for key, m in matrices.items()])
+    relations = [Adjacency(*key, sp.csr_array(each)) for key, each in matrices.items()]
+    own, *blocks = (block.rows for block in model._blocks(relations))
     paths = [means["p", "p"], means["p", "p"] @ means["p", "p"], means["a", "p"] @ means["p", "a"]]
     np.testing.assert_allclose(blocks, [path @ own for path in paths], atol=1e-5)
 
