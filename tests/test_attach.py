@@ -199,7 +199,7 @@ def test_no_new_node_and_level_zero_add_nothing(later):
     [
         (Data(num_nodes=3), {}, ValueError, "there is no 'x'"),
         (Data(torch.ones(3, 2)), {}, ValueError, "the same on every known node"),
-        (Data(torch.eye(3).log()), {}, ValueError, "infinity in row 0; fill it in$"),
+        (Data(torch.eye(3).log()), {}, ValueError, "infinity in row 0; put NaN .* unknown$"),
         (Data(torch.eye(3), torch.tensor([[0], [3]])), {}, ValueError, "index 3"),
         (Data(torch.eye(3)), {"level": -1}, ValueError, "level must be"),
         (Data(torch.eye(3)), {"metric": "l1"}, ValueError, "metric must be"),
@@ -219,7 +219,7 @@ def test_what_cannot_be_attached(monkeypatch):
     calls = {
         "has 23 columns, but the known nodes had 24": lambda: attach(Data(x[:, 1:])),
         "a row for each node": lambda: attach.edges(x[0]),
-        "NaN or infinity in row 0": lambda: attach.edges(x[:2] * torch.nan),
+        "infinity in row 0": lambda: attach.edges(x[:2] + torch.inf),
         "there is no 'x'": lambda: attach(Data(num_nodes=300)),
         "normalised as they were; put": lambda: attach(T.NormalizeFeatures()(later)),
         "not the 200": lambda: attach(Data(x[:100])),

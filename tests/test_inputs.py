@@ -63,8 +63,8 @@ def test_pandas_objects_are_read_row_by_row():
         assert torch.equal(found, AttachNodes(Data(array)).edges(array[:3]))
 
     table.loc[KNOWN - 8, "count"] = pd.NA
-    with pytest.raises(ValueError, match="NaN or infinity in row 7"):
-        elevate(data.edge_index, x=table)
+    same[7, -1] = np.nan
+    assert torch.equal(*(elevate(data.edge_index, x=each, level=6).added for each in (table, same)))
     with pytest.raises(TypeError, match="column 'name' of this pandas DataFrame"):
         elevate(data.edge_index, x=table.assign(name="a"))
 

@@ -19,15 +19,23 @@ class Components:
     nodes: np.ndarray
     #: The rank of each node's component.
     rank: np.ndarray
+    #: How many nodes rank before the components of which nothing is known. Those come last.
+    num_known: int
 
 
-def rank_components(graph: Graph, rng: np.random.Generator | None = None) -> Components:
+def rank_components(
+    graph: Graph, rng: np.random.Generator | None = None, is_unknown: np.ndarray | None = None
+) -> Components:
     """Rank the components. Ties are shuffled by ``rng``, or fall in node order without one."""
     sizes = np.bincount(graph.component_of)
-    by_size = _argsort(-sizes, rng)
+    keys, num_known = -sizes, graph.num_nodes
+    if is_unknown is not None:
+        keys[graph.component_of[is_unknown]] += graph.num_nodes
+        num_known -= int(np.count_nonzero(is_unknown))
+    by_size = _argsort(keys, rng)
     rank = by_size.argsort()[graph.component_of]
     sizes = sizes[by_size]
-    return Components(sizes, sizes.cumsum() - sizes, _argsort(rank, rng), rank)
+    return Components(sizes, sizes.cumsum() - sizes, _argsort(rank, rng), rank, num_known)
 
 
 def _argsort(keys: np.ndarray, rng: np.random.Generator | None) -> np.ndarray:

@@ -8,6 +8,7 @@ from pyg_eigaug.method.elevate import features_for, propose, similarity_for
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.matching.similarity import Similarity
 from pyg_eigaug.method.options import Options
+from pyg_eigaug.similarity.gaps import warn_of_unknown
 from pyg_eigaug.support.groups import Groups
 from pyg_eigaug.support.notices import progress
 
@@ -36,10 +37,12 @@ def propose_each(
         to_join = _disconnected(union, graph_of)
 
     added = [np.empty((2, 0), dtype=np.int64)]
+    num_unknown: list[int] = []
     for index in progress(to_join.tolist(), "Joining graphs"):
         nodes, part = nodes_of[index], graph_at(index)
-        similarity = similarity_for(options, part, features, nodes)
+        similarity = similarity_for(options, part, features, nodes, num_unknown.append)
         added.append(nodes[propose(part, similarity, options).added])
+    warn_of_unknown(sum(num_unknown))
     return np.hstack(added)
 
 

@@ -76,8 +76,10 @@ def _candidates(graph: Graph, components: Components, k: int, normalized: bool) 
 
 def _stacks(components: Components, k: int) -> Iterator[tuple[int, slice]]:
     """Components of one size that are solved together: that size, and their positions."""
-    for size in np.unique(components.sizes[components.sizes > 1])[::-1].tolist():
-        starts = components.starts[components.sizes == size]
+    sizes = components.sizes
+    for starts in np.split(components.starts, np.flatnonzero(np.diff(sizes)) + 1):
+        if (size := int(sizes[components.starts.searchsorted(starts[0])])) == 1:
+            continue
         height = max(1, _STACK_ENTRIES // size**2) if _is_solved_densely(size, k) else 1
         for first in range(0, len(starts), height):
             stack = starts[first : first + height]

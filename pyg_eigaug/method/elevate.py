@@ -1,5 +1,6 @@
 """The method from end to end: components, extra degrees, matching."""
 
+from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
 from typing import Any
@@ -21,6 +22,7 @@ from pyg_eigaug.method.proposal import (
 )
 from pyg_eigaug.method.spectrum import check_dense_size, extra_degree
 from pyg_eigaug.similarity.features import Features
+from pyg_eigaug.similarity.gaps import warn_of_unknown
 from pyg_eigaug.similarity.points import metric_for
 from pyg_eigaug.support.notices import heartbeat, warn
 
@@ -44,13 +46,17 @@ def features_for(options: Options, x: Any, num_nodes: int, name: str) -> Feature
 
 
 def similarity_for(
-    options: Options, graph: Graph, features: Features | None, nodes: np.ndarray | None = None
+    options: Options,
+    graph: Graph,
+    features: Features | None,
+    nodes: np.ndarray | None = None,
+    report_unknown: Callable[[int], None] = warn_of_unknown,
 ) -> Similarity | None:
     """The similarity of the nodes of ``graph``, which are the rows ``nodes`` of the features."""
     if features is None:
         return None
     metric = metric_for(features.name, options.metric)
-    return Similarity(graph, partial(features.rows, nodes), metric)
+    return Similarity(graph, partial(features.rows, nodes), metric, report_unknown)
 
 
 def propose(graph: Graph, similarity: Similarity | None, options: Options) -> Proposal:
@@ -96,7 +102,8 @@ def _raise_by_amplitudes(graph: Graph, similarity: Similarity | None, options: O
     _warn_above_bound(graph, amplitudes)
 
     rng = generator(options.seed)
-    components = rank_components(graph, None if options.matching == "paper" else rng)
+    is_unknown = similarity.is_unknown if similarity and graph.num_components > 1 else None
+    components = rank_components(graph, None if options.matching == "paper" else rng, is_unknown)
     normalized = options.normalization is not None
     extra = extra_degree(graph, components, amplitudes, options.basis, normalized, rng)
     if options.matching == "paper":

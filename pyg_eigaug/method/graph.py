@@ -140,6 +140,11 @@ class Graph:
         """The symmetric matrix A."""
         return (self.upper + self.upper.T).astype(np.float32)
 
+    @property
+    def total_adjacency(self) -> sp.csr_array:
+        """The A of all relations, with the nodes of other types last. Here there is one."""
+        return self.adjacency
+
     @lazy_property
     def degree(self) -> np.ndarray:
         """Each node's number of neighbours."""

@@ -61,7 +61,10 @@ def _join_and_top_up(
     is_connected = graph.num_components == 1
     if is_connected and not _lacking(graph, added, wanted_degree).any():
         return added
+    is_unknown = None
     if similarity and similarity.features_vary:
+        if (is_unknown := similarity.is_unknown) is not None:
+            wanted_degree = np.where(is_unknown, 0, wanted_degree)
         _check_top_up(graph, added, wanted_degree, options)  # Before the embedding is paid for.
     else:
         similarity = None
@@ -71,7 +74,7 @@ def _join_and_top_up(
         )
 
     rng = generator(options.seed)
-    components = rank_components(graph, rng)
+    components = rank_components(graph, rng, is_unknown)
     amplitudes = np.full(graph.num_components - 1, min(level, graph.num_nodes**2))
     from_zeros = extra_degree(graph, components, amplitudes, "indicator", False, rng)
     added, _ = join_components(graph, components, from_zeros, similarity, options, rng)

@@ -46,13 +46,27 @@ def join_components(
     rng: np.random.Generator,
 ) -> tuple[np.ndarray, bool]:
     """Edges from each elevated component to larger ones, and whether all of them found room."""
+    unknown_edges = np.empty((2, 0), dtype=np.int64)
+    if components.num_known < graph.num_nodes:
+        unknown_edges = _one_edge_for_each_unknown(components, extra, rng)
+        extra = np.where(components.starts[components.rank] < components.num_known, extra, 0)
     quotas = plan_quotas(components, extra)
-    check_edge_count(min(quotas.total, graph.num_free_pairs), options)
+    check_edge_count(min(quotas.total + unknown_edges.shape[1], graph.num_free_pairs), options)
     if similarity and quotas.total and similarity.features_vary:
         added = similarity.match(components, quotas, options.temperature, rng)
     else:
         added = degree.match(graph, components, quotas, options.temperature, rng)
-    return added, added.shape[1] == quotas.total
+    return np.concatenate([added, unknown_edges], axis=1), added.shape[1] == quotas.total
+
+
+def _one_edge_for_each_unknown(
+    components: Components, extra: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """Such an edge only connects, so its partner is arbitrary. The known nodes take turns."""
+    is_elevated = np.bincount(components.rank, extra) > 0
+    sources = components.starts[is_elevated & (components.starts >= components.num_known)]
+    partners = np.resize(rng.permutation(components.num_known), len(sources))
+    return components.nodes[np.stack([sources, partners])]
 
 
 def generator(seed: int | None) -> np.random.Generator:

@@ -69,6 +69,11 @@ class TypedGraph(Graph):
         return degree[: self.num_nodes]
 
     @property
+    def total_adjacency(self) -> sp.csr_array:
+        upper = self._upper_of_all()
+        return (upper + upper.T).astype(np.float32)
+
+    @property
     def fewest_components(self) -> int:
         return max(self.num_nodes - sum(edges.shape[1] for edges in self._relations), 1)
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.similarity.columns import is_mostly_zero, select_columns
-from pyg_eigaug.similarity.matrix import Matrix, held_as, nonzeros, squared_lengths
+from pyg_eigaug.similarity.gaps import zero_gaps
+from pyg_eigaug.similarity.matrix import Matrix, has_nan, held_as, nonzeros, squared_lengths
 
 #: The check of the known nodes reads about this many entries, and at least this many rows.
 _CHECKED_ENTRIES, _FEWEST_CHECKED_ROWS = 2**22, 256
@@ -37,6 +38,7 @@ class RowSignature(NamedTuple):
 
     @classmethod
     def of(cls, x: Matrix) -> "RowSignature":
+        x = _without_nan(x)
         columns, scales = _largest_by_column(x)
         if len(scales):
             scales = np.maximum(scales, _SMALLEST_SCALE * np.median(scales))
@@ -48,7 +50,7 @@ class RowSignature(NamedTuple):
     def matches(self, x: Matrix) -> bool:
         """Whether ``x`` holds the same rows, up to rounding."""
         with np.errstate(over="ignore", invalid="ignore"):
-            x = _scaled(x, self.columns, self.scales)
+            x = _scaled(_without_nan(x), self.columns, self.scales)
             moves = np.abs(x @ self.directions - self.projections)
             lengths = np.sqrt(squared_lengths(x))
             allowed = _TOLERANCE * np.maximum(lengths, _SHORTEST_ROW * lengths.mean())
@@ -114,6 +116,10 @@ def _entries(x: Matrix) -> list[np.ndarray]:
     rows, columns, values = nonzeros(x)
     with np.errstate(over="ignore"):
         return [rows.astype(np.int64), columns.astype(np.int64), values.astype(np.float32)]
+
+
+def _without_nan(x: Matrix) -> Matrix:
+    return zero_gaps(x.copy()) if has_nan(x) else x
 
 
 def _largest_by_column(x: Matrix) -> tuple[np.ndarray, np.ndarray]:

@@ -11,6 +11,7 @@ from pyg_eigaug.method.options import MAX_EDGES
 from pyg_eigaug.new_nodes.borrowing import Senders
 from pyg_eigaug.new_nodes.placement import Placement, learn_placement
 from pyg_eigaug.pyg.edge_types import EdgeType, similar_type
+from pyg_eigaug.similarity.gaps import read_gaps, warn_of_unknown
 from pyg_eigaug.similarity.matrix import Matrix
 from pyg_eigaug.similarity.search.index import Index
 from pyg_eigaug.similarity.search.scan import FEW_QUERIES
@@ -36,14 +37,17 @@ class KnownNodes(NamedTuple):
     def learn(
         cls,
         graph: Graph,
-        features: Matrix,
+        x: Matrix,
         metric: str,
         sizes: dict[str | None, int],
         senders: dict[EdgeType, Senders | None],
     ) -> "KnownNodes":
         with _as_long_work(f"Learning from {graph.num_nodes:,} nodes"):
-            points, placement = learn_placement(graph, features, metric)
-            return cls(placement, Index.of(points, by_angle=metric == "cosine"), sizes, senders)
+            features = read_gaps(graph, x)
+            warn_of_unknown(features.num_unknown)
+            points, placement = learn_placement(features, metric)
+            index = Index.of(points, by_angle=metric == "cosine", is_hidden=features.is_unknown)
+            return cls(placement, index, sizes, senders)
 
     @property
     def to_borrow_from(self) -> list[Senders]:
@@ -99,7 +103,8 @@ class KnownNodes(NamedTuple):
             return {edge_type: np.empty((2, 0), dtype=np.int64) for edge_type in needs}
 
         links = self._links_within_type(real_edges)
-        rows, similar = self._most_similar(x, links, np.greater(lacking, 0), min(level, num_known))
+        count = min(level, num_known - self.points.num_hidden)
+        rows, similar = self._most_similar(x, links, np.greater(lacking, 0), count)
         added = {}
         for edge_type, need in needs.items():
             # ``level`` candidates are enough: each existing neighbour also lowers the need.
@@ -127,6 +132,8 @@ class KnownNodes(NamedTuple):
         self, x: Matrix, links: np.ndarray, is_asked: np.ndarray, count: int
     ) -> tuple[np.ndarray, np.ndarray]:
         """The rows that are asked for and can be placed, and the known nodes most like each."""
+        if self.points.num_hidden:  # A neighbour of which nothing is known says nothing.
+            links = links[~self.points.is_hidden(links % len(self.points))]
         owners, neighbours = np.divmod(links, len(self.points))
         vectors, is_blank = self.placement.place(
             x, self.points.mean_vectors(owners, neighbours, x.shape[0])
@@ -135,7 +142,8 @@ class KnownNodes(NamedTuple):
         if is_blank.any():
             warn(
                 "a new node has no edge to a known node of its type, and no feature that one of "
-                "them has, as with an empty bag of words; with nothing to go by, it gets no partner"
+                "them has, as with an empty bag of words or a row of NaN; with nothing to go by, "
+                "it gets no partner"
             )
         rows = np.flatnonzero(is_asked & ~is_blank)
         return rows, self.points.nearest(vectors[rows], count)

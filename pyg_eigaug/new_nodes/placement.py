@@ -3,14 +3,22 @@
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 
 from pyg_eigaug.new_nodes.ridge import fit_ridge
 from pyg_eigaug.new_nodes.row_sizes import RowSizes
-from pyg_eigaug.similarity.columns import compact, is_mostly_zero, select_columns
-from pyg_eigaug.similarity.matrix import Matrix, held_as, scale_rows, with_unit_rows
+from pyg_eigaug.similarity.columns import (
+    compact,
+    is_mostly_zero,
+    medians,
+    sample_rows,
+    select_columns,
+)
+from pyg_eigaug.similarity.gaps import FeaturesWithGaps, WholeFeatures, is_all_nan
+from pyg_eigaug.similarity.matrix import Matrix, has_nan, held_as, scale_rows, with_unit_rows
 from pyg_eigaug.similarity.points import Points, raw_points
-from pyg_eigaug.similarity.scaling import Scaling, scale
-from pyg_eigaug.similarity.views import Smoother, centred_lengths, embed_scaled
+from pyg_eigaug.similarity.scaling import Scaling
+from pyg_eigaug.similarity.views import centred_lengths, embed_scaled
 
 
 class Placement(NamedTuple):
@@ -33,6 +41,8 @@ class Placement(NamedTuple):
     uses_neighbours: bool = True
     #: For a warning about rows on another scale, if there is to be one.
     row_sizes: RowSizes | None = None
+    #: What stands for a new node's unknown values, unless that is the scaling's origin.
+    medians: np.ndarray | None = None
 
     def place(self, x: Matrix, neighbours: Matrix) -> tuple[Matrix, np.ndarray]:
         """The vectors of new nodes, and which of those nodes have blank features.
@@ -46,7 +56,11 @@ class Placement(NamedTuple):
         if self.row_sizes:
             self.row_sizes.warn_if_other_scale(x)
         x = held_as(select_columns(x, self.columns), self.is_dense)
-        is_blank = self.zero_is_blank & _is_zero(x)
+        is_blank = np.zeros(x.shape[0], dtype=bool)
+        if has_nan(x):
+            is_blank, x = is_all_nan(x), self._with_medians(x)
+        if self.zero_is_blank:
+            is_blank |= _is_zero(x)
         own = self.scaling.apply(x)
         if self.slopes is not None:
             own = with_unit_rows(own @ self.slopes + self.intercept)
@@ -58,27 +72,42 @@ class Placement(NamedTuple):
             return scale_rows(own + neighbours, np.where(has_both, 0.5, 1)), is_blank
         return with_unit_rows(own + with_unit_rows(neighbours)), is_blank
 
+    def _with_medians(self, x: Matrix) -> Matrix:
+        row = self.scaling.origin(x.shape[1]) if self.medians is None else self.medians
+        if isinstance(x, np.ndarray):
+            return np.where(np.isnan(x), row, x)
+        values = np.where(np.isnan(x.data), row[x.indices], x.data)
+        return sp.csr_array((values, x.indices, x.indptr), x.shape)
 
-def learn_placement(graph: Smoother, features: Matrix, metric: str) -> tuple[Points, Placement]:
+
+def learn_placement(features: WholeFeatures, metric: str) -> tuple[Points, Placement]:
     """The points of the known nodes, as for joining them, and how to place others among them."""
-    x, columns, _ = compact(features)
+    x, columns, _ = compact(features.at_medians())
     is_dense, is_bag = isinstance(x, np.ndarray), is_mostly_zero(x)
-    if metric == "cosine":  # It sees no scale, and no direction in a row of zeros.
-        points, scaling = raw_points(x, metric)
-        return points, Placement(columns, is_dense, True, scaling)
-
-    row_sizes = RowSizes.of(x)
-    if metric == "euclidean":
-        points, scaling = raw_points(x, metric)
+    has_gaps = isinstance(features, FeaturesWithGaps)
+    # Cosine sees no scale, and no direction in a row of zeros.
+    row_sizes = None if metric == "cosine" else RowSizes.of(features.x if has_gaps else x)
+    if metric != "auto":
+        sample = sample_rows(x)
+        row = medians(sample, 2 * (sample != 0).sum(axis=0) >= sample.shape[0])
+        points, scaling = raw_points(
+            select_columns(features.filled(), columns) if has_gaps else x, metric
+        )
         return points, Placement(
-            columns, is_dense, is_bag, scaling, by_distance=True, row_sizes=row_sizes
+            columns,
+            is_dense=isinstance(points.vectors, np.ndarray),
+            zero_is_blank=is_bag or metric == "cosine",
+            scaling=scaling,
+            by_distance=metric == "euclidean",
+            row_sizes=row_sizes,
+            medians=row,
         )
 
-    x, scaling = scale(x)
-    vectors = embed_scaled(graph, x)
+    x, scaling = features.scale(x, columns)
+    vectors = embed_scaled(features, x)
     # Normalising is not linear. So the targets get their rows' lengths, which ``place`` takes off.
-    slopes, intercept = fit_ridge(x, scale_rows(vectors, centred_lengths(x)))
-    placement = Placement(columns, is_dense, is_bag, scaling, slopes, intercept)
+    targets = scale_rows(features.of_scaled_rows(vectors), centred_lengths(x))
+    placement = Placement(columns, is_dense, is_bag, scaling, *fit_ridge(x, targets))
     return Points(vectors), placement._replace(row_sizes=row_sizes)
 
 

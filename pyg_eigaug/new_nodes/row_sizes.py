@@ -54,7 +54,10 @@ class RowSizes(NamedTuple):
 
 
 def _log_sizes(x: Matrix) -> tuple[np.ndarray, np.ndarray]:
-    """The largest absolute value of each row and their sum. Rows of zeros are skipped."""
+    """The largest absolute value of each row and their sum. Rows of zeros are skipped.
+
+    So are rows with gaps, whose size is not known.
+    """
     if isinstance(x, np.ndarray):
         values, starts = x.ravel(), np.arange(0, x.size, x.shape[1])
     else:

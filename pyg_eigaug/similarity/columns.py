@@ -52,10 +52,10 @@ def select_columns(x: Matrix, columns: np.ndarray) -> Matrix:
     return sp.csr_array((values[kept], (rows[kept], new[kept])), (x.shape[0], len(columns)))
 
 
-def sample_rows(x: Matrix) -> Matrix:
+def sample_rows(x: Matrix, size: int | None = None) -> Matrix:
     """All rows, or a fixed random sample of a large matrix. Every k-th row might be of one kind."""
     num_rows = x.shape[0]
-    size = max(_SAMPLE_ROWS, num_rows * _SAMPLE_VALUES // max(x.size, 1))
+    size = size or max(_SAMPLE_ROWS, num_rows * _SAMPLE_VALUES // max(x.size, 1))
     if num_rows <= size:
         return x
     return x[np.sort(np.random.default_rng(0).choice(num_rows, size, replace=False))]
@@ -65,7 +65,7 @@ def medians(x: Matrix, is_wanted: np.ndarray) -> np.ndarray:
     """The median of each wanted column, and 0 for the others."""
     result = np.zeros(x.shape[1], x.dtype)
     if is_wanted.any():
-        ordered = _sorted_columns(held_as(x[:, is_wanted], is_dense=True))
+        ordered = sorted_columns(held_as(x[:, is_wanted], is_dense=True))
         middle = x.shape[0] // 2
         result[is_wanted] = (ordered[:, middle] + ordered[:, -1 - middle]) / 2
     return result
@@ -87,7 +87,7 @@ def mean_magnitudes(x: Matrix) -> np.ndarray:
 def distinct_magnitudes(x: Matrix) -> tuple[np.ndarray, np.ndarray]:
     """The distinct non-zero absolute values, rising, column after column; and how many each has."""
     if isinstance(x, np.ndarray):
-        ordered = _sorted_columns(np.abs(x))
+        ordered = sorted_columns(np.abs(x))
         is_new = ordered > 0
         is_new[:, 1:] = ordered[:, 1:] > ordered[:, :-1]
         return ordered[is_new], is_new.sum(axis=1)
@@ -104,7 +104,7 @@ def _distinct(values: np.ndarray) -> np.ndarray:
     return ordered[np.diff(ordered, prepend=-1) > 0]
 
 
-def _sorted_columns(x: np.ndarray) -> np.ndarray:
+def sorted_columns(x: np.ndarray) -> np.ndarray:
     """Each column as a sorted row."""
     ordered = x.T.copy()
     ordered.sort()

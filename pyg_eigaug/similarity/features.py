@@ -7,7 +7,7 @@ import scipy.sparse as sp
 import torch
 from torch import Tensor
 
-from pyg_eigaug.similarity.matrix import Matrix
+from pyg_eigaug.similarity.matrix import Matrix, stored_values
 from pyg_eigaug.support.lazy import lazy_property
 
 
@@ -27,21 +27,21 @@ class Features:
         self._x, self._num_nodes, self.name, self._advice = x, num_nodes, name, advice
 
     def rows(self, nodes: np.ndarray | None = None) -> Matrix:
-        """The finite, floating-point rows of ``nodes``, or of all. Sparse stays sparse.
+        """The floating-point rows of ``nodes``, or of all. NaN stays, and sparse stays sparse.
 
         The result may share memory with ``x``, and must not be written to.
         """
         x = self._matrix if nodes is None else self._matrix[nodes]
-        finite = np.isfinite(x if isinstance(x, np.ndarray) else x.data)
-        if finite.all():
+        is_infinite = np.isinf(stored_values(x))
+        if not is_infinite.any():
             return x
         if isinstance(x, np.ndarray):
-            row = finite.all(axis=1).argmin()
+            row = is_infinite.any(axis=1).argmax()
         else:
-            row = x.tocoo().row[finite.argmin()]
+            row = x.tocoo().row[is_infinite.argmax()]
         raise ValueError(
-            f"'{self.name}' holds NaN or infinity in row {row if nodes is None else nodes[row]}; "
-            f"fill it in{self._advice}"
+            f"'{self.name}' holds infinity in row {row if nodes is None else nodes[row]}; "
+            f"put NaN for a value that is unknown{self._advice}"
         )
 
     @lazy_property
@@ -61,9 +61,11 @@ class Features:
         dtype = np.result_type(x.dtype, np.float32)
         if isinstance(x, np.ndarray):
             return np.asarray(x, dtype=dtype).reshape(len(x), x.size // max(len(x), 1))
-        x = sp.csr_array(x.reshape((-1, 1)) if x.ndim == 1 else x, dtype=dtype, copy=True)
-        x.sum_duplicates()
-        x.eliminate_zeros()
+        x = sp.csr_array(x.reshape((-1, 1)) if x.ndim == 1 else x, dtype=dtype)
+        if not (x.has_canonical_format and x.data.all()):
+            x = x.copy()
+            x.sum_duplicates()
+            x.eliminate_zeros()
         return x
 
 

@@ -1,5 +1,6 @@
 """Operations that work alike on a dense array and on a sparse matrix."""
 
+import math
 from typing import TypeAlias
 
 import numpy as np
@@ -7,17 +8,29 @@ import scipy.sparse as sp
 
 Matrix: TypeAlias = np.ndarray | sp.csr_array
 
+#: So many rows usually show that a matrix varies, which spares a pass over all of it.
+_FIRST_ROWS = 64
+
 
 def varies(x: Matrix) -> bool:
-    """Whether any two rows differ."""
-    if not isinstance(x, np.ndarray):
-        row_sizes = np.diff(x.indptr)
-        if varies(row_sizes):
-            return True
-        shape = len(row_sizes), row_sizes.max(initial=0)
-        return varies(x.indices.reshape(shape)) or varies(x.data.reshape(shape))
-    # The first rows usually settle it, which spares a pass over a large matrix.
-    return bool((x[:64] != x[:1]).any() or (x != x[:1]).any())
+    """Whether any column holds two different values. NaN is no value."""
+    if x.shape[0] > _FIRST_ROWS and varies(x[:_FIRST_ROWS]):
+        return True
+    if isinstance(x, np.ndarray):
+        return len(x) > 1 and bool((np.fmax.reduce(x) > np.fmin.reduce(x)).any())
+    is_known = ~np.isnan(x.data)
+    values = x.data[is_known]
+    columns, first, places = np.unique(x.indices[is_known], return_index=True, return_inverse=True)
+    has_zeros = np.count_nonzero(np.isin(x.indices, columns)) < len(columns) * x.shape[0]
+    return bool(has_zeros or (values != values[first][places]).any())
+
+
+def has_nan(x: Matrix) -> bool:
+    return math.isnan(stored_values(x).max(initial=0))
+
+
+def stored_values(x: Matrix) -> np.ndarray:
+    return x if isinstance(x, np.ndarray) else x.data
 
 
 def nonzeros(x: Matrix) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -38,6 +51,16 @@ def subtract_row(x: Matrix, row: np.ndarray | float) -> Matrix:
         return x
     ones = sp.csr_array(np.ones((x.shape[0], 1), x.dtype))
     return sp.csr_array(x - ones @ sp.csr_array(np.broadcast_to(row, (1, x.shape[1]))))
+
+
+def add_to_columns(x: Matrix, columns: np.ndarray, block: np.ndarray) -> Matrix:
+    """``x[:, columns] += block``, in place if ``x`` is dense. A sparse ``x`` stays sparse."""
+    if isinstance(x, np.ndarray):
+        is_run = columns[-1] - columns[0] == len(columns) - 1
+        x[:, slice(columns[0], columns[-1] + 1) if is_run else columns] += block
+        return x
+    rows, places, values = nonzeros(block)
+    return x + sp.csr_array((values, (rows, columns[places])), x.shape)
 
 
 def column_means(x: Matrix) -> np.ndarray:

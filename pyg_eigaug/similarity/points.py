@@ -8,9 +8,16 @@ import numpy as np
 import scipy.sparse as sp
 
 from pyg_eigaug.similarity.columns import compact, medians
-from pyg_eigaug.similarity.matrix import Matrix, squared_lengths, subtract_row, with_unit_rows
+from pyg_eigaug.similarity.gaps import WholeFeatures
+from pyg_eigaug.similarity.matrix import (
+    Matrix,
+    squared_lengths,
+    stored_values,
+    subtract_row,
+    with_unit_rows,
+)
 from pyg_eigaug.similarity.scaling import Scaling
-from pyg_eigaug.similarity.views import Smoother, embed
+from pyg_eigaug.similarity.views import embed_scaled
 
 #: Noise of this size is added to every score, by the bytes of its type. It outweighs rounding
 #: errors, and spreads nodes with equal features over all their equally good partners.
@@ -70,16 +77,18 @@ def metric_for(attr: str, metric: str) -> str:
     return "euclidean" if (attr, metric) == ("pos", "auto") else metric
 
 
-def place_nodes(graph: Smoother, features: Matrix, metric: str) -> Points:
+def place_nodes(features: WholeFeatures, metric: str) -> Points:
     """Our embedding under ``metric="auto"``, and otherwise the raw features."""
-    return Points(embed(graph, features)) if metric == "auto" else raw_points(features, metric)[0]
+    if metric == "auto":
+        return Points(embed_scaled(features, features.scaled()))
+    return raw_points(features.filled(), metric)[0]
 
 
 def raw_points(features: Matrix, metric: str) -> tuple[Points, Scaling]:
     """The features in double precision, shifted and scaled only in ways that keep the ranking."""
     x, columns, counts = compact(features)
     x = x.astype(float)
-    values = x if isinstance(x, np.ndarray) else x.data
+    values = stored_values(x)
     # An exact power of two, so that no square overflows or vanishes.
     shrink = math.ldexp(0.5, math.frexp(np.abs(values).max())[1])
     values /= shrink

@@ -3,8 +3,8 @@
 A value that lies d from its column's median becomes ``asinh(d / spread)``, where the spread is
 a few times the column's mean ``|d|``. That is nearly linear for ordinary values, and
 logarithmic for large ones. A word in a share p of the rows gets about ``log(1 / p)``, its idf.
-Outliers are clipped first. Last, each row is scaled towards unit length. The more of the columns
-hold counts, which we tell by their many zeros, the closer it gets.
+Noise is removed first, and outliers are clipped. Last, each row is scaled towards unit length. The
+more of the columns hold counts, which we tell by their many zeros, the closer it gets.
 """
 
 from typing import NamedTuple
@@ -20,11 +20,14 @@ from pyg_eigaug.similarity.columns import (
     sample_rows,
     select_columns,
 )
-from pyg_eigaug.similarity.matrix import Matrix, squared_lengths, subtract_row
+from pyg_eigaug.similarity.matrix import Matrix, squared_lengths, stored_values, subtract_row
+from pyg_eigaug.similarity.noise import floors_under_spikes, rounding_floors
 
 #: A column with at least this share of zeros is a *count*, such as a word or a category. Any other
 #: is a *measurement*.
 _MIN_ZERO_SHARE_OF_COUNTS = 1 / 3
+#: If more than this share of the columns lie within that width of it, the change is gradual.
+_MANY_NEAR_THE_LINE, _SLOPE_WIDTH = 0.15, 1 / 12
 #: Deviations from the median are clipped at this multiple of ``_usual_maxima``.
 _CLIP_FACTOR = 2
 #: With this many columns, all of them counts, ``row_normalisation`` is 1/2. With more it nears 1.
@@ -69,12 +72,16 @@ class Scaling(NamedTuple):
     mean_square: float = 1.0
     #: The origin, under ``metric="euclidean"``.
     centre: np.ndarray | float = 0.0
+    #: Deviations from the median up to this size are noise, and count as none.
+    floor: np.ndarray | None = None
 
     def apply(self, x: Matrix) -> Matrix:
         """A scaled copy in double precision. Sparse stays sparse."""
         z = select_columns(x, self.columns).astype(float)
-        _stored_values(z)[:] /= self.shrink
+        stored_values(z)[:] /= self.shrink
         z = subtract_row(z, self.median)
+        if self.floor is not None:
+            _zero_up_to(z, self.floor)
         _clip(z, self.low, self.high)
         _divide_columns(z, self.spread, self.uses_asinh)
         z = subtract_row(z, self.at_zero)
@@ -83,45 +90,68 @@ class Scaling(NamedTuple):
             _divide_rows(z, squared_lengths(z), self.row_normalisation, self.mean_square)
         return subtract_row(z, self.centre)
 
+    def origin(self, width: int) -> np.ndarray:
+        """The raw row that is subtracted: the known medians, or zeros under cosine."""
+        row = np.zeros(width)
+        if np.isfinite(self.shrink):
+            row[self.columns] = (self.median + self.centre * self.spread) * self.shrink
+        return row
 
-def scale(x: Matrix) -> tuple[Matrix, Scaling]:
+
+def scale(x: Matrix, gaps: tuple[np.ndarray, np.ndarray] | None = None) -> tuple[Matrix, Scaling]:
     """A scaled float32 copy of ``x``, whose rows must not all be equal, and its ``Scaling``.
 
     Dense and sparse input give the same result. Columns that do not vary are dropped.
+
+    Args:
+        x: Finite features.
+        gaps: The columns in which the median stands for unknown values, and the share of those in
+            each. They do not count in the column's statistics.
     """
     z, columns, num_nonzeros = compact(x)
     zero_share = 1 - num_nonzeros / z.shape[0]
     z = z / _HEADROOM
     median = medians(sample_rows(z), zero_share <= 0.5)  # The other columns' median is 0.
     z = subtract_row(z, median)
-    maximum = _usual_maxima(sample_rows(z))
+    floor, maximum, is_on_noise = _remove_noise(z, median, zero_share)
     bound = np.where(maximum > 0, _CLIP_FACTOR * maximum, np.inf)
     _clip(z, -bound, bound)
 
     deviation = mean_magnitudes(z)
+    raw_zero = -median
+    if is_on_noise is not None:  # The middle of the noise then stands for zero.
+        zero_share[is_on_noise] = 1 - (z != 0).sum(axis=0)[is_on_noise] / z.shape[0]
+        raw_zero[is_on_noise] = 0
+    if gaps is not None:
+        gap_share = np.zeros(len(columns))
+        gap_share[np.isin(columns, gaps[0])] = gaps[1][np.isin(gaps[0], columns)]
+        deviation /= 1 - gap_share
+        zero_share = np.maximum(zero_share - gap_share * (raw_zero == 0), 0) / (1 - gap_share)
+
     varies = deviation.astype(z.dtype) > 0
     if not varies.all():
         if not varies.any():  # Differences that vanish in rounding. Every row becomes 0.
             return np.zeros((z.shape[0], 1), np.float32), Scaling(columns[:1], shrink=np.inf)
         z = select_columns(z, np.flatnonzero(varies))
-        columns, zero_share, median, maximum, bound, deviation = (
-            each[varies] for each in (columns, zero_share, median, maximum, bound, deviation)
+        columns, zero_share, median, raw_zero, maximum, bound, deviation = (
+            each[varies]
+            for each in (columns, zero_share, median, raw_zero, maximum, bound, deviation)
         )
+        floor = floor if floor is None else floor[varies]
     spread = _spreads(deviation, maximum, zero_share)
     _divide_columns(z, spread, uses_asinh=True)
 
-    is_count = zero_share >= _MIN_ZERO_SHARE_OF_COUNTS
-    at_zero = -median * is_count  # A raw 0, which goes through the same steps.
+    count_weight = _count_weights(zero_share)
+    at_zero = raw_zero * (count_weight > 0)  # It goes through the same steps.
     if np.count_nonzero(at_zero):
         _clip(at_zero, -bound, bound)
         _divide_columns(at_zero, spread, uses_asinh=True)
+        at_zero *= count_weight
         z = subtract_row(z, at_zero)
     z = z.astype(np.float32, copy=False)
 
     # A text's length says nothing of its topic, but the size of measurements does matter.
-    row_normalisation = int(np.count_nonzero(is_count)) / (
-        len(columns) + _COLUMNS_AT_HALF_NORMALISATION
-    )
+    row_normalisation = float(count_weight.sum()) / (len(columns) + _COLUMNS_AT_HALF_NORMALISATION)
     squares = squared_lengths(z)
     mean_square = float(squares.sum(dtype=float)) / len(squares)
     _divide_rows(z, squares, row_normalisation, mean_square)
@@ -129,6 +159,7 @@ def scale(x: Matrix) -> tuple[Matrix, Scaling]:
         columns,
         shrink=_HEADROOM,
         median=median,
+        floor=floor,
         low=-bound,
         high=bound,
         spread=spread,
@@ -137,6 +168,40 @@ def scale(x: Matrix) -> tuple[Matrix, Scaling]:
         row_normalisation=row_normalisation,
         mean_square=mean_square,
     )
+
+
+def _remove_noise(
+    z: Matrix, median: np.ndarray, zero_share: np.ndarray
+) -> tuple[np.ndarray | None, np.ndarray, np.ndarray | None]:
+    """Zero the deviations ``z`` that are only noise, in place.
+
+    Returns:
+        The floors if there are any, the usual maxima above them, and any columns of spikes.
+    """
+    maximum, num_distinct = _usual_maxima(sample_rows(z))
+    floor = rounding_floors(median, maximum, num_distinct, 1 / _HEADROOM)
+    under_spikes = floors_under_spikes(z, median, zero_share, 1 / _HEADROOM)
+    if under_spikes is not None:
+        floor = np.maximum(floor, under_spikes)
+    if not floor.any():
+        return None, maximum, None
+    _zero_up_to(z, floor)
+    is_on_noise = None if under_spikes is None else under_spikes > 0
+    return floor, _usual_maxima(sample_rows(z))[0], is_on_noise
+
+
+def _count_weights(zero_share: np.ndarray) -> np.ndarray:
+    """1 for a count, 0 for a measurement, and in between where many columns are nearly counts.
+
+    One column that crosses the line changes little. But a few more empty rows carry all columns
+    across at once, so then the line is a slope.
+    """
+    line, width = _MIN_ZERO_SHARE_OF_COUNTS, _SLOPE_WIDTH
+    share_near = np.count_nonzero(abs(zero_share - line) < width) / len(zero_share)
+    if share_near <= _MANY_NEAR_THE_LINE:
+        return (zero_share >= line).astype(float)
+    slope = np.interp(zero_share, (line - width, line), (0, 1))
+    return np.where(zero_share >= line, 1, slope * min(1, share_near / _MANY_NEAR_THE_LINE - 1))
 
 
 def _spreads(deviation: np.ndarray, maximum: np.ndarray, zero_share: np.ndarray) -> np.ndarray:
@@ -149,31 +214,36 @@ def _spreads(deviation: np.ndarray, maximum: np.ndarray, zero_share: np.ndarray)
     return _SPREAD_IN_DEVIATIONS * deviation * narrowing + widening
 
 
-def _usual_maxima(deviations: Matrix) -> np.ndarray:
+def _usual_maxima(deviations: Matrix) -> tuple[np.ndarray, np.ndarray]:
     """Each column's largest distinct ``|value|``, after dropping the largest and the top 1%.
 
     A sentinel such as -999 is one distinct value, however many rows hold it. A column with a single
-    magnitude keeps it.
+    magnitude keeps it. The numbers of distinct magnitudes are returned too.
 
-    >>> _usual_maxima(np.array([[1.0, 0, 0], [-2, 1, 0], [-999, 1, 0], [-999, 0, 0]])).tolist()
-    [2.0, 1.0, 0.0]
+    >>> _usual_maxima(np.array([[1.0, 0, 0], [-2, 1, 0], [-999, 1, 0], [-999, 0, 0]]))
+    (array([2., 1., 0.]), array([3, 1, 0]))
     """
     magnitudes, num_distinct = distinct_magnitudes(deviations)
     skipped = np.minimum(1 + num_distinct // 100, num_distinct - 1)
     in_use = num_distinct > 0
     maxima = np.zeros(len(num_distinct))
     maxima[in_use] = magnitudes[(num_distinct.cumsum() - 1 - skipped)[in_use]]
-    return maxima
+    return maxima, num_distinct
+
+
+def _zero_up_to(z: Matrix, floor: np.ndarray) -> None:
+    values = stored_values(z)
+    values *= np.abs(values) > _for_entries(z, floor)
 
 
 def _clip(z: Matrix, low: np.ndarray | float, high: np.ndarray | float) -> None:
-    values = _stored_values(z)
+    values = stored_values(z)
     np.maximum(values, _for_entries(z, low), out=values)  # The two take half the time of np.clip.
     np.minimum(values, _for_entries(z, high), out=values)
 
 
 def _divide_columns(z: Matrix, spread: np.ndarray | float, uses_asinh: bool) -> None:
-    values = _stored_values(z)
+    values = stored_values(z)
     values /= _for_entries(z, spread)
     if uses_asinh:
         _asinh(values)
@@ -198,10 +268,6 @@ def _divide_rows(
         z *= factors[:, None]
     else:
         z.data *= factors.repeat(np.diff(z.indptr))
-
-
-def _stored_values(z: Matrix) -> np.ndarray:
-    return z if isinstance(z, np.ndarray) else z.data
 
 
 def _for_entries(z: Matrix, by_column: np.ndarray | float) -> np.ndarray:

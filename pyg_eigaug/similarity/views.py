@@ -1,10 +1,9 @@
 """Short unit vectors whose cosines say how alike two nodes are. See docs/evidence/matchings.md."""
 
-from typing import Protocol
-
 import numpy as np
 
 from pyg_eigaug.similarity.columns import NARROW
+from pyg_eigaug.similarity.gaps import WholeFeatures, read_gaps, warn_of_unknown
 from pyg_eigaug.similarity.matrix import (
     Matrix,
     column_means,
@@ -12,8 +11,8 @@ from pyg_eigaug.similarity.matrix import (
     squared_lengths,
     subtract_row,
 )
+from pyg_eigaug.similarity.propagation import Smoother
 from pyg_eigaug.similarity.reduction import blended_pca, sketch, unit_rows
-from pyg_eigaug.similarity.scaling import scale
 
 DIMENSIONS = 16
 
@@ -28,51 +27,55 @@ _LARGE_GRAPH = 50_000
 _CONSTANT_BESIDE_ONE_COLUMN = 4
 
 
-class Smoother(Protocol):
-    """All that the embedding needs of a graph."""
-
-    def smooth(self, z: np.ndarray) -> np.ndarray:
-        """Mix each row of the float32 ``z`` with those of nearby nodes. It may overwrite ``z``."""
-
-
-def embed(graph: Smoother, features: Matrix) -> np.ndarray:
+def embed(graph: Smoother, x: Matrix) -> np.ndarray:
     """See each node twice, by its own features and by the smoothed ones.
 
-    Smoothing removes noise where neighbours are alike, and the signal where they are not.
+    Smoothing removes noise where neighbours are alike, and the signal where they are not. Unknown
+    values are filled from the neighbours. A node of which nothing is known gets a row of zeros.
     """
-    return embed_scaled(graph, scale(features)[0])
+    features = read_gaps(graph, x)
+    warn_of_unknown(features.num_unknown)
+    return embed_scaled(features, features.scaled())
 
 
-def embed_scaled(graph: Smoother, x: Matrix) -> np.ndarray:
-    """:func:`embed`, for features that have been scaled."""
-    num_nodes, width = x.shape
-    is_empty = squared_lengths(x) == 0
+def embed_scaled(features: WholeFeatures, x: Matrix) -> np.ndarray:
+    """:func:`embed`, where ``x`` holds the scaled rows of ``features``."""
+    num_nodes, width = features.x.shape[0], x.shape[1]
+    is_empty = features.is_empty(squared_lengths(x) == 0)
     # The name x is used again and again, so that each large matrix is freed.
     if width <= _SMOOTHED_COLUMNS:
-        x = _centred_with_constant(x)
+        x = features.for_all_nodes(_centred_with_constant(x))
         own = _view(x.copy())
     elif width <= NARROW and num_nodes > _LARGE_GRAPH:
-        x = sketch(x, _SMOOTHED_COLUMNS)
+        x = features.for_all_nodes(sketch(x, _SMOOTHED_COLUMNS))
         own = _view(x.copy())
     else:
-        own = _view(sketch(x, _SMOOTHED_COLUMNS))
-        x = sketch(x, _SMOOTHED_COLUMNS, graph.smooth)
+        own = _view(features.for_all_nodes(sketch(x, _SMOOTHED_COLUMNS)))
+        x = features.for_all_nodes(sketch(x, _SMOOTHED_COLUMNS, features.smooth))
 
     own *= _OWN_LENGTH
     # Zeros in a few columns describe a node. An empty bag of words does not, and would make all
     # such nodes look alike.
     own[is_empty] *= min(1, DIMENSIONS / width)
-    x = _view(graph.smooth(x))
+    x = _view(features.graph.smooth(x))
     x = np.concatenate([own, x], axis=1)
-    return unit_rows(blended_pca(x, DIMENSIONS))
+    x = unit_rows(blended_pca(x, DIMENSIONS))
+    if features.is_unknown is not None:
+        x[features.is_unknown] = 0
+    return x
 
 
-def reduced_features(features: Matrix, columns: int) -> np.ndarray:
-    """The features scaled as for the embedding, centred, and reduced to at most ``columns``."""
-    x, _ = scale(features)
-    if x.shape[1] > columns:
-        return sketch(x, columns)
-    return subtract_row(held_as(x, is_dense=True), column_means(x))
+def reduced_features(graph: Smoother, x: Matrix, columns: int) -> np.ndarray:
+    """The features scaled and filled as for the embedding, centred, in at most ``columns``.
+
+    A node of which nothing is known gets a row of zeros.
+    """
+    features = read_gaps(graph, x)
+    warn_of_unknown(features.num_unknown)
+    z = features.scaled()
+    if z.shape[1] > columns:
+        return features.for_all_nodes(sketch(z, columns))
+    return features.for_all_nodes(subtract_row(held_as(z, is_dense=True), column_means(z)))
 
 
 def centred_lengths(x: Matrix) -> np.ndarray:

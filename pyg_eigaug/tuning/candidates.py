@@ -13,7 +13,7 @@ from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.options import MAX_EDGES, check_type_name
 from pyg_eigaug.pyg.reading import features_of, nodes_of
 from pyg_eigaug.similarity.columns import NARROW
-from pyg_eigaug.similarity.matrix import Matrix, varies
+from pyg_eigaug.similarity.matrix import Matrix, stored_values, varies
 from pyg_eigaug.transform import EigenElevation
 from pyg_eigaug.tuning.weights import usual_weight
 
@@ -146,7 +146,8 @@ def _suits_plain_cosine(x: Matrix | None) -> bool:
     if x is None or x.shape[0] > _MOST_NODES_FOR_COSINE:
         return False
     num_rows, num_columns = x.shape
-    num_nonzeros = np.count_nonzero(x) if isinstance(x, np.ndarray) else x.nnz
-    is_mostly_zero = num_nonzeros <= num_rows * num_columns / 2
+    values = stored_values(x)
+    num_gaps = np.count_nonzero(np.isnan(values))
+    is_mostly_zero = np.count_nonzero(values) - num_gaps <= (num_rows * num_columns - num_gaps) / 2
     is_bag_of_words = num_columns > NARROW and is_mostly_zero
     return num_columns > 1 and not is_bag_of_words

@@ -8,13 +8,10 @@ import scipy.sparse as sp
 from scipy.special import softmax
 
 from pyg_eigaug.labels.classes import Labels
-from pyg_eigaug.similarity.matrix import Matrix
 from pyg_eigaug.similarity.reduction import unit_rows
-from pyg_eigaug.similarity.views import reduced_features
 from pyg_eigaug.support.products import sparse_times
 from pyg_eigaug.support.threads import single_threaded_products
 
-_COLUMNS = 256
 #: The ridge penalty, in units of the mean squared length of a training row.
 _PENALTY = 1.0
 #: The softmax's temperature, as a share of the usual lead of the top output over the mean one.
@@ -45,13 +42,15 @@ class LinearModel:
     """Scores the edges of a graph with one node type, by how well labelled nodes are classified.
 
     Args:
-        features: A row for every node of the graph.
+        features: A reduced row for every node of the graph.
         labels: The nodes to score. The model learns from the training ones.
     """
 
-    @single_threaded_products()
-    def __init__(self, features: Matrix, labels: Labels) -> None:
-        self._x, self._labels = reduced_features(features, _COLUMNS), labels
+    #: The features are reduced to so many.
+    COLUMNS = 256
+
+    def __init__(self, features: np.ndarray, labels: Labels) -> None:
+        self._x, self._labels = features, labels
 
     @single_threaded_products()
     def score(self, relations: Sequence[Adjacency]) -> Scores:

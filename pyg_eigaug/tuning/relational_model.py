@@ -9,9 +9,8 @@ import scipy.sparse as sp
 
 from pyg_eigaug.labels.classes import Labels
 from pyg_eigaug.method.typed_graph import sum_of
-from pyg_eigaug.similarity.matrix import Matrix, scale_rows
+from pyg_eigaug.similarity.matrix import scale_rows
 from pyg_eigaug.similarity.reduction import unit_rows
-from pyg_eigaug.similarity.views import reduced_features
 from pyg_eigaug.support.products import sparse_times
 from pyg_eigaug.support.threads import single_threaded_products
 from pyg_eigaug.tuning.linear_model import (
@@ -21,8 +20,6 @@ from pyg_eigaug.tuning.linear_model import (
     score_outputs,
 )
 
-#: Of each type's features. A node's row holds them once for each way in which they reach it.
-_COLUMNS = 128
 #: With more relations into the type than this, the regression gets at most ``_MOST_COLUMNS``, as
 #: its time grows with their cube. That many take about a second.
 _FEW_RELATIONS, _MOST_COLUMNS = 12, 2048
@@ -42,17 +39,18 @@ class RelationalModel:
     themselves. So a type without features passes on those of its neighbours, as in two GNN layers.
 
     Args:
-        features: Those of each type that has any.
+        features: The reduced ones of each type that has any.
         node_type: The type whose nodes are classified.
         labels: The nodes to score. The model learns from the training ones.
     """
 
-    @single_threaded_products()
+    #: Of each type's features. A node's row holds them once for each way in which they reach it.
+    COLUMNS = 128
+
     def __init__(
-        self, features: Mapping[str | None, Matrix], node_type: str, labels: Labels
+        self, features: Mapping[str | None, np.ndarray], node_type: str, labels: Labels
     ) -> None:
-        prepared = {name: reduced_features(x, _COLUMNS) for name, x in features.items()}
-        self._x = {name: x - x.mean(axis=0) for name, x in prepared.items()}
+        self._x = {name: x - x.mean(axis=0) for name, x in features.items()}
         self._node_type, self._labels = node_type, labels
 
     @single_threaded_products()

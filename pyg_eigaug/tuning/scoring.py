@@ -9,11 +9,14 @@ import scipy.sparse as sp
 from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.labels.classes import read_labels
+from pyg_eigaug.pyg.node_types import typed_graph
 from pyg_eigaug.pyg.reading import all_relations, features_of, nodes_of
 from pyg_eigaug.pyg.relation import Nodes, Relation
 from pyg_eigaug.similarity.matrix import Matrix, varies
+from pyg_eigaug.similarity.views import reduced_features
 from pyg_eigaug.support.notices import heartbeat
 from pyg_eigaug.support.openmp import users_threads
+from pyg_eigaug.support.threads import single_threaded_products
 from pyg_eigaug.support.values import plain
 from pyg_eigaug.tuning.linear_model import Adjacency, LinearModel, Scores
 from pyg_eigaug.tuning.relational_model import RelationalModel
@@ -60,14 +63,20 @@ class LinearScore:
             raise ValueError(f"{owner} has no features 'x'")
         if not varies(x):
             raise ValueError("the features 'x' are the same on every node")
-        if nodes.type is None:
-            return LinearModel(x, self.labels)
+        relations = all_relations(data)
 
-        features: dict[str | None, Matrix] = {nodes.type: x}
-        for other in data.node_types:
-            other_x = None if other == nodes.type else features_of(data, nodes_of(data, other))
-            if other_x is not None and varies(other_x):
-                features[other] = other_x
+        @single_threaded_products()
+        def reduced(nodes: Nodes, x: Matrix, columns: int) -> np.ndarray:
+            return reduced_features(typed_graph(relations, nodes), x, columns)
+
+        if nodes.type is None:
+            return LinearModel(reduced(nodes, x, LinearModel.COLUMNS), self.labels)
+
+        features: dict[str | None, np.ndarray] = {}
+        features[nodes.type] = reduced(nodes, x, RelationalModel.COLUMNS)
+        for other in (nodes_of(data, name) for name in data.node_types if name != nodes.type):
+            if (other_x := features_of(data, other)) is not None and varies(other_x):
+                features[other.type] = reduced(other, other_x, RelationalModel.COLUMNS)
         return RelationalModel(features, nodes.type, self.labels)
 
     def _adjacency_of(self, relation: Relation) -> Adjacency:

@@ -121,7 +121,7 @@ def test_minus_one_and_one_are_two_classes():
 @pytest.mark.parametrize("score", [None, lambda _: 0.0])
 def test_no_error_advises_an_argument_that_tune_lacks(score):
     data = task()
-    data.x[3, 0] = torch.nan
+    data.x[3, 0] = torch.inf
     with pytest.raises(ValueError, match="in row 3") as caught:
         tune(data, score=score)
     assert "matching=" not in str(caught.value)

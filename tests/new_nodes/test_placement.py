@@ -9,6 +9,7 @@ from pyg_eigaug import AttachNodes
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.new_nodes.placement import learn_placement
 from pyg_eigaug.new_nodes.ridge import fit_ridge
+from pyg_eigaug.similarity.gaps import read_gaps
 from pyg_eigaug.similarity.matrix import held_as
 from pyg_eigaug.similarity.scaling import scale
 from pyg_eigaug.similarity.views import embed
@@ -49,13 +50,13 @@ def test_the_map_is_scikit_learns_ridge(x):
 
 @pytest.mark.parametrize("x", FEATURES.values(), ids=FEATURES)
 def test_known_nodes_are_embedded_as_for_joining_them(x):
-    vectors, plain = learn_placement(GRAPH, x, "auto")[0].vectors, embed(GRAPH, x)
+    vectors, plain = learn_placement(read_gaps(GRAPH, x), "auto")[0].vectors, embed(GRAPH, x)
     np.testing.assert_allclose(vectors @ vectors.T, plain @ plain.T, atol=1e-3)
 
 
 def test_a_point_halves_the_angle_between_the_features_and_the_neighbours():
     x = FEATURES["few words"]
-    points, placement = learn_placement(GRAPH, x, "auto")
+    points, placement = learn_placement(read_gaps(GRAPH, x), "auto")
     alone, _ = placement.place(x[:5], np.zeros((5, 16)))
     both, _ = placement.place(x[:5], 0.3 * points.vectors[5:10])
     middle = alone + points.vectors[5:10]

@@ -15,6 +15,7 @@ from pyg_eigaug.method.components import rank_components
 from pyg_eigaug.method.eigensolver import lowest_eigenvalues
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.new_nodes.placement import learn_placement
+from pyg_eigaug.similarity.gaps import read_gaps
 from pyg_eigaug.similarity.views import embed
 
 _SAMPLED_NODES = 500
@@ -61,7 +62,7 @@ def partner_quality(data: Data, level: float | None = None) -> str:
 def attached_quality(known: Data, attach: AttachNodes, x: Tensor) -> str:
     """The same for a sample of new nodes with the features ``x``."""
     graph, x = Graph.checked(known.edge_index, known.num_nodes), x[:_SAMPLED_NODES]
-    points, placement = learn_placement(graph, known.x.numpy(), "auto")
+    points, placement = learn_placement(read_gaps(graph, known.x.numpy()), "auto")
     vectors, _ = placement.place(x.numpy(), np.zeros_like(points.vectors[: len(x)]))
     ours = exact = 0.0
     for vector, partners in zip(vectors, attach.edges(x)[0].view(len(x), -1).numpy(), strict=True):

@@ -8,7 +8,8 @@ import numpy as np
 from pyg_eigaug.method.components import Components
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.matching.quotas import Quotas
-from pyg_eigaug.similarity.matrix import Matrix, varies
+from pyg_eigaug.similarity.gaps import WholeFeatures, is_all_nan, read_gaps, warn_of_unknown
+from pyg_eigaug.similarity.matrix import Matrix, has_nan, varies
 from pyg_eigaug.similarity.points import Points, place_nodes
 from pyg_eigaug.similarity.search.nearest import Search
 from pyg_eigaug.similarity.search.shortlists import Shortlists
@@ -25,16 +26,32 @@ class Similarity:
     """Which nodes of one graph are alike.
 
     Nothing is computed before it is needed. The embedding and the searches are kept, so several
-    settings can share them.
+    settings can share them. ``report_unknown`` is told of how many nodes nothing is known.
     """
 
-    def __init__(self, graph: Graph, read_features: Callable[[], Matrix], metric: str) -> None:
+    def __init__(
+        self,
+        graph: Graph,
+        read_features: Callable[[], Matrix],
+        metric: str,
+        report_unknown: Callable[[int], None] = warn_of_unknown,
+    ) -> None:
         self._graph, self._read_features, self._metric = graph, read_features, metric
+        self._report_unknown = report_unknown
         self._search: Search | None = None
 
     @lazy_property
     def features_vary(self) -> bool:
-        return varies(self._features)
+        if varies(self._x):
+            return True
+        if has_nan(self._x) and is_all_nan(self._x).all():
+            self._report_unknown(self._graph.num_nodes)
+        return False
+
+    @property
+    def is_unknown(self) -> np.ndarray | None:
+        """The nodes whose whole component has no known value, if any resemble no node for that."""
+        return self._features.is_unknown if self.features_vary else None
 
     def match(
         self, components: Components, quotas: Quotas, temperature: float, rng: np.random.Generator
@@ -65,7 +82,7 @@ class Similarity:
         choices = np.where(quota > 0, quota + _EXTRA_CANDIDATES * (temperature > 0), 0)
         # Ask for extra candidates, since the node itself and its neighbours are then removed.
         lengths = np.where(quota > 0, 1 + graph.degree + joining.degree + choices, 0)
-        anywhere = np.full(graph.num_nodes, graph.num_nodes)
+        anywhere = np.full(graph.num_nodes, components.num_known)
         lists = self._nearest(components, lengths[nodes], anywhere)
 
         ends = nodes[lists.owners], nodes[lists.partners]
@@ -74,21 +91,29 @@ class Similarity:
         return nodes[_each_once(lists.first(quota[nodes]).pairs, graph.num_nodes)]
 
     @lazy_property
-    def _features(self) -> Matrix:
+    def _x(self) -> Matrix:
         return self._read_features()
 
     @lazy_property
+    def _features(self) -> WholeFeatures:
+        features = read_gaps(self._graph, self._x)
+        self._report_unknown(features.num_unknown)
+        return features
+
+    @lazy_property
     def _points(self) -> Points:
-        return place_nodes(self._graph, self._features, self._metric)
+        return place_nodes(self._features, self._metric)
 
     def _nearest(
         self, components: Components, counts: np.ndarray, limits: np.ndarray
     ) -> Shortlists:
         """:meth:`Search.nearest`, where row i is the node ``components.nodes[i]``."""
-        is_tiny = self._graph.num_nodes * self._features.size <= _TINY_PRODUCT
+        known = slice(components.num_known)
+        nodes, counts, limits = components.nodes[known], counts[known], limits[known]
+        is_tiny = self._graph.num_nodes * self._x.size <= _TINY_PRODUCT
         with nullcontext() if is_tiny else single_threaded_products():
-            if self._search is None or not np.array_equal(self._search.order, components.nodes):
-                self._search = Search(self._points, components.nodes)
+            if self._search is None or not np.array_equal(self._search.order, nodes):
+                self._search = Search(self._points, nodes)
             return self._search.nearest(counts, limits)
 
 

@@ -33,6 +33,7 @@ class Index:
         centres: For the approximate search, the vectors of the cells' centres, on the grid.
         cell_of: The cell of each row.
         by_angle: Whether the vectors have length 1 or 0, and small angles must be told apart.
+        num_hidden: So many of the last rows are never found.
     """
 
     def __init__(
@@ -43,10 +44,12 @@ class Index:
         centres: np.ndarray | None = None,
         cell_of: np.ndarray | None = None,
         by_angle: bool = False,
+        num_hidden: int = 0,
     ) -> None:
         #: What it was made from, and can be made from again.
         self.parts: dict[str, Any] = {"vectors": vectors, "by_distance": by_distance}
         self.parts |= {"order": order, "centres": centres, "cell_of": cell_of, "by_angle": by_angle}
+        self.parts["num_hidden"] = self.num_hidden = num_hidden
         self._grid = _ANGLE_GRID if by_angle else _GRID
         self._as_points: Callable[[Matrix], Points] = Points.by_distance if by_distance else Points
         if by_angle:
@@ -59,9 +62,14 @@ class Index:
             self._cells = Cells(self._table, self._as_points(centres), cell_of)
 
     @classmethod
-    def of(cls, points: Points, by_angle: bool = False) -> "Index":
+    def of(
+        cls, points: Points, by_angle: bool = False, is_hidden: np.ndarray | None = None
+    ) -> "Index":
         """The search is approximate if it would be for joining these nodes to each other."""
         order = np.random.default_rng(0).permutation(points.vectors.shape[0])
+        num_hidden = 0
+        if is_hidden is not None:
+            order, num_hidden = order[is_hidden[order].argsort(kind="stable")], int(is_hidden.sum())
         table, grid = points.take(order), _ANGLE_GRID if by_angle else _GRID
         vectors = _on_grid(table.vectors, grid)
         centres = cell_of = None
@@ -69,10 +77,15 @@ class Index:
             found, cell_of = find_cells(table)
             centres = _on_grid(found.vectors, grid)
             cell_of[_excess_duplicates(vectors, cell_of)] = len(centres)  # In no cell.
-        return cls(vectors, table.half_squares is not None, order, centres, cell_of, by_angle)
+            cell_of[len(order) - num_hidden :] = len(centres)
+        by_distance = table.half_squares is not None
+        return cls(vectors, by_distance, order, centres, cell_of, by_angle, num_hidden)
 
     def __len__(self) -> int:
         return len(self._order)
+
+    def is_hidden(self, nodes: np.ndarray) -> np.ndarray:
+        return self._row_of[nodes] >= len(self) - self.num_hidden
 
     def mean_vectors(self, groups: np.ndarray, nodes: np.ndarray, num_groups: int) -> Matrix:
         """The mean vector of each group, to which ``groups[i]`` adds ``nodes[i]``; else zeros."""
@@ -87,7 +100,7 @@ class Index:
         found = np.empty((vectors.shape[0], k), dtype=np.int64)
         for part in nearest.chunks(len(found), k, is_exact=self._cells is None):
             queries = self._as_points(_on_grid(vectors[part], self._grid))
-            limits = np.full(len(found[part]), len(self))
+            limits = np.full(len(found[part]), len(self) - self.num_hidden)
             if self._cells:
                 top = self._cells.search(queries, limits, k)
             else:

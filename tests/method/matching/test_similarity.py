@@ -116,13 +116,13 @@ def test_sparse_features_stay_sparse():
     assert peak < 100e6  # Dense, they would take 8,000 MB.
 
 
-@pytest.mark.parametrize("bad", [torch.nan, torch.inf])
+@pytest.mark.parametrize("bad", [-torch.inf, torch.inf])
 @pytest.mark.parametrize("form", ["float32", "half", "coo"])
-def test_nan_names_the_attribute_and_the_row(bad, form):
+def test_infinity_names_the_attribute_and_the_row(bad, form):
     pos = torch.ones(3, 2)
     pos[2, 1] = bad
     data = union(P(2), K1, pos=FORMS[form](pos))
-    with pytest.raises(ValueError, match="'pos' holds NaN or infinity in row 2"):
+    with pytest.raises(ValueError, match="'pos' holds infinity in row 2"):
         EigenElevation(attr="pos")(data)
     assert count_components(EigenElevation(attr="pos", matching="degree")(data)) == 1
 
@@ -139,11 +139,11 @@ def test_missing_or_misshapen_features():
         EigenElevation(attr="names")(data)
 
 
-def test_nan_stops_only_a_graph_that_needs_its_features():
-    whole = union(P(3), x=torch.full((3, 2), torch.nan))
+def test_infinity_stops_only_a_graph_that_needs_its_features():
+    whole = union(P(3), x=torch.full((3, 2), torch.inf))
     apart = union(P(2), K1, x=torch.eye(3, 2))
     assert EigenElevation()(Batch.from_data_list([whole, apart])).edge_is_added.sum() == 2
-    apart.x[1, 0] = torch.nan
+    apart.x[1, 0] = torch.inf
     with pytest.raises(ValueError, match=r"in row 4; .*matching='degree'"):
         EigenElevation()(Batch.from_data_list([whole, apart]))
 
