@@ -13,20 +13,23 @@ from torch import Tensor
 from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.method.options import CHOICES, PARTNERS, check_attr, check_choice, check_type_name
-from pyg_eigaug.new_nodes.fingerprint import checksum
+from pyg_eigaug.new_nodes.fingerprint import Fingerprint, checksum
+from pyg_eigaug.new_nodes.known_nodes import KnownNodes
 from pyg_eigaug.new_nodes.learning import learn_from
-from pyg_eigaug.new_nodes.pickles import read_state, write_state
+from pyg_eigaug.new_nodes.pickles import Learnt, read_state, write_state
 from pyg_eigaug.new_nodes.requests import LaterGraph, check_edge_type, read_new_rows, read_own_edges
-from pyg_eigaug.pyg.checkpoints import plain_attributes, send_by_value
+from pyg_eigaug.pyg.checkpoints import are_tensors_pending, plain_attributes, send_by_value
 from pyg_eigaug.pyg.edge_types import PLAIN, EdgeType
 from pyg_eigaug.pyg.fills import Fills
 from pyg_eigaug.pyg.growing import add_edges
 from pyg_eigaug.pyg.naming import changed_arguments, defaults_of, register
+from pyg_eigaug.support.lazy import lazy_property
 from pyg_eigaug.support.notices import entry_point
 from pyg_eigaug.support.values import real_number
 
 #: The constructor indexes the known nodes by these arguments, so they cannot be set afterwards.
 _FIXED_ARGUMENTS = ("attr", "metric", "partners", "node_type")
+_LEARNT_ATTRIBUTES = {"_learnt", "_read_learnt"}
 
 
 class AttachNodes(T.BaseTransform):
@@ -83,7 +86,7 @@ class AttachNodes(T.BaseTransform):
         self.attr, self.node_type = check_attr(attr), check_type_name(node_type)
         self.metric, self.partners = metric, partners
         self._set_edge_options(level, added_weight, fill_value)
-        self._known, self._fingerprint = learn_from(known, attr, metric, partners, self.node_type)
+        self._learnt = learn_from(known, attr, metric, partners, self.node_type)
 
     __call__ = entry_point(T.BaseTransform.__call__)
 
@@ -123,13 +126,43 @@ class AttachNodes(T.BaseTransform):
         tensors = {key: torch.from_numpy(edges).to(device) for key, edges in added.items()}
         return tensors[PLAIN] if self.node_type is None else tensors
 
+    @entry_point
+    def refit(self, known: Data | HeteroData) -> "AttachNodes":
+        """A new object of the same class and settings, learnt from ``known``.
+
+        Use it when the graph has gained nodes or edges. This object is left as it is.
+
+        >>> attach = AttachNodes(Data(x=torch.tensor([[0.0], [1.0]])), level=1, metric="euclidean")
+        >>> grown = Data(x=torch.tensor([[0.0], [1.0], [5.0]]))
+        >>> attach.refit(grown).edges(torch.tensor([[4.0]]))
+        tensor([[2],
+                [3]])
+        """
+        fresh = copy.copy(self)
+        fresh._set_edge_options(self.level, self.added_weight, self.fill_value)
+        fresh._learnt = learn_from(known, self.attr, self.metric, self.partners, self.node_type)
+        return fresh
+
+    @lazy_property
+    def _learnt(self) -> Learnt:
+        """Only an object that was loaded before its tensors gets here. Others have it set."""
+        return self._read_learnt()
+
+    @property
+    def _known(self) -> KnownNodes:
+        return self._learnt[0]
+
+    @property
+    def _fingerprint(self) -> Fingerprint:
+        return self._learnt[1]
+
     def _set_edge_options(self, level: float, added_weight: float | None, fill_value: Any) -> None:
         fills = Fills(fill_value, added_weight)
         self.level = math.ceil(real_number("level", level))
         self.added_weight, self.fill_value = fills.added_weight, fills.fill_value
 
     def __setattr__(self, name: str, value: Any) -> None:
-        is_fixed = name in _FIXED_ARGUMENTS and "_known" in vars(self)
+        is_fixed = name in _FIXED_ARGUMENTS and vars(self).keys() & _LEARNT_ATTRIBUTES
         if is_fixed and value != getattr(self, name):
             raise AttributeError(
                 f"{name} is fixed when an AttachNodes is made; make a new one with {name}={value!r}"
@@ -146,10 +179,17 @@ class AttachNodes(T.BaseTransform):
         send_by_value(cls)
 
     def __getstate__(self) -> dict[str, Any]:
-        return write_state(plain_attributes(self, _DEFAULTS))
+        attributes = plain_attributes(self, _DEFAULTS)
+        attributes.pop("_read_learnt", None)
+        return write_state(attributes, *self._learnt)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(read_state(state))
+        attributes, read_learnt = read_state(state)
+        vars(self).update(attributes)
+        if are_tensors_pending():
+            self._read_learnt = read_learnt
+        else:
+            self._learnt = read_learnt()
 
     def __repr__(self) -> str:
         digest = self._fingerprint.whole
@@ -191,13 +231,12 @@ def copy_with(
         raise ValueError("borrowed partners need an AttachNodes that has learnt with them")
 
     duplicate = copy.copy(attach)
-    del duplicate._known  # Until it is set again, any attribute may change.
-    duplicate.attr, duplicate.metric = source.attr, source.metric
-    duplicate.node_type, duplicate.partners = source.node_type, partners
+    fixed = {name: getattr(source, name) for name in _FIXED_ARGUMENTS}
+    vars(duplicate).update(fixed, partners=partners)
     options = {name: getattr(attach, name) for name in ("level", "added_weight", "fill_value")}
     duplicate._set_edge_options(**(options | settings))
     known = source._known if partners == "borrowed" else source._known.with_similar_partners()
-    duplicate._known, duplicate._fingerprint = known, source._fingerprint
+    duplicate._learnt = known, source._fingerprint
     return duplicate
 
 

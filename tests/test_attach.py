@@ -17,6 +17,7 @@ from pyg_eigaug import AttachNodes, EigenElevation
 from pyg_eigaug.new_nodes import known_nodes
 from pyg_eigaug.similarity.search import nearest
 from tests.arrivals import KNOWN, NEW, known_part, later_graph, partners
+from tests.devices import remote
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "ignore:Sparse")
 METRICS = ["auto", "euclidean", "cosine"]
@@ -238,8 +239,8 @@ def test_a_pickle_holds_no_copy_of_the_features_and_names_its_format():
     x = torch.randn(2000, 500)
     attach = AttachNodes(Data(x))
     assert len(pickle.dumps(attach)) < x.nbytes / 8
-    with pytest.raises(ValueError, match="in format 3, and this release reads formats up to 2"):
-        attach.__setstate__(attach.__getstate__() | {"_format": 3})
+    with pytest.raises(ValueError, match="in format 4, and this release reads formats up to 3"):
+        attach.__setstate__(attach.__getstate__() | {"_format": 4})
 
 
 def test_a_pickle_gives_the_same_edges_in_another_process():
@@ -275,3 +276,10 @@ def test_an_improved_gcn_keeps_its_known_outputs_if_it_was_trained_with_weights(
     grown = AttachNodes(Data(x[:50], edge_index), added_weight=0.1)(Data(x, edge_index))
     rows = model(grown.x, grown.edge_index, grown.edge_weight)
     torch.testing.assert_close(rows[:50], model(x[:50], edge_index, torch.ones(100)))
+
+
+def test_new_rows_may_be_lists_of_numbers_or_of_tensors_on_any_device():
+    later = later_graph()
+    attach, x = AttachNodes(known_part(later)), later.x[-3:]
+    for rows in x.tolist(), list(remote(x)), [list(row) for row in remote(x)]:
+        assert torch.equal(attach.edges(rows), attach.edges(x))

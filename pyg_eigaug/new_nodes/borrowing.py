@@ -7,6 +7,7 @@ the nodes with an edge into it. A sender that is put forward is a *nominee*. In 
 
 from itertools import pairwise
 from typing import NamedTuple
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -20,6 +21,8 @@ HUB_DEGREE = 128
 _CHUNK_BALLOTS = 2**20
 #: Sums of votes that agree to this many decimals are a tie, whatever order they were added in.
 _DECIMALS = 12
+#: The shuffled orders that are in use, by length, so that the relations from one type share one.
+_orders: WeakValueDictionary[int, np.ndarray] = WeakValueDictionary()
 
 
 class _Tally(NamedTuple):
@@ -62,13 +65,18 @@ class Senders:
         self._hub_edges = hubs * len(order) + incoming.values[is_hub.repeat(degree)]
 
     @classmethod
-    def of(cls, edges: np.ndarray, num_sources: int, num_targets: int) -> "Senders":
+    def of(cls, edges: np.ndarray, num_sources: int) -> "Senders":
         """From an edge index ``[2, E]``. A repeated edge counts once."""
-        dtype: type = np.int32 if max(num_sources, num_targets) < 2**31 else np.int64
-        order: np.ndarray = np.random.default_rng(0).permutation(num_sources).astype(dtype)
-        shuffled_id_of = np.empty_like(order)
-        shuffled_id_of[order] = np.arange(num_sources)
-        return cls(IncomingEdges.of(edges[1].astype(dtype), shuffled_id_of[edges[0]]), order)
+        if (order := _orders.get(num_sources)) is None:
+            order = _narrow(np.random.default_rng(0).permutation(num_sources))
+            _orders[num_sources] = order
+        return cls(_incoming(edges, order), order)
+
+    def are_those_of(self, edges: np.ndarray) -> bool:
+        """Whether ``edges``, in any order, give each node the same senders."""
+        if edges[0].max(initial=-1) >= len(self.order):
+            return False
+        return all(map(np.array_equal, self.incoming, _incoming(edges, self.order)))
 
     @property
     def is_empty(self) -> bool:
@@ -83,7 +91,7 @@ class Senders:
         one hub among the voters, the result equals a full count. With more, it can miss only nodes
         whose votes all come from hubs.
 
-        >>> senders = Senders.of(np.array([[7, 8, 8, 9], [0, 0, 1, 1]]), 10, 2)
+        >>> senders = Senders.of(np.array([[7, 8, 8, 9], [0, 0, 1, 1]]), 10)
         >>> senders.vote(np.array([[0, 1]]), count=2)
         (array([0, 0]), array([8, 7]))
 
@@ -158,3 +166,13 @@ class Senders:
         np.add.at(tally.votes, nominee, shares[hub])
         np.minimum.at(tally.first_voter, nominee, hub_columns[hub])
         return tally
+
+
+def _incoming(edges: np.ndarray, order: np.ndarray) -> IncomingEdges:
+    shuffled_id_of = np.empty_like(order)
+    shuffled_id_of[order] = np.arange(len(order))
+    return IncomingEdges.of(_narrow(edges[1]), shuffled_id_of[edges[0]])
+
+
+def _narrow(ids: np.ndarray) -> np.ndarray:
+    return ids.astype(np.int32) if ids.max(initial=0) < 2**31 else ids

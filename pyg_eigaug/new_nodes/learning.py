@@ -63,11 +63,22 @@ def _check_some_relation_ends_in(nodes: Nodes, relations: list[Relation]) -> Non
 
 def _senders_to_borrow(relation: Relation, real_edges: np.ndarray, partners: str) -> Senders | None:
     """``None`` if new nodes get their similar nodes in this relation."""
-    if relation.is_within_type:
-        if _gets_similar_nodes(relation, real_edges, partners):
-            return None
-        real_edges = real_edges.compress(real_edges[0] != real_edges[1], axis=1)
-    return Senders.of(real_edges, relation.sources.size, relation.targets.size)
+    if relation.is_within_type and _gets_similar_nodes(relation, real_edges, partners):
+        return None
+    return Senders.of(_without_loops(relation, real_edges), relation.sources.size)
+
+
+def borrows_from(known: KnownNodes, relations: list[Relation]) -> bool:
+    """Whether all partners that ``known`` borrows are neighbours in just these relations."""
+    return all(
+        senders.are_those_of(_without_loops(relation, relation.real_edges()))
+        for relation in relations
+        if (senders := known.senders.get(relation.edge_type)) is not None
+    )
+
+
+def _without_loops(relation: Relation, edges: np.ndarray) -> np.ndarray:
+    return edges.compress(edges[0] != edges[1], axis=1) if relation.is_within_type else edges
 
 
 def _gets_similar_nodes(relation: Relation, real_edges: np.ndarray, partners: str) -> bool:

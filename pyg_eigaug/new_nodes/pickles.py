@@ -2,13 +2,15 @@
 
 The state holds the object's public attributes, the format's number under ``"_format"``, and what
 was learnt under ``"_learnt"``. Format 1, of release 0.3.0, held NumPy arrays. Format 2 holds
-tensors, which ``torch.load`` accepts.
+tensors, which ``torch.load`` accepts. Format 3 holds nothing per relation and node.
 
 A named tuple is stored as a dict of its fields. So renaming a field needs a migration here, and a
 new field needs a default under which older objects behave as they did.
 """
 
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeAlias
 
 import scipy.sparse as sp
 
@@ -23,53 +25,52 @@ from pyg_eigaug.pyg.incoming import IncomingEdges
 from pyg_eigaug.similarity.scaling import Scaling
 from pyg_eigaug.similarity.search.index import Index
 
-FORMAT = 2
+FORMAT = 3
+Learnt: TypeAlias = tuple[KnownNodes, Fingerprint]
 
 
-def write_state(attributes: dict[str, Any]) -> dict[str, Any]:
-    """The state to pickle, from the attributes of an ``AttachNodes``."""
-    state = dict(attributes)
-    known, fingerprint = state.pop("_known"), state.pop("_fingerprint")
+def write_state(
+    attributes: dict[str, Any], known: KnownNodes, fingerprint: Fingerprint
+) -> dict[str, Any]:
+    """The state to pickle, from the attributes of an ``AttachNodes`` and what it has learnt."""
     signature = fingerprint.signature and fingerprint.signature._asdict()
     learnt = {
         "placement": known.placement._asdict() | {"scaling": known.placement.scaling._asdict()},
         "index": known.points.parts | {"vectors": _write_matrix(known.points.parts["vectors"])},
         "sizes": known.sizes,
-        "senders": {
-            key: each and _write_senders(each, fingerprint.num_nodes)
-            for key, each in known.senders.items()
-        },
+        "senders": {key: each and each.incoming._asdict() for key, each in known.senders.items()},
+        "orders": {key[0]: each.order for key, each in known.senders.items() if each},
         "fingerprint": fingerprint._asdict() | {"signature": signature},
     }
-    return state | {"_format": FORMAT, "_learnt": as_tensors(learnt)}
+    return attributes | {"_format": FORMAT, "_learnt": as_tensors(learnt)}
 
 
-def read_state(state: dict[str, Any]) -> dict[str, Any]:
-    """The attributes of an ``AttachNodes``, from a pickled state in any format."""
+def read_state(state: dict[str, Any]) -> tuple[dict[str, Any], Callable[[], Learnt]]:
+    """The attributes in a state of any format, and a function that reads what was learnt."""
     attributes = _from_format_1(state) if state.get("_format") == 1 else dict(state)
-    if (stored := attributes.pop("_format", None)) != FORMAT:
+    if (number := attributes.pop("_format", None)) not in (2, FORMAT):
         raise ValueError(
-            f"this AttachNodes is in format {stored}, and this release reads formats up to "
+            f"this AttachNodes is in format {number}, and this release reads formats up to "
             f"{FORMAT}; upgrade pyg-eigaug"
         )
-    learnt = as_arrays(attributes.pop("_learnt"))
+    return attributes, partial(_read_learnt, attributes.pop("_learnt"), number)
+
+
+def _read_learnt(stored: dict[str, Any], format_number: int) -> Learnt:
+    learnt = as_arrays(stored)
+    if format_number == 2:
+        learnt = _from_format_2(learnt)
     placement, index, fingerprint = learnt["placement"], learnt["index"], learnt["fingerprint"]
     placement["scaling"] = Scaling(**placement["scaling"])
     placement["row_sizes"] = placement["row_sizes"] and RowSizes(*placement["row_sizes"])
     index["vectors"] = _read_matrix(index["vectors"])
     fingerprint["signature"] = fingerprint["signature"] and RowSignature(**fingerprint["signature"])
-    senders = {key: each and _read_senders(**each) for key, each in learnt["senders"].items()}
+    senders = {
+        key: each and Senders(IncomingEdges(**each), learnt["orders"][key[0]])
+        for key, each in learnt["senders"].items()
+    }
     known = KnownNodes(Placement(**placement), Index(**index), learnt["sizes"], senders)
-    return attributes | {"_known": known, "_fingerprint": Fingerprint(**fingerprint)}
-
-
-def _write_senders(senders: Senders, num_nodes: int) -> dict[str, Any]:
-    starts, shuffled_ids = senders.incoming.as_rows(num_nodes)
-    return {"starts": starts, "shuffled_ids": shuffled_ids, "order": senders.order}
-
-
-def _read_senders(starts: Any, shuffled_ids: Any, order: Any) -> Senders:
-    return Senders(IncomingEdges.of_rows(starts, shuffled_ids), order)
+    return known, Fingerprint(**fingerprint)
 
 
 def _write_matrix(x: Any) -> Any:
@@ -84,6 +85,16 @@ def _read_matrix(stored: Any) -> Any:
     matrix = sp.csr_array((stored["values"], stored["columns"], stored["starts"]), stored["shape"])
     matrix.check_format()  # SciPy's products do not check a damaged file's indices.
     return matrix
+
+
+def _from_format_2(learnt: dict[str, Any]) -> dict[str, Any]:
+    """Format 2 has a start for every node, and with each relation its source type's order."""
+    senders, orders = dict(learnt["senders"]), {}
+    for key, each in learnt["senders"].items():
+        if each is not None:
+            senders[key] = IncomingEdges.of_rows(each["starts"], each["shuffled_ids"])._asdict()
+            orders[key[0]] = each["order"]
+    return learnt | {"senders": senders, "orders": orders}
 
 
 def _from_format_1(state: dict[str, Any]) -> dict[str, Any]:

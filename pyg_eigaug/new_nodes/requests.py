@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from torch_geometric.data import Data, HeteroData
 
-from pyg_eigaug.method.graph import count_nodes, read_edges
+from pyg_eigaug.method.graph import read_edges
 from pyg_eigaug.new_nodes.fingerprint import Fingerprint
 from pyg_eigaug.new_nodes.known_nodes import KnownNodes
 from pyg_eigaug.new_nodes.learning import read_features
@@ -74,7 +74,7 @@ def count_rows(rows: Any, key: str) -> int:
 
 def read_new_rows(x: Any, attr: str, fingerprint: Fingerprint) -> Matrix:
     """The features of new nodes that come without a graph."""
-    x = np.asarray(x) if isinstance(x, list | tuple) else x
+    x = as_array(x) if isinstance(x, list | tuple) else x
     shape = getattr(x, "shape", ())
     num_new = shape[0] if shape else 0
     is_vector = len(shape) == 1 and num_new > 0  # It would be read as one column.
@@ -82,7 +82,7 @@ def read_new_rows(x: Any, attr: str, fingerprint: Fingerprint) -> Matrix:
         raise ValueError(
             f"'{attr}' has shape {list(shape)}, but the known nodes had "
             f"{fingerprint.num_columns:,} columns; give a row for each node, even for a single "
-            "one, as in x[i : i + 1]"
+            f"one, in the shape [1, {fingerprint.num_columns}], as x[i : i + 1] has it"
         )
     rows = read_features(x, num_new, attr)
     if num_new:
@@ -117,13 +117,29 @@ def read_own_edges(
     own_edges = {}
     for edge_type, given in edge_index.items() if is_typed else [(PLAIN, edge_index)]:
         check_type(edge_type)
-        if given is None or 0 in np.shape(given):
+        if given is None or _is_empty(given):
             continue
         name = f"edge_index of {edge_type}" if is_typed else "edge_index"
         own_edges[edge_type] = edges = read_edges(given, name)
-        count_nodes(edges[0], sizes[edge_type[0]], name)
-        count_nodes(edges[1], sizes[edge_type[2]], name)
+        for highest, node_type in zip(edges.max(axis=1), edge_type[::2], strict=True):
+            if highest >= sizes[node_type]:
+                raise _no_such_node_error(name, highest, sizes[node_type], node_type)
     return own_edges
+
+
+def _is_empty(edges: Any) -> bool:
+    return 0 in (edges.shape if hasattr(edges, "shape") else as_array(edges).shape)
+
+
+def _no_such_node_error(name: str, index: int, count: int, node_type: str | None) -> ValueError:
+    text = f"{name} holds the index {index}, but there are {count} nodes"
+    rule = "with N known nodes, row i of the new features is node N + i"
+    if node_type is None:
+        return ValueError(f"{text}; {rule}")
+    return ValueError(
+        f"{text} of the type '{node_type}'. In each type, {rule}. A Predictor takes new nodes of "
+        "several types, with their features in a dict by node type"
+    )
 
 
 def check_edge_type(node_type: str | None, known: KnownNodes, edge_type: Any) -> None:

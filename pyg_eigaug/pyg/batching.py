@@ -28,13 +28,14 @@ class BatchedRelation(Relation):
         self._slices = _own_record(self.data, self.edge_type, "_slice_dict")
         self._offsets = _own_record(self.data, self.edge_type, "_inc_dict")
         if "edge_index" not in self._slices:
-            self._slices["edge_index"] = torch.zeros(self._num_graphs + 1, dtype=torch.long)
+            self._slices["edge_index"] = _zeros(self._num_graphs + 1)
             self._offsets["edge_index"] = self.targets.store["ptr"][:-1].cpu()
 
         # A HeteroData has an offset for the sources and one for the targets, here the same.
-        first_nodes = self._offsets["edge_index"].numpy().reshape(self._num_graphs, -1)[:, 0]
+        offsets = self._offsets["edge_index"].numpy(force=True)
+        first_nodes = offsets.reshape(self._num_graphs, -1)[:, 0]
         self._node_counts = np.diff(first_nodes, append=self.targets.size)
-        self._edge_counts = np.diff(self._slices["edge_index"].numpy())
+        self._edge_counts = np.diff(self._slices["edge_index"].numpy(force=True))
         self._graph_by_slices = np.arange(self._num_graphs).repeat(self._node_counts)
         if self.graph_of is None:  # Graphs that hold nothing but edges get no batch vector.
             self.graph_of = self._graph_by_slices
@@ -61,7 +62,7 @@ class BatchedRelation(Relation):
         if self._is_listed(key):
             lengths: Any = [length(item, dim) for item in value]
         elif isinstance(value, Tensor) and length(value, dim) == self.num_edges:
-            lengths = np.diff(self._slices[key].numpy().ravel())
+            lengths = np.diff(self._slices[key].numpy(force=True).ravel())
         else:
             return None
         if not np.array_equal(lengths, self._edge_counts):
@@ -107,7 +108,7 @@ class BatchedRelation(Relation):
             return [extend(key, item, dim, count, fill) for item, count in items]
         value = super()._grown(key, fill, new, order)
         offsets = self._offsets.get(key)
-        holds_indices = offsets is not None and offsets.numpy().any()
+        holds_indices = offsets is not None and bool(offsets.any())
         if holds_indices and order is not None:
             # The new entries are shifted as batching has shifted the old ones.
             places = np.flatnonzero(order >= self.num_edges)
@@ -154,7 +155,12 @@ def _slice_like_edges(
     key: str, slices: dict[str, Any], offsets: dict[str, Any], num_graphs: int
 ) -> None:
     slices[key] = slices["edge_index"]
-    offsets[key] = torch.zeros(num_graphs, dtype=torch.long)
+    offsets[key] = _zeros(num_graphs)
+
+
+def _zeros(count: int) -> Tensor:
+    """For a batch's records, which PyG reads on the CPU, whatever the default device."""
+    return torch.zeros(count, dtype=torch.long, device="cpu")
 
 
 def _has_slices(data: Data | HeteroData, edge_type: EdgeType) -> bool:

@@ -1,6 +1,8 @@
 """What an object needs so that plain ``torch.load`` reads it: tensors and primitives only."""
 
+import inspect
 import pickle
+import traceback
 from collections.abc import Callable, Iterable
 from multiprocessing.reduction import ForkingPickler
 from typing import Any
@@ -25,6 +27,15 @@ def send_by_value(cls: type) -> None:
     pickled, so they would be gone before a spawned process could open them.
     """
     ForkingPickler.register(cls, lambda value: (pickle.loads, (pickle.dumps(value),)))
+
+
+def are_tensors_pending() -> bool:
+    """Whether an object is being loaded from torch's older format, which is not a zip file.
+
+    That builds all objects first, on uninitialised memory, and only then reads the tensors' values.
+    """
+    frames = traceback.walk_stack(inspect.currentframe())
+    return any(frame.f_code.co_name == "_legacy_load" for frame, _ in frames)
 
 
 def plain_attributes(transform: Any, arguments: Iterable[str]) -> dict[str, Any]:
@@ -54,7 +65,7 @@ def as_arrays(value: Any) -> Any:
 
 def _map_leaves(convert: Callable[[Any], Any], value: Any) -> Any:
     if isinstance(value, dict):
-        return {plain(key): _map_leaves(convert, item) for key, item in value.items()}
+        return {_map_leaves(plain, key): _map_leaves(convert, item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         items = [_map_leaves(convert, item) for item in value]
         return items if isinstance(value, list) else tuple(items)

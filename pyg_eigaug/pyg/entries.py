@@ -86,7 +86,7 @@ def _extend_tensor(key: str, value: Tensor, dim: int, count: int, fill: Any) -> 
 def _item_like(example: Any, fill: Any) -> Any:
     """A new item for a list, of the kind and shape of those that it has."""
     if isinstance(example, Tensor):
-        return torch.as_tensor(fill).to(example).expand_as(example).clone()
+        return torch.as_tensor(fill, device=example.device).to(example).expand_as(example).clone()
     if isinstance(example, np.ndarray):
         return np.full_like(example, fill)
     if isinstance(example, list | tuple) and isinstance(fill, Real):

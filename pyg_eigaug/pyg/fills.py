@@ -55,10 +55,17 @@ def _check_fill_value(fill_value: Any) -> Any:
         if not isinstance(plain(fill_value), Real):
             raise ValueError(f"fill_value must be a number or a dict, got {fill_value!r}")
         return plain(fill_value)
-    named = {key: plain(fill) for key, fill in fill_value.items()}
+    named = {key: _plain_copy(fill) for key, fill in fill_value.items()}
     for key, fill in named.items():
         if not isinstance(key, str) or not isinstance(fill, Real | str | list | tuple):
             raise ValueError(
                 f"fill_value must map names to numbers, rows or text, got {key!r}: {fill!r}"
             )
     return named
+
+
+def _plain_copy(fill: Any) -> Any:
+    """A row shares nothing with the user's, which may change later."""
+    if isinstance(fill, list | tuple):
+        return (list if isinstance(fill, list) else tuple)(map(_plain_copy, fill))
+    return plain(fill)

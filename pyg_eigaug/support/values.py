@@ -14,7 +14,9 @@ def plain(value: Any) -> Any:
 
 
 def as_array(value: Any) -> np.ndarray:
-    """A tensor on any device, an array or a list, as an array."""
+    """A tensor on any device, an array, or nested lists of those or of numbers, as an array."""
+    if isinstance(value, list | tuple) and value and not isinstance(value[0], Real | str):
+        value = [as_array(item) for item in value]
     if not isinstance(value, Tensor):
         return np.asarray(value)
     # NumPy has no bfloat16.

@@ -28,7 +28,7 @@ def test_the_elected_have_most_votes_by_exact_arithmetic(num_hubs, count):
     rng = np.random.default_rng(count)
     edges = random_edges(rng, num_hubs)
     voters = np.array([rng.choice(12, 6, replace=False) for _ in range(30)])
-    rows, elected = Senders.of(edges, 400, 400).vote(voters, count)
+    rows, elected = Senders.of(edges, 400).vote(voters, count)
     for row, its_voters in enumerate(voters):
         votes, nodes = votes_of(edges, its_voters), elected[rows == row].tolist()
         assert len(set(nodes)) == len(nodes)
@@ -38,7 +38,7 @@ def test_the_elected_have_most_votes_by_exact_arithmetic(num_hubs, count):
 def test_several_hubs_miss_only_nodes_that_no_other_voter_has():
     rng = np.random.default_rng(0)
     edges, voters = random_edges(rng, 4), np.arange(9)
-    _, elected = Senders.of(edges, 400, 400).vote(voters[None], 8)
+    _, elected = Senders.of(edges, 400).vote(voters[None], 8)
     votes = votes_of(edges, voters)
     passed_over = set(votes_of(edges, voters[4:])) - set(elected.tolist())
     assert min(votes[node] for node in elected) >= max(votes[node] for node in passed_over)
@@ -46,7 +46,7 @@ def test_several_hubs_miss_only_nodes_that_no_other_voter_has():
 
 def test_a_row_elects_the_same_alone_and_in_chunks(monkeypatch):
     rng = np.random.default_rng(0)
-    senders = Senders.of(random_edges(rng, 3), 400, 400)
+    senders = Senders.of(random_edges(rng, 3), 400)
     voters = np.array([rng.choice(20, 5, replace=False) for _ in range(60)])
     alone = np.concatenate([senders.vote(row[None], 5)[1] for row in voters])
     rows, elected = senders.vote(voters, 5)
@@ -57,6 +57,6 @@ def test_a_row_elects_the_same_alone_and_in_chunks(monkeypatch):
 
 def test_ties_go_to_the_more_similar_voter_and_not_to_low_ids():
     edges = np.stack([np.arange(2000), np.arange(2000) // 100])
-    rows, elected = Senders.of(edges, 2000, 20).vote(np.array([[i, 0] for i in range(1, 20)]), 10)
+    rows, elected = Senders.of(edges, 2000).vote(np.array([[i, 0] for i in range(1, 20)]), 10)
     assert (elected // 100 == rows + 1).all()
     assert 40 < (elected % 100).mean() < 60

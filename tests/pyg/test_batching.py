@@ -10,6 +10,7 @@ from torch_geometric.nn import SAGEConv
 from torch_geometric.utils import unbatch_edge_index
 
 from pyg_eigaug import EigenElevation
+from tests.devices import remote
 from tests.graphs import K1, C, P, count_components, messy_graphs, pairs, union
 from tests.pyg.compare import assert_same
 
@@ -151,3 +152,28 @@ def test_a_number_on_each_graph_of_one_edge_stays_a_number():
     assert (out.idx.tolist(), out[1].idx.tolist(), len(out[1].edge_weight)) == ([7] * 3, [7], 3)
     with pytest.warns(UserWarning, match="'year' has one entry per edge"):
         assert transform(batch_with(year=7)).year.tolist() == [7] * 3
+
+
+@pytest.mark.parametrize("has_edges", [False, True])
+def test_another_default_device_changes_nothing(has_edges):
+    graph = Data(torch.arange(4.0)[:, None])
+    if has_edges:
+        graph.edge_index, graph.edge_parts = torch.tensor([[0], [1]]), [torch.ones(2)]
+    batch, light = Batch.from_data_list([graph, graph]), EigenElevation(added_weight=0.1)
+    with torch.device("meta"):
+        out = light(batch)
+    for each in out.to_data_list():
+        assert each.edge_weight.tolist() == light(graph).edge_weight.tolist()
+        assert all(part.is_cpu for part in each.get("edge_parts", []))
+
+
+def test_records_that_pyg_keeps_on_the_graphs_device():
+    graph = union(P(2), K1)
+    graph.edge_attr = torch.ones(2, 3)
+    batch = Batch.from_data_list([graph, graph])
+    expected = transform(batch)
+    for record in batch._slice_dict, batch._inc_dict:
+        record.update({key: remote(value) for key, value in record.items() if value is not None})
+    out = transform(batch)
+    assert out.edge_index.tolist() == expected.edge_index.tolist()
+    assert out.edge_attr.tolist() == expected.edge_attr.tolist()

@@ -1,5 +1,6 @@
 """Whatever a user stores beside a model's weights opens with plain ``torch.load``."""
 
+import io
 import multiprocessing
 import pickle
 import pickletools
@@ -10,10 +11,12 @@ from multiprocessing.reduction import ForkingPickler
 import numpy as np
 import pytest
 import torch
+from torch_geometric.data import HeteroData
 
 from pyg_eigaug import AttachNodes, EigenElevation, elevate, tune
 from tests.arrivals import KNOWN, known_part, later_graph
 from tests.storing import through_a_checkpoint
+from tests.typed import papers
 
 
 class Custom(AttachNodes):
@@ -91,3 +94,37 @@ def test_a_damaged_sparse_index_is_refused():
     state["_learnt"]["index"]["vectors"]["columns"][0] = 10**6
     with pytest.raises(ValueError, match="must be <"):
         attach.__setstate__(state)
+
+
+def test_a_checkpoint_in_torchs_older_format():
+    """There, an object is built before its tensors have their values."""
+    attach, x = AttachNodes(papers(), node_type="paper"), papers(new=3)["paper"].x[-3:]
+    own, file = {("paper", "cites", "paper"): torch.tensor([[7], [90]])}, io.BytesIO()
+    torch.save(attach, file, _use_new_zipfile_serialization=False)
+    file.seek(0)
+    loaded = torch.load(file)
+    with pytest.raises(AttributeError, match="is fixed"):
+        loaded.metric = "cosine"
+    for each in through_a_checkpoint(loaded), loaded:
+        assert repr(each) == repr(attach)
+        torch.testing.assert_close(each.edges(x, own), attach.edges(x, own))
+
+
+def with_relations(names, num_edges=60, size=50):
+    torch.manual_seed(0)
+    graph = HeteroData(paper={"x": torch.randn(size, 2)}, author={"num_nodes": size})
+    for name in names:
+        graph["author", name, "paper"].edge_index = torch.randint(size, (2, num_edges))
+    return AttachNodes(graph, node_type="paper")
+
+
+def test_relation_names_from_numpy():
+    attach = with_relations(np.unique(["writes", "reviews"]))
+    assert repr(through_a_checkpoint(attach)) == repr(attach)
+
+
+def test_the_size_follows_the_edges_and_not_relations_times_nodes():
+    def size(count):
+        return len(pickle.dumps(with_relations(map(str, range(count)), 400 // count, size=3000)))
+
+    assert size(20) < 1.3 * size(2)
