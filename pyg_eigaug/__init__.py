@@ -5,7 +5,10 @@ Importing this package adds :class:`EigenElevation` and :class:`AttachNodes` to
 """
 
 from pyg_eigaug.attach import AttachNodes
+from pyg_eigaug.embedding import embed
 from pyg_eigaug.functional import elevate
+from pyg_eigaug.labels.choosing import nodes_to_label
+from pyg_eigaug.labels.classifying import classify
 from pyg_eigaug.method.bounds import max_amplitude, max_density
 from pyg_eigaug.pyg.checkpoints import allow_loading as _allow_loading
 from pyg_eigaug.result import Elevation
@@ -20,9 +23,12 @@ __all__ = [
     "Elevation",
     "Predictor",
     "Tuning",
+    "classify",
     "elevate",
+    "embed",
     "max_amplitude",
     "max_density",
+    "nodes_to_label",
     "tune",
 ]
 

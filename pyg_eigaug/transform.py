@@ -133,12 +133,16 @@ _DEFAULTS = defaults_of(EigenElevation)
 _option_values = attrgetter(*(field.name for field in fields(Options)))
 
 
+def options_of(transform: EigenElevation) -> Options:
+    return Options(*_option_values(transform))
+
+
 def apply(transform: EigenElevation, data: Data | HeteroData, propose: Callable) -> Any:
     """Apply a transform to ``data``, with ``propose`` in the place of ``propose_each``.
 
     ``tune`` passes one that shares the embedding between its candidates.
     """
-    options = Options(*_option_values(transform))
+    options = options_of(transform)
     fills = Fills(transform.fill_value, transform.added_weight)
     attr = transform.attr
     graphs = _graphs_to_join(data, transform, fills)

@@ -1,1 +1,1 @@
-"""Reading labels and sets of nodes."""
+"""Reading labels, choosing the nodes to label, and classifying the rest. None is the paper's."""

@@ -65,27 +65,76 @@ def read_labels(all_nodes: Nodes, train: Any = None, val: Any = None) -> Labels:
     y, nodes = _read_y(all_nodes), np.flatnonzero(in_train | in_val)
     nodes = nodes[_is_labelled(y[nodes])]
     values, classes, counts = np.unique(y[nodes], return_inverse=True, return_counts=True)
-    if values.dtype.kind == "f" and not (np.isfinite(values) & (values == values.round())).all():
-        raise ValueError("'y' does not hold classes: some values are not whole numbers")
-    if _are_quantities(values, counts):
-        raise ValueError(
-            f"'y' does not hold classes: it has {len(values):,} values on {len(nodes):,} nodes, "
-            "as counts or ids do"
-        )
+    _check_classes(values, counts)
     if len(np.unique(classes[in_train[nodes]])) < 2:
         raise ValueError("'y' has only one class, or none, on the training nodes")
     return Labels(nodes, classes, in_train[nodes])
 
 
+def read_training_labels(all_nodes: Nodes, train: Any) -> tuple[np.ndarray, np.ndarray]:
+    """The labelled training nodes and their ``y``, which must be whole numbers from 0.
+
+    Without ``train`` or a ``train_mask``, they are all nodes that have a label.
+    """
+    y, is_named = _read_y(all_nodes), train is not None or "train_mask" in all_nodes.store
+    if y.dtype.kind not in "biuf":
+        raise ValueError(
+            f"'y' holds {y.dtype}, but classes must be whole numbers from 0; number them, as "
+            "pandas.factorize does"
+        )
+    in_train = read_nodes(all_nodes, "train", train)
+    nodes = np.flatnonzero(in_train) if is_named else np.arange(len(y))
+    has_label = y[nodes] >= 0
+    if not has_label.any():
+        raise ValueError(
+            "no training node has a label; choose nodes with nodes_to_label, put their classes "
+            "in 'y' as whole numbers from 0, and pass those nodes as train="
+        )
+    if is_named and not has_label.all():
+        warn(
+            f"{np.count_nonzero(~has_label):,} of the {len(nodes):,} training nodes are skipped as "
+            "unlabelled, since 'y' is NaN or negative there. If your classes are -1, 0 and 1, "
+            "shift them: y + 1"
+        )
+    nodes = nodes[has_label]
+    values, counts = np.unique(y[nodes], return_counts=True)
+    _check_classes(values, counts, ". For a real target, cut it into ranges with torch.bucketize")
+    if values[-1] >= _MOST_CLASSES:
+        raise ValueError(
+            f"'y' holds the class {values[-1]:,.0f}, and each class below it would get a column; "
+            "number the classes from 0, as y.unique(return_inverse=True) does"
+        )
+    if len(values) < 2:
+        raise ValueError(
+            f"all {len(nodes):,} labels are of the class {values[0]:.0f}, and two classes are "
+            "needed; label more nodes, such as nodes_to_label(data, count, labelled=...)"
+        )
+    return nodes, y[nodes].astype(np.int64)
+
+
+def _check_classes(values: np.ndarray, counts: np.ndarray, advice: str = "") -> None:
+    """Refuse a ``y`` whose distinct ``values``, which occur ``counts`` times, are no classes."""
+    if values.dtype.kind == "f" and not (np.isfinite(values) & (values == values.round())).all():
+        raise ValueError(f"'y' does not hold classes: some values are not whole numbers{advice}")
+    if _are_quantities(values, counts):
+        raise ValueError(
+            f"'y' does not hold classes: it has {len(values):,} values on {counts.sum():,} nodes, "
+            f"as counts or ids do{advice}"
+        )
+
+
 def _read_y(nodes: Nodes) -> np.ndarray:
     if nodes.store.get("y") is None:
         owner = "the graph" if nodes.type is None else f"the type '{nodes.type}'"
-        raise ValueError(f"{owner} has no 'y'")
+        raise ValueError(f"{owner} has no 'y' that holds the nodes' classes")
     y = as_array(nodes.store["y"])
     if y.shape[:1] != (nodes.size,):
         raise ValueError(f"'y' has shape {list(y.shape)}, but there are {nodes.size} nodes")
     if y.shape[1:] not in ((), (1,)):
-        raise ValueError(f"'y' has shape {list(y.shape)}, not one class for each node")
+        raise ValueError(
+            f"'y' has shape {list(y.shape)}, not one class for each node; if it is one-hot, use "
+            "y.argmax(dim=1), and if a node can have several labels, take one column at a time"
+        )
     return y.ravel()
 
 

@@ -1,4 +1,4 @@
-"""The training and validation nodes, from ``tune``'s arguments or from the graph's masks."""
+"""Sets of nodes, from a mask or from indices."""
 
 from typing import Any
 
@@ -18,27 +18,39 @@ def read_nodes(nodes: Nodes, role: str, given: Any) -> np.ndarray:
 
     They are ``given`` as a mask or as indices, or else by the graph's mask, or else there are none.
     """
-    store, num_nodes = nodes.store, nodes.size
-    owner = "data" if nodes.type is None else f"data['{nodes.type}']"
-    is_argument = given is not None
-    if not is_argument and f"{role}_mask" not in store:
-        _warn_of_other_names(list(store), role)
-    name, source = (
-        (f"{role}=", "mask") if is_argument else (f"'{role}_mask'", f"{owner}.{role}_mask")
-    )
-    value = _as_vector(given if is_argument else store.get(f"{role}_mask", []))
-    if value.ndim == 2 and len(value) == num_nodes:
-        # Using them all would choose on labels that another split tests on.
-        raise ValueError(f"{name} has a column for each split; pass one, as {role}={source}[:, 0]")
-    if value.shape == (num_nodes,) and np.isin(value, (0, 1)).all():
-        return value.astype(bool)
-
-    if value.size and not is_argument:
+    if given is not None:
+        return as_mask(given, role, nodes.size)
+    key = f"{role}_mask"
+    if key not in nodes.store:
+        _warn_of_other_names(list(nodes.store), role)
+    source = f"data.{key}" if nodes.type is None else f"data['{nodes.type}'].{key}"
+    value = _as_vector(nodes.store.get(key, []))
+    _check_one_split(value, f"'{key}'", f"{role}={source}", nodes.size)
+    if value.size and not _is_mask(value, nodes.size):
         raise ValueError(
-            f"{name} must be true or false for each of the {num_nodes} nodes; "
+            f"'{key}' must be true or false for each of the {nodes.size} nodes; "
             f"if it holds node indices, pass {role}={source}"
         )
-    return _mask_of_indices(value, name, num_nodes)
+    return as_mask(value, role, nodes.size)
+
+
+def as_mask(given: Any, argument: str, num_nodes: int) -> np.ndarray:
+    """The nodes in an argument, which holds a mask or indices."""
+    value = _as_vector(given)
+    _check_one_split(value, f"{argument}=", f"{argument}=mask", num_nodes)
+    if _is_mask(value, num_nodes):
+        return value.astype(bool)
+    return _mask_of_indices(value, f"{argument}=", num_nodes)
+
+
+def _is_mask(value: np.ndarray, num_nodes: int) -> bool:
+    return value.shape == (num_nodes,) and bool(np.isin(value, (0, 1)).all())
+
+
+def _check_one_split(value: np.ndarray, name: str, usage: str, num_nodes: int) -> None:
+    """Using all columns would read labels that another split tests on."""
+    if value.ndim == 2 and len(value) == num_nodes:
+        raise ValueError(f"{name} has a column for each split; pass one, as {usage}[:, 0]")
 
 
 def _as_vector(nodes: Any) -> np.ndarray:
@@ -73,6 +85,6 @@ def _warn_of_other_names(keys: list[str], role: str) -> None:
         if words & _ROLE_WORDS[role] and words <= _ROLE_WORDS[role] | _SET_WORDS:
             advice = ". For no validation set, pass val=[]" if role == "val" else ""
             warn(
-                f"tune reads '{role}_mask', and not '{key}'. To use those nodes, pass them in "
+                f"only '{role}_mask' is read, and not '{key}'. To use those nodes, pass them in "
                 f"the argument '{role}'{advice}"
             )

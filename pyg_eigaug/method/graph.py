@@ -86,6 +86,9 @@ class Graph:
     (1, [0, 0, 1])
     """
 
+    #: Whether a model will send messages only in the directions that the edges were given in.
+    has_directions = True
+
     def __init__(self, edges: np.ndarray, num_nodes: int) -> None:
         self._edges, self.num_nodes = edges, num_nodes
 

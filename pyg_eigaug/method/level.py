@@ -28,8 +28,7 @@ def raise_to_level(
         return Proposal.nothing(graph)
     on_zeros = level * (graph.num_components - 1)
     check_edge_count(min(on_zeros / 2, graph.num_free_pairs), options)
-    lacks_messages = graph.count_incoming() < np.minimum(graph.degree, level)
-    if lacks_messages.any():
+    if graph.has_directions and (graph.count_incoming() < np.minimum(graph.degree, level)).any():
         warn(
             "level counts neighbours in either direction, so some nodes of this directed graph "
             "still receive fewer messages; apply T.ToUndirected first, or give each edge both ways"

@@ -1,4 +1,4 @@
-"""The product of a graph's sparse matrix and a dense one."""
+"""A graph's sparse matrix, and its product with a dense one."""
 
 import numpy as np
 import scipy.sparse as sp
@@ -11,6 +11,15 @@ from pyg_eigaug.support.threads import for_each
 #: Past this many nodes the cache overflows, and torch sums rows several times faster than SciPy.
 _CACHED_NODES = 50_000
 _ROWS_PER_PIECE = 8192
+
+
+def gcn_matrix(adjacency: sp.csr_array) -> sp.csr_array:
+    """D^-1/2 (A + I) D^-1/2, with a row for each receiving node. A self-loop keeps its weight."""
+    missing_loops = (adjacency.diagonal() == 0).astype(np.float32)
+    adjacency = adjacency + sp.diags_array(missing_loops)
+    scale = adjacency.sum(axis=1) ** -0.5
+    adjacency.data *= scale.repeat(np.diff(adjacency.indptr)) * scale[adjacency.indices]
+    return adjacency
 
 
 def sparse_times(matrix: sp.csr_array, values: np.ndarray, all_ones: bool = False) -> np.ndarray:

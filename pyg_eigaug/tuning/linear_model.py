@@ -8,12 +8,11 @@ import scipy.sparse as sp
 from scipy.special import softmax
 
 from pyg_eigaug.labels.classes import Labels
+from pyg_eigaug.labels.regression import held_out_ridge
 from pyg_eigaug.similarity.reduction import unit_rows
-from pyg_eigaug.support.products import sparse_times
+from pyg_eigaug.support.products import gcn_matrix, sparse_times
 from pyg_eigaug.support.threads import single_threaded_products
 
-#: The ridge penalty, in units of the mean squared length of a training row.
-_PENALTY = 1.0
 #: The softmax's temperature, as a share of the usual lead of the top output over the mean one.
 _SOFTNESS = 0.15
 
@@ -56,7 +55,7 @@ class LinearModel:
     def score(self, relations: Sequence[Adjacency]) -> Scores:
         ((_, _, adjacency),) = relations
         nodes, classes, is_training = self._labels
-        smoothing = _gcn_matrix(adjacency)
+        smoothing = gcn_matrix(adjacency)
         rows = unit_rows(sparse_times(smoothing[nodes], sparse_times(smoothing, self._x)))
         outputs = held_out_ridge(rows, classes, is_training)
         outputs += self._residuals_of_neighbours(smoothing, outputs)
@@ -114,41 +113,3 @@ def _two_hop_mean_of_others(smoothing: sp.csr_array, values: np.ndarray) -> np.n
         sparse_times(smoothing, sparse_times(smoothing, values)) - there_and_back[:, None] * values
     )
     return sums / (smoothing @ smoothing.sum(axis=1))[:, None]
-
-
-def _gcn_matrix(adjacency: sp.csr_array) -> sp.csr_array:
-    """D^-1/2 (A + I) D^-1/2, with a row for each receiving node. A self-loop keeps its weight."""
-    missing_loops = (adjacency.diagonal() == 0).astype(np.float32)
-    adjacency = adjacency + sp.diags_array(missing_loops)
-    scale = adjacency.sum(axis=1) ** -0.5
-    adjacency.data *= scale.repeat(np.diff(adjacency.indptr)) * scale[adjacency.indices]
-    return adjacency
-
-
-def held_out_ridge(
-    rows: np.ndarray, classes: np.ndarray, is_training: np.ndarray, fit_intercept: bool = True
-) -> np.ndarray:
-    """Regress the one-hot classes on the training rows, and predict each row without its label.
-
-    Without ``fit_intercept``, the intercept is fixed at the classes' shares of the training rows.
-    """
-    train = rows[is_training]
-    targets = np.eye(classes.max() + 1, dtype=rows.dtype)[classes[is_training]]
-    class_shares = targets.mean(axis=0)
-    targets -= class_shares
-    centre = np.zeros(rows.shape[1], rows.dtype)
-    if fit_intercept:
-        centre[:] = train.mean(axis=0, dtype=float)
-        train -= centre
-    gram = (train.T @ train).astype(float)
-    penalty = max(_PENALTY * gram.trace() / len(train), 1e-6)
-    projection = train @ np.linalg.inv(gram + penalty * np.eye(len(gram))).astype(rows.dtype)
-    slopes = projection.T @ targets
-    outputs = rows @ slopes - centre @ slopes
-
-    # Leaving a training row out has a closed form, by its leverage (the hat matrix's diagonal).
-    leverage = np.einsum("ij,ij->i", train, projection)[:, None]
-    if fit_intercept:
-        leverage += 1 / len(train)
-    outputs[is_training] = (outputs[is_training] - leverage * targets) / (1 - leverage)
-    return outputs + class_shares

@@ -8,6 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from pyg_eigaug.labels.classes import Labels
+from pyg_eigaug.labels.regression import held_out_ridge
 from pyg_eigaug.method.typed_graph import sum_of
 from pyg_eigaug.similarity.matrix import scale_rows
 from pyg_eigaug.similarity.reduction import unit_rows
@@ -16,7 +17,6 @@ from pyg_eigaug.support.threads import single_threaded_products
 from pyg_eigaug.tuning.linear_model import (
     Adjacency,
     Scores,
-    held_out_ridge,
     score_outputs,
 )
 

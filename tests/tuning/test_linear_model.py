@@ -7,16 +7,16 @@ from sklearn.metrics import roc_auc_score
 from torch_geometric.nn.conv.gcn_conv import gcn_norm
 from torch_geometric.utils import to_dense_adj
 
+from pyg_eigaug.labels.regression import held_out_ridge
+from pyg_eigaug.support.products import gcn_matrix
 from pyg_eigaug.tuning.linear_model import (
-    _gcn_matrix,
     _share_outranked,
     _two_hop_mean_of_others,
-    held_out_ridge,
 )
 
 
 def smoothing_of(edges, weights, size):
-    return _gcn_matrix(sp.csr_array((weights, (edges[1], edges[0])), (size, size), np.float32))
+    return gcn_matrix(sp.csr_array((weights, (edges[1], edges[0])), (size, size), np.float32))
 
 
 def test_the_smoothing_is_that_of_pygs_gcn():

@@ -7,9 +7,9 @@ scoring all of a cell's queries in one product is several times faster than fais
 import math
 
 import numpy as np
-import scipy.sparse as sp
 
 from pyg_eigaug.similarity.points import Points
+from pyg_eigaug.similarity.search.k_means import k_means, nearest_centres
 from pyg_eigaug.similarity.search.scan import (
     FEW_QUERIES,
     SMALL_K,
@@ -95,26 +95,8 @@ class Cells:
 
 def find_cells(table: Points) -> tuple[Points, np.ndarray]:
     """About sqrt(N) centres by k-means, and the nearest of them for each row."""
-    centres = _k_means(table, math.isqrt(len(table.vectors)))
-    return centres, _nearest_centre(table, centres)
-
-
-def _k_means(table: Points, count: int) -> Points:
-    """Lloyd's algorithm on a sample, under the table's own score."""
-    rng, num_rows = np.random.default_rng(0), len(table.vectors)
+    num_rows, count = len(table.vectors), math.isqrt(len(table.vectors))
     size = min(num_rows, _TRAINING_ROWS_PER_CELL * count)
-    sample = table.take(rng.choice(num_rows, size, replace=False))
-    centres = sample.take(slice(count))
-    for _ in range(_TRAINING_PASSES):
-        cell_of = np.unique(_nearest_centre(sample, centres), return_inverse=True)[1]
-        shares = sp.csr_array((1 / np.bincount(cell_of)[cell_of], (cell_of, np.arange(size))))
-        means = (shares @ sample.vectors).astype(table.vectors.dtype)
-        centres = (
-            Points.by_cosine(means) if table.half_squares is None else Points.by_distance(means)
-        )
-    return centres
-
-
-def _nearest_centre(points: Points, centres: Points) -> np.ndarray:
-    limits = np.full(len(points.vectors), len(centres.vectors))
-    return scan_in_parallel(points, centres, limits, 1).rows[:, 0]
+    sample = table.take(np.random.default_rng(0).choice(num_rows, size, replace=False))
+    centres = k_means(sample, sample.take(slice(count)), _TRAINING_PASSES)
+    return centres, nearest_centres(table, centres).rows[:, 0]

@@ -1,0 +1,123 @@
+"""A linear classifier on several views of the nodes, which weighs the views by the labels."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import softmax
+
+from pyg_eigaug.labels.regression import Ridge, log_evidence, one_hot
+
+
+class Mixture(NamedTuple):
+    """Some views side by side, each with a length."""
+
+    lengths: Mapping[str, float]
+    #: The log of its weight before any label is seen.
+    log_prior: float = 0.0
+
+    def rows(self, views: Mapping[str, np.ndarray], nodes: np.ndarray) -> np.ndarray:
+        """The rows of some nodes, of length 1."""
+        total = sum(length**2 for length in self.lengths.values()) ** 0.5
+        return np.hstack(
+            [views[name][nodes] * (each / total) for name, each in self.lengths.items()]
+        )
+
+
+#: For neighbours that are alike, partly alike and not alike; for features that say little; and for
+#: classes that go by a node's role.
+WITH_FEATURES = (
+    Mixture({"joined": 1, "structure": 0.5}),
+    Mixture({"joined": 1, "similar": 1, "structure": 0.5}),
+    Mixture({"similar": 1, "own": 1}, log_prior=-1),
+    Mixture({"joined": 0.5, "structure": 1}, log_prior=-2),
+    Mixture({"degree": 1, "joined": 0.5, "own": 0.5}, log_prior=-3),
+)
+WITHOUT_FEATURES = (Mixture({"structure": 1}), Mixture({"degree": 1, "structure": 0.5}, -3))
+#: A mixture with less weight is not fitted.
+_LEAST_WEIGHT = 0.05
+_PENALTY = 1.0
+#: A class weighs as if it had this many more labels. So few labels count each class about equally,
+#: since their shares are chance, and many labels tell the shares.
+_EXTRA_LABELS = 4
+
+#: Self-training: how often the surest share of each predicted class is added to the labels.
+_ROUNDS, _SUREST_SHARE = 2, 0.8
+#: Those nodes together weigh this many labels for each real one, and at most so many per class.
+_GUESSES_PER_LABEL, _GUESSES_PER_CLASS = 3, 6
+#: With more labels per class, they would change nothing.
+_MOST_LABELS_FOR_GUESSING = 100
+#: They come from a sample of this many nodes per class.
+_SAMPLED_PER_CLASS = 300
+#: Nodes are scored this many at a time, which bounds the memory.
+_BLOCK = 2**15
+
+
+def fit_and_score(
+    views: Mapping[str, np.ndarray],
+    mixtures: tuple[Mixture, ...],
+    nodes: np.ndarray,
+    classes: np.ndarray,
+) -> tuple[np.ndarray, np.ndarray]:
+    """A score for each node and class, and those of the labelled ``nodes`` without their label.
+
+    The ``classes`` are numbered from 0, and each has a label.
+    """
+    targets, num_nodes = one_hot(classes, classes.max() + 1), len(views["structure"])
+    log_weights = [
+        each.log_prior + log_evidence(each.rows(views, nodes), targets) for each in mixtures
+    ]
+    weights = softmax(log_weights)
+    weights[weights < _LEAST_WEIGHT] = 0
+    weights /= weights.sum()
+
+    unlabelled = np.random.default_rng(0).permutation(np.delete(np.arange(num_nodes), nodes))
+    unlabelled = unlabelled[: _SAMPLED_PER_CLASS * targets.shape[1]]
+    scores, held_out = np.zeros((num_nodes, targets.shape[1]), np.float32), np.zeros_like(targets)
+    for mixture, weight in zip(mixtures, weights.tolist(), strict=True):
+        if not weight:
+            continue
+        rows, others = mixture.rows(views, nodes), mixture.rows(views, unlabelled)
+        ridge, own_held_out = self_trained(rows, targets, others)
+        held_out += weight * own_held_out
+        for block in np.array_split(np.arange(num_nodes), 1 + num_nodes // _BLOCK):
+            scores[block] += weight * ridge.predict(mixture.rows(views, block))
+    return scores, held_out
+
+
+def self_trained(
+    rows: np.ndarray, targets: np.ndarray, unlabelled: np.ndarray, rounds: int = _ROUNDS
+) -> tuple[Ridge, np.ndarray]:
+    """A ridge regression that also learns from its own guesses at the ``unlabelled`` rows.
+
+    Also returns the scores of each labelled row without its label. Those are from before any guess,
+    since the guesses would give the label away.
+    """
+    num_labels, num_classes = targets.shape
+    counts = targets.sum(axis=0, dtype=float)
+    shares = (counts + _EXTRA_LABELS) / (counts + _EXTRA_LABELS).sum()
+    weights = targets @ (num_labels * shares / counts)
+    ridge = first = Ridge(rows, targets, weights, _PENALTY)
+    if len(unlabelled) and num_labels <= _MOST_LABELS_FOR_GUESSING * num_classes:
+        worth = min(_GUESSES_PER_LABEL * num_labels, _GUESSES_PER_CLASS * num_classes)
+        for _ in range(rounds):
+            surest, guesses = _surest_of_each_class(ridge.predict(unlabelled))
+            guess_weights = worth * shares[guesses] / np.bincount(guesses)[guesses]
+            ridge = Ridge(
+                np.vstack([rows, unlabelled[surest]]),
+                np.vstack([targets, one_hot(guesses, num_classes)]),
+                np.concatenate([weights, guess_weights]),
+                _PENALTY,
+            )
+    return ridge, first.held_out(rows, targets, weights)
+
+
+def _surest_of_each_class(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The rows whose best score leads the second by most, within each class, and their classes."""
+    guesses = scores.argmax(axis=1)
+    second, best = np.partition(scores, -2, axis=1)[:, -2:].T
+    order = np.lexsort((second - best, guesses))
+    guesses = guesses[order]
+    rank_in_class = np.arange(len(order)) - guesses.searchsorted(guesses)
+    is_sure = rank_in_class < _SUREST_SHARE * np.bincount(guesses)[guesses]
+    return order[is_sure], guesses[is_sure]

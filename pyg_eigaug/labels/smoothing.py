@@ -1,0 +1,105 @@
+"""The views that ``classify`` learns from, each a unit row per node, and the smoothing in them."""
+
+import sys
+
+import numpy as np
+import scipy.sparse as sp
+
+from pyg_eigaug.method.elevate import propose
+from pyg_eigaug.method.graph import Graph
+from pyg_eigaug.method.matching.similarity import Similarity
+from pyg_eigaug.method.typed_graph import TypedGraph
+from pyg_eigaug.similarity.matrix import Matrix, column_means, squared_lengths
+from pyg_eigaug.similarity.reduction import unit_rows
+from pyg_eigaug.similarity.structure import structure_view
+from pyg_eigaug.similarity.views import reduced_features
+from pyg_eigaug.support.products import gcn_matrix, sparse_times
+from pyg_eigaug.transform import EigenElevation, options_of
+
+_COLUMNS, _DEGREE_COLUMNS = 64, 16
+#: Log degrees that spread less than this are not magnified, or rounding would become a feature.
+_LEAST_DEGREE_SPREAD = 0.1
+#: Of the waves, per unit of the rows' usual length. Higher ones part finer shapes, but need more
+#: labels.
+_FREQUENCY = 2.5
+#: Nodes are topped up to this many neighbours, or to twice the mean degree if that is more.
+_LEVEL = 16
+_ADDED_WEIGHT = 0.25
+#: The teleport probability and the steps of personalised PageRank. Over the added edges alone it
+#: is shorter, since those add little to what the features say.
+_ON_JOINED, _ON_ADDED = (0.1, 10), (0.3, 4)
+
+
+def added_edges(graph: Graph, features: Matrix) -> Graph:
+    """The edges that ``EigenElevation(level=...)`` would add, as a graph of their own."""
+    level = max(_LEVEL, 2 * float(graph.degree.mean()))
+    options = options_of(EigenElevation(level=level, max_edges=sys.maxsize))
+    added = propose(graph, Similarity(graph, lambda: features, "auto"), options).added
+    return Graph(added, graph.num_nodes)
+
+
+def feature_views(graph: Graph, added: Graph, features: Matrix) -> dict[str, np.ndarray]:
+    """Three ways to see each node's features.
+
+    - *joined*: smoothed over the real and the added edges.
+    - *similar*: smoothed over the added edges alone, for neighbours that differ in class.
+    - *own*: as they are.
+    """
+    own = _with_waves(reduced_features(graph, features, _COLUMNS), _COLUMNS)
+    similar = pagerank(added.adjacency, own, *_ON_ADDED)
+    if isinstance(graph, TypedGraph):  # Its real edges lead through nodes of other types.
+        joined = graph.smooth(similar.copy())
+    else:
+        joined = pagerank(graph.adjacency + _ADDED_WEIGHT * added.adjacency, own, *_ON_JOINED)
+    views = {"joined": joined, "similar": similar, "own": own}
+    return {name: _centred_unit_rows(rows) for name, rows in views.items()}
+
+
+def graph_views(graph: Graph) -> dict[str, np.ndarray]:
+    """Two ways to see each node by the real edges alone.
+
+    - *structure*: which community it lies in.
+    - *degree*: how many neighbours it has, and how many the nodes around it have.
+    """
+    log_degree = np.log1p(graph.total_degree, dtype=np.float32)[:, None]
+    degrees = np.hstack([log_degree, local_means(graph, log_degree)])
+    degrees -= column_means(degrees)
+    degrees /= np.maximum(degrees.std(axis=0), _LEAST_DEGREE_SPREAD)
+    degree_view = _centred_unit_rows(_with_waves(degrees, _DEGREE_COLUMNS))
+    return {"structure": structure_view(graph, graph.component_of), "degree": degree_view}
+
+
+def pagerank(adjacency: sp.csr_array, x: np.ndarray, teleport: float, steps: int) -> np.ndarray:
+    """Personalised PageRank, as in APPNP: ``z = (1 - teleport) * S @ z + teleport * x``."""
+    step, restart, z = (1 - teleport) * gcn_matrix(adjacency), teleport * x, x
+    for _ in range(steps):
+        z = sparse_times(step, z)
+        z += restart
+    return z
+
+
+def local_means(graph: Graph, values: np.ndarray) -> np.ndarray:
+    """For each node, the weighted mean of ``values`` within three hops."""
+    weights = graph.smooth(np.ones((graph.num_nodes, 1), np.float32))
+    return graph.smooth(values.copy()) / weights
+
+
+def _with_waves(x: np.ndarray, columns: int) -> np.ndarray:
+    """If the centred ``x`` has at most half of ``columns``, fill up with random Fourier features.
+
+    Straight lines seldom part the classes in a few columns, and unit rows would lose the distance
+    from the mean. These cosine waves in random directions stand in for a Gaussian kernel.
+    """
+    width = x.shape[1]
+    if width > columns // 2 or not x.any():
+        return x
+    rng, count = np.random.default_rng(0), columns - width
+    x = x / float(squared_lengths(x).mean()) ** 0.5
+    directions = _FREQUENCY * rng.standard_normal((width, count), np.float32)
+    waves = np.cos(x @ directions + 2 * np.pi * rng.random(count, np.float32))
+    return np.hstack([x, (waves - column_means(waves)) * (2 / count) ** 0.5])
+
+
+def _centred_unit_rows(rows: np.ndarray) -> np.ndarray:
+    rows -= column_means(rows)
+    return unit_rows(rows)
