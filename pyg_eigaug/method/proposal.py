@@ -1,9 +1,11 @@
 """From extra degrees to proposed edges: the steps that ``w`` and ``level`` share."""
 
-from typing import NamedTuple
+from functools import lru_cache
+from typing import Any, NamedTuple
 
 import numpy as np
 import torch
+from numpy.random.bit_generator import ISeedSequence
 
 from pyg_eigaug.method.components import Components
 from pyg_eigaug.method.graph import Graph
@@ -71,7 +73,20 @@ def _one_edge_for_each_unknown(
 
 def generator(seed: int | None) -> np.random.Generator:
     """The generator of one graph. Without a seed it follows torch's global one."""
-    return np.random.default_rng(int(torch.randint(2**62, ())) if seed is None else seed)
+    if seed is None:
+        return np.random.default_rng(int(torch.randint(2**62, ())))
+    return np.random.default_rng(_HashedSeed(seed))  # type: ignore[arg-type]
+
+
+@lru_cache
+class _HashedSeed(ISeedSequence):
+    """A seed that is hashed only once, since that takes a twentieth of the time for a molecule."""
+
+    def __init__(self, seed: int) -> None:
+        self._words = lru_cache(np.random.SeedSequence(seed).generate_state)
+
+    def generate_state(self, n_words: int, dtype: Any = np.uint32) -> np.ndarray:
+        return self._words(n_words, dtype)
 
 
 def check_edge_count(projected: float, options: Options) -> None:

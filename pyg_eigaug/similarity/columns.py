@@ -1,5 +1,7 @@
 """Choosing and measuring the columns of a matrix, with the same result for dense and sparse."""
 
+from typing import NamedTuple
+
 import numpy as np
 import scipy.sparse as sp
 
@@ -84,7 +86,29 @@ def mean_magnitudes(x: Matrix) -> np.ndarray:
     return means
 
 
-def distinct_magnitudes(x: Matrix) -> tuple[np.ndarray, np.ndarray]:
+class Maxima(NamedTuple):
+    """The top of each column's distinct non-zero absolute values.
+
+    >>> Maxima.of(np.array([[1.0, 0, 0], [-2, 1, 0], [-999, 1, 0], [-999, 0, 0]])).usual.tolist()
+    [2.0, 1.0, 0.0]
+    """
+
+    #: After dropping the largest and the top 1%, unless there is only one. A sentinel such as -999
+    #: is one distinct value, however many rows hold it.
+    usual: np.ndarray
+    largest: np.ndarray
+    num_distinct: np.ndarray
+
+    @classmethod
+    def of(cls, x: Matrix) -> "Maxima":
+        magnitudes, num_distinct = _distinct_magnitudes(x)
+        magnitudes = np.concatenate([[0.0], magnitudes])  # For the columns that have none.
+        last = num_distinct.cumsum() * (num_distinct > 0)
+        skipped = np.minimum(1 + num_distinct // 100, np.maximum(num_distinct - 1, 0))
+        return cls(magnitudes[last - skipped], magnitudes[last], num_distinct)
+
+
+def _distinct_magnitudes(x: Matrix) -> tuple[np.ndarray, np.ndarray]:
     """The distinct non-zero absolute values, rising, column after column; and how many each has."""
     if isinstance(x, np.ndarray):
         ordered = sorted_columns(np.abs(x))

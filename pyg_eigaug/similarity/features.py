@@ -33,7 +33,7 @@ class Features:
         """
         x = self._matrix if nodes is None else self._matrix[nodes]
         is_infinite = np.isinf(stored_values(x))
-        if not is_infinite.any():
+        if not np.count_nonzero(is_infinite):
             return x
         if isinstance(x, np.ndarray):
             row = is_infinite.any(axis=1).argmax()
@@ -70,6 +70,8 @@ class Features:
 
 
 def _from_tensor(x: Tensor) -> np.ndarray | sp.coo_array:
+    if x.dtype == torch.float32 and x.layout == torch.strided:
+        return x.numpy(force=True)
     x = x.detach().cpu()
     if x.is_floating_point() and x.dtype != torch.float64:
         x = x.float()  # NumPy has no bfloat16.

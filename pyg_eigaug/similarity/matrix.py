@@ -17,6 +17,8 @@ def varies(x: Matrix) -> bool:
     if x.shape[0] > _FIRST_ROWS and varies(x[:_FIRST_ROWS]):
         return True
     if isinstance(x, np.ndarray):
+        if np.count_nonzero(x < x[:1]):
+            return True
         return len(x) > 1 and bool((np.fmax.reduce(x) > np.fmin.reduce(x)).any())
     is_known = ~np.isnan(x.data)
     values = x.data[is_known]

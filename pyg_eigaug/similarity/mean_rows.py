@@ -3,7 +3,7 @@
 import numpy as np
 
 from pyg_eigaug.similarity.columns import sample_rows, select_columns
-from pyg_eigaug.similarity.matrix import Matrix, held_as
+from pyg_eigaug.similarity.matrix import Matrix, held_as, stored_values
 from pyg_eigaug.support.notices import warn
 
 #: Repeated rows are sought among so many, which finds a fill of a few per cent.
@@ -20,7 +20,10 @@ _NEAR, _EXACT, _MANY_COLUMNS = 0.15, 0.001, 16
 def warn_of_mean_rows(x: Matrix) -> None:
     if x.shape[0] < _FEWEST_ROWS:
         return
-    row = _most_repeated_full_row(sample_rows(x, _SEARCHED_ROWS))
+    sample = sample_rows(x, _SEARCHED_ROWS)
+    if not np.count_nonzero(np.rint(values := stored_values(sample)) != values):
+        return
+    row = _most_repeated_full_row(sample)
     if row is not None and _is_mean(*row, x):
         warn(
             "several nodes have the mean of the features as their row, so they look alike and are "

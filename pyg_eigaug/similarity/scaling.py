@@ -11,24 +11,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pyg_eigaug.similarity import noise
 from pyg_eigaug.similarity.columns import (
     BLOCK_VALUES,
+    Maxima,
     compact,
-    distinct_magnitudes,
     mean_magnitudes,
     medians,
     sample_rows,
     select_columns,
 )
 from pyg_eigaug.similarity.matrix import Matrix, squared_lengths, stored_values, subtract_row
-from pyg_eigaug.similarity.noise import floors_under_spikes, rounding_floors
 
 #: A column with at least this share of zeros is a *count*, such as a word or a category. Any other
 #: is a *measurement*.
 _MIN_ZERO_SHARE_OF_COUNTS = 1 / 3
-#: If more than this share of the columns lie within that width of it, the change is gradual.
-_MANY_NEAR_THE_LINE, _SLOPE_WIDTH = 0.15, 1 / 12
-#: Deviations from the median are clipped at this multiple of ``_usual_maxima``.
+#: The change is gradual if the columns within that width of the line could, by crossing it, raise
+#: ``row_normalisation`` by more than this.
+_MANY_NEAR_THE_LINE, _SLOPE_WIDTH = 0.125, 1 / 12
+#: Deviations from the median are clipped at this multiple of the column's usual maximum.
 _CLIP_FACTOR = 2
 #: With this many columns, all of them counts, ``row_normalisation`` is 1/2. With more it nears 1.
 _COLUMNS_AT_HALF_NORMALISATION = 16
@@ -51,7 +52,8 @@ class Scaling(NamedTuple):
 
     An array has an entry for each kept column. With r for ``row_normalisation``, a row x becomes::
 
-        z = clip(x[columns] / shrink - median, low, high) / spread
+        z = x[columns] / shrink - median
+        z = clip(z * (abs(z) > floor), low, high) / spread
         z = (asinh(z) if uses_asinh else z) - at_zero
         z = z / sqrt(r * (z @ z) + (1 - r) * mean_square) - centre
     """
@@ -108,60 +110,36 @@ def scale(x: Matrix, gaps: tuple[np.ndarray, np.ndarray] | None = None) -> tuple
         gaps: The columns in which the median stands for unknown values, and the share of those in
             each. They do not count in the column's statistics.
     """
-    z, columns, num_nonzeros = compact(x)
-    zero_share = 1 - num_nonzeros / z.shape[0]
-    z = z / _HEADROOM
-    median = medians(sample_rows(z), zero_share <= 0.5)  # The other columns' median is 0.
-    z = subtract_row(z, median)
-    floor, maximum, is_on_noise = _remove_noise(z, median, zero_share)
-    bound = np.where(maximum > 0, _CLIP_FACTOR * maximum, np.inf)
-    _clip(z, -bound, bound)
-
-    deviation = mean_magnitudes(z)
-    raw_zero = -median
-    if is_on_noise is not None:  # The middle of the noise then stands for zero.
-        zero_share[is_on_noise] = 1 - (z != 0).sum(axis=0)[is_on_noise] / z.shape[0]
-        raw_zero[is_on_noise] = 0
-    if gaps is not None:
-        gap_share = np.zeros(len(columns))
-        gap_share[np.isin(columns, gaps[0])] = gaps[1][np.isin(gaps[0], columns)]
-        deviation /= 1 - gap_share
-        zero_share = np.maximum(zero_share - gap_share * (raw_zero == 0), 0) / (1 - gap_share)
-
-    varies = deviation.astype(z.dtype) > 0
-    if not varies.all():
+    z, each = _deviations(x, gaps)
+    varies = each.deviation.astype(z.dtype) > 0
+    if np.count_nonzero(varies) < len(varies):
         if not varies.any():  # Differences that vanish in rounding. Every row becomes 0.
-            return np.zeros((z.shape[0], 1), np.float32), Scaling(columns[:1], shrink=np.inf)
-        z = select_columns(z, np.flatnonzero(varies))
-        columns, zero_share, median, raw_zero, maximum, bound, deviation = (
-            each[varies]
-            for each in (columns, zero_share, median, raw_zero, maximum, bound, deviation)
-        )
-        floor = floor if floor is None else floor[varies]
-    spread = _spreads(deviation, maximum, zero_share)
+            return np.zeros((z.shape[0], 1), np.float32), Scaling(each.number[:1], shrink=np.inf)
+        z, each = select_columns(z, varies.nonzero()[0]), _Columns(*(a[varies] for a in each))
+    spread = _spreads(each.deviation, each.maximum, each.zero_share)
     _divide_columns(z, spread, uses_asinh=True)
 
-    count_weight = _count_weights(zero_share)
-    at_zero = raw_zero * (count_weight > 0)  # It goes through the same steps.
+    count_weight, low = _count_weights(each.zero_share), -each.bound
+    at_zero = each.raw_zero * (count_weight > 0)  # It goes through the same steps.
     if np.count_nonzero(at_zero):
-        _clip(at_zero, -bound, bound)
+        _clip(at_zero, low, each.bound)
         _divide_columns(at_zero, spread, uses_asinh=True)
         at_zero *= count_weight
         z = subtract_row(z, at_zero)
     z = z.astype(np.float32, copy=False)
 
     # A text's length says nothing of its topic, but the size of measurements does matter.
-    row_normalisation = float(count_weight.sum()) / (len(columns) + _COLUMNS_AT_HALF_NORMALISATION)
+    row_normalisation = float(count_weight.sum()) / (z.shape[1] + _COLUMNS_AT_HALF_NORMALISATION)
     squares = squared_lengths(z)
     mean_square = float(squares.sum(dtype=float)) / len(squares)
     _divide_rows(z, squares, row_normalisation, mean_square)
     return z, Scaling(
-        columns,
+        each.number,
         shrink=_HEADROOM,
-        median=median,
-        floor=floor,
-        low=-bound,
-        high=bound,
+        median=each.median,
+        floor=each.floor if np.count_nonzero(each.floor) else None,
+        low=low,
+        high=each.bound,
         spread=spread,
         uses_asinh=True,
         at_zero=at_zero,
@@ -170,24 +148,72 @@ def scale(x: Matrix, gaps: tuple[np.ndarray, np.ndarray] | None = None) -> tuple
     )
 
 
-def _remove_noise(
-    z: Matrix, median: np.ndarray, zero_share: np.ndarray
-) -> tuple[np.ndarray | None, np.ndarray, np.ndarray | None]:
-    """Zero the deviations ``z`` that are only noise, in place.
+class _Columns(NamedTuple):
+    """What was measured of each column's known values."""
 
-    Returns:
-        The floors if there are any, the usual maxima above them, and any columns of spikes.
-    """
-    maximum, num_distinct = _usual_maxima(sample_rows(z))
-    floor = rounding_floors(median, maximum, num_distinct, 1 / _HEADROOM)
-    under_spikes = floors_under_spikes(z, median, zero_share, 1 / _HEADROOM)
-    if under_spikes is not None:
-        floor = np.maximum(floor, under_spikes)
-    if not floor.any():
-        return None, maximum, None
-    _zero_up_to(z, floor)
-    is_on_noise = None if under_spikes is None else under_spikes > 0
-    return floor, _usual_maxima(sample_rows(z))[0], is_on_noise
+    number: np.ndarray
+    median: np.ndarray
+    #: The deviation of a value that means "none", and the share of such values.
+    raw_zero: np.ndarray
+    zero_share: np.ndarray
+    #: Of the absolute deviations: the largest that is noise, the usual maximum, the clip, the mean.
+    floor: np.ndarray
+    maximum: np.ndarray
+    bound: np.ndarray
+    deviation: np.ndarray
+
+
+def _deviations(x: Matrix, gaps: tuple[np.ndarray, np.ndarray] | None) -> tuple[Matrix, _Columns]:
+    """The columns in use, less their medians, without noise and with their outliers clipped."""
+    z, columns, num_nonzeros = compact(x)
+    zero_share = 1 - num_nonzeros / z.shape[0]
+    if gaps is None and _is_binary(z, num_nonzeros):
+        return _binary_deviations(z, columns, zero_share)
+    z = z / _HEADROOM
+    median = medians(sample_rows(z), zero_share <= 0.5)  # The other columns' median is 0.
+    z = subtract_row(z, median)
+
+    maxima, raw_zero, floor = Maxima.of(sample_rows(z)), -median, np.zeros(len(columns))
+    under_spikes = noise.under_spikes(z, median, zero_share, maxima, unit=1 / _HEADROOM)
+    last_digit = noise.last_digit(median, maxima, unit=1 / _HEADROOM)
+    if found := [each for each in (under_spikes, last_digit) if each is not None]:
+        floor = np.max(found, axis=0)
+        _zero_up_to(z, floor)
+        maxima = Maxima.of(sample_rows(z))
+    if under_spikes is not None:  # The middle of the noise then stands for zero.
+        zero_share = np.where(under_spikes > 0, 1 - (z != 0).sum(axis=0) / z.shape[0], zero_share)
+        raw_zero[under_spikes > 0] = 0
+
+    bound = np.where(maxima.usual > 0, _CLIP_FACTOR * maxima.usual, np.inf)
+    _clip(z, -bound, bound)
+    deviation = mean_magnitudes(z)
+    if gaps is not None:
+        gap_share = np.zeros(len(columns))
+        gap_share[np.isin(columns, gaps[0])] = gaps[1][np.isin(gaps[0], columns)]
+        deviation /= 1 - gap_share
+        zero_share = np.maximum(zero_share - gap_share * (raw_zero == 0), 0) / (1 - gap_share)
+    return z, _Columns(columns, median, raw_zero, zero_share, floor, maxima.usual, bound, deviation)
+
+
+def _is_binary(z: Matrix, num_nonzeros: np.ndarray) -> bool:
+    """Whether all values are 0 or 1, in a matrix that is small enough to be measured whole."""
+    return sample_rows(z) is z and np.count_nonzero(stored_values(z) == 1) == sum(
+        num_nonzeros.tolist()
+    )
+
+
+def _binary_deviations(
+    z: Matrix, columns: np.ndarray, zero_share: np.ndarray
+) -> tuple[Matrix, _Columns]:
+    """The same without sorting or clipping, which are much of the time that a molecule takes."""
+    z, one = z / _HEADROOM, 1 / _HEADROOM
+    median = (np.heaviside(0.5 - zero_share, 0.5) * one).astype(z.dtype)
+    maximum = np.maximum(median, one - median, dtype=float)
+    z = subtract_row(z, median)
+    floor, bound = np.zeros(len(columns)), _CLIP_FACTOR * maximum
+    return z, _Columns(
+        columns, median, -median, zero_share, floor, maximum, bound, mean_magnitudes(z)
+    )
 
 
 def _count_weights(zero_share: np.ndarray) -> np.ndarray:
@@ -197,7 +223,8 @@ def _count_weights(zero_share: np.ndarray) -> np.ndarray:
     across at once, so then the line is a slope.
     """
     line, width = _MIN_ZERO_SHARE_OF_COUNTS, _SLOPE_WIDTH
-    share_near = np.count_nonzero(abs(zero_share - line) < width) / len(zero_share)
+    num_near = np.count_nonzero(abs(zero_share - line) < width)
+    share_near = num_near / (len(zero_share) + _COLUMNS_AT_HALF_NORMALISATION)
     if share_near <= _MANY_NEAR_THE_LINE:
         return (zero_share >= line).astype(float)
     slope = np.interp(zero_share, (line - width, line), (0, 1))
@@ -212,23 +239,6 @@ def _spreads(deviation: np.ndarray, maximum: np.ndarray, zero_share: np.ndarray)
     narrowest = _SPREAD_AMONG_WORDS + (1 - _SPREAD_AMONG_WORDS) * fullness
     narrowing = np.interp(zero_share, (0, _MIN_ZERO_SHARE_OF_COUNTS), (narrowest, 1))
     return _SPREAD_IN_DEVIATIONS * deviation * narrowing + widening
-
-
-def _usual_maxima(deviations: Matrix) -> tuple[np.ndarray, np.ndarray]:
-    """Each column's largest distinct ``|value|``, after dropping the largest and the top 1%.
-
-    A sentinel such as -999 is one distinct value, however many rows hold it. A column with a single
-    magnitude keeps it. The numbers of distinct magnitudes are returned too.
-
-    >>> _usual_maxima(np.array([[1.0, 0, 0], [-2, 1, 0], [-999, 1, 0], [-999, 0, 0]]))
-    (array([2., 1., 0.]), array([3, 1, 0]))
-    """
-    magnitudes, num_distinct = distinct_magnitudes(deviations)
-    skipped = np.minimum(1 + num_distinct // 100, num_distinct - 1)
-    in_use = num_distinct > 0
-    maxima = np.zeros(len(num_distinct))
-    maxima[in_use] = magnitudes[(num_distinct.cumsum() - 1 - skipped)[in_use]]
-    return maxima, num_distinct
 
 
 def _zero_up_to(z: Matrix, floor: np.ndarray) -> None:

@@ -41,7 +41,7 @@ def embed(graph: Smoother, x: Matrix) -> np.ndarray:
 def embed_scaled(features: WholeFeatures, x: Matrix) -> np.ndarray:
     """:func:`embed`, where ``x`` holds the scaled rows of ``features``."""
     num_nodes, width = features.x.shape[0], x.shape[1]
-    is_empty = features.is_empty(squared_lengths(x) == 0)
+    is_empty = features.is_empty(squared_lengths(x) == 0) if width > DIMENSIONS else None
     # The name x is used again and again, so that each large matrix is freed.
     if width <= _SMOOTHED_COLUMNS:
         x = features.for_all_nodes(_centred_with_constant(x))
@@ -56,7 +56,8 @@ def embed_scaled(features: WholeFeatures, x: Matrix) -> np.ndarray:
     own *= _OWN_LENGTH
     # Zeros in a few columns describe a node. An empty bag of words does not, and would make all
     # such nodes look alike.
-    own[is_empty] *= min(1, DIMENSIONS / width)
+    if is_empty is not None:
+        own[is_empty] *= DIMENSIONS / width
     x = _view(features.graph.smooth(x))
     x = np.concatenate([own, x], axis=1)
     x = unit_rows(blended_pca(x, DIMENSIONS))

@@ -87,3 +87,12 @@ def draw(kind, seed):
     rng = np.random.default_rng(seed)
     y = rng.integers(4, size=NODES)
     return KINDS[kind](rng, y).astype(float), y
+
+
+def with_gaps(kind, rows=0.0, cells=0.0):
+    """Features with those shares missing, the classes, and edges within the classes."""
+    x, y = draw(kind, seed=0)
+    rng = np.random.default_rng(1)
+    x[(rng.random((NODES, 1)) < rows) | (rng.random(x.shape) < cells)] = np.nan
+    pairs = np.array([[i, rng.choice(np.flatnonzero(y == y[i]))] for i in [*range(NODES)] * 2]).T
+    return x, y, torch.tensor(np.c_[pairs, pairs[::-1]])

@@ -11,7 +11,7 @@ from pyg_eigaug import AttachNodes
 from pyg_eigaug.similarity import columns
 from pyg_eigaug.similarity.matrix import held_as
 from pyg_eigaug.similarity.scaling import scale
-from tests.similarity.kinds import KINDS, NODES, agreement, draw, one_hot, partners
+from tests.similarity.kinds import KINDS, NODES, agreement, draw, embedding, one_hot, partners
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 both = pytest.mark.parametrize("how", ["elevate", "attach"])
@@ -133,3 +133,22 @@ def test_unused_hashed_columns_take_no_memory(metric):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 50e6
+
+
+@pytest.mark.parametrize(("width", "num_emptied"), [(40, 40), (40, 30), (6, 6)])
+@pytest.mark.parametrize("share", [1 / 4, 1 / 3, 5 / 12, 1 / 2])
+def test_no_share_of_empty_rows_is_a_cliff(share, width, num_emptied):
+    rng, count = np.random.default_rng(width), round(share * NODES)
+    x = np.exp(embedding(rng, rng.integers(4, size=NODES), width) / 3 + rng.normal(size=(NODES, 1)))
+    before, after = x.copy(), x.copy()
+    before[: count - 1, :num_emptied] = after[: count + 1, :num_emptied] = 0
+    edges = (partners(each, "elevate") for each in (before, after))
+    assert overlap(*(each[:, (each > count).all(axis=0)] for each in edges)) > 0.8
+
+
+@pytest.mark.parametrize("width", [5, 300])
+def test_zeros_and_ones_are_scaled_as_zeros_and_twos(width):
+    x = np.random.default_rng(0).random((40, width)) < np.linspace(0, 1, width) ** 4
+    x[:, 1] = np.arange(40) < 20
+    ones, twos = (held_as(scale(x * np.float32(value))[0], is_dense=True) for value in (1, 2))
+    np.testing.assert_array_equal(ones, twos)
