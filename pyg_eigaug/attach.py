@@ -185,7 +185,7 @@ class AttachNodes(T.BaseTransform):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         attributes, read_learnt = read_state(state)
-        vars(self).update(attributes)
+        self.__dict__.update(attributes)
         if are_tensors_pending():
             self._read_learnt = read_learnt
         else:
@@ -232,7 +232,7 @@ def copy_with(
 
     duplicate = copy.copy(attach)
     fixed = {name: getattr(source, name) for name in _FIXED_ARGUMENTS}
-    vars(duplicate).update(fixed, partners=partners)
+    duplicate.__dict__.update(fixed, partners=partners)
     options = {name: getattr(attach, name) for name in ("level", "added_weight", "fill_value")}
     duplicate._set_edge_options(**(options | settings))
     known = source._known if partners == "borrowed" else source._known.with_similar_partners()

@@ -10,7 +10,7 @@ from pyg_eigaug.method.graph import read_edges
 from pyg_eigaug.new_nodes.fingerprint import Fingerprint
 from pyg_eigaug.new_nodes.known_nodes import KnownNodes
 from pyg_eigaug.new_nodes.learning import read_features
-from pyg_eigaug.pyg.edge_types import PLAIN, EdgeType
+from pyg_eigaug.pyg.edge_types import PLAIN, EdgeType, name_in
 from pyg_eigaug.pyg.one_graph import check_one_graph
 from pyg_eigaug.pyg.reading import all_relations, nodes_of
 from pyg_eigaug.pyg.relation import Nodes, Relation
@@ -61,13 +61,13 @@ class LaterGraph:
         return _renumber(self._known.attach(self._new_x, own_edges, level, real_edges), self._order)
 
 
-def count_rows(rows: Any, key: str) -> int:
-    """How many new nodes the attribute ``key`` of a request describes."""
+def count_rows(rows: Any, name: str) -> int:
+    """How many new nodes an attribute of a request describes. Errors call it ``name``."""
     if isinstance(rows, list | tuple):
         return len(rows)
     if not getattr(rows, "shape", ()):
         raise TypeError(
-            f"'{key}' must be a tensor with a row for each new node, got {type(rows).__name__}"
+            f"{name} must be a tensor with a row for each new node, got {type(rows).__name__}"
         )
     return rows.shape[0]
 
@@ -119,7 +119,7 @@ def read_own_edges(
         check_type(edge_type)
         if given is None or _is_empty(given):
             continue
-        name = f"edge_index of {edge_type}" if is_typed else "edge_index"
+        name = name_in("edge_index", edge_type)
         own_edges[edge_type] = edges = read_edges(given, name)
         for highest, node_type in zip(edges.max(axis=1), edge_type[::2], strict=True):
             if highest >= sizes[node_type]:

@@ -1,15 +1,28 @@
-"""From the user's known graph to the one that the model would see once nodes are attached."""
+"""From the user's arguments to what the model reads of the known graph."""
 
 import copy
 from typing import Any
 
+from torch.nn.parameter import is_lazy
 from torch_geometric import EdgeIndex
 from torch_geometric.data import Batch, Data, HeteroData
 from torch_geometric.data.hypergraph_data import HyperGraphData
+from torch_geometric.nn import MessagePassing
 
 from pyg_eigaug.attach import AttachNodes
+from pyg_eigaug.new_nodes.learning import borrows_from
 from pyg_eigaug.pyg.reading import all_relations, check_node_type, nodes_of
-from pyg_eigaug.serving.stores import AnyGraph, NodeType, edge_stores, node_stores
+from pyg_eigaug.serving.copying import Forbidden
+from pyg_eigaug.serving.model import ModelCopy, NotExactError
+from pyg_eigaug.serving.recording import Recorder
+from pyg_eigaug.serving.stores import (
+    AnyGraph,
+    NodeType,
+    edge_stores,
+    node_stores,
+    only_what_is_read,
+)
+from pyg_eigaug.support.notices import warn
 
 
 def check_arguments(known: Any, attach: Any, node_type: NodeType) -> NodeType:
@@ -49,11 +62,23 @@ def read_known(known: AnyGraph, attach: AttachNodes | None, node_type: NodeType)
     counts = {
         name: nodes_of(graph, name).size for name in dict.fromkeys([*node_stores(graph), *ends])
     }
-    _check_count(counts[node_type], attach)
+    if (num_nodes := counts[node_type]) == 0:
+        raise ValueError("the known graph has no nodes like the new ones")
+    if attach is not None and num_nodes != (learnt := attach._fingerprint.num_nodes):
+        raise ValueError(
+            f"the known graph has {num_nodes:,} nodes, but attach was learnt from {learnt:,}; "
+            "pass that graph, or learn from this one with attach.refit(known)"
+        )
     for name, count in counts.items():
         (graph if name is None else graph[name]).num_nodes = count
 
-    graph = graph if attach is None else attach(graph)
+    if attach is not None:
+        graph = attach(graph)
+        if attach.level and not borrows_from(attach._known, relations):
+            warn(
+                "attach was learnt from other edges than this graph has, so new nodes borrow "
+                "neighbours that are out of date; pass attach.refit(known)"
+            )
     for edge_type, store in edge_stores(graph).items():
         if "edge_index" not in store:
             del graph[edge_type]
@@ -62,11 +87,32 @@ def read_known(known: AnyGraph, attach: AttachNodes | None, node_type: NodeType)
     return graph
 
 
-def _check_count(num_nodes: int, attach: AttachNodes | None) -> None:
-    if num_nodes == 0:
-        raise ValueError("the known graph has no nodes like the new ones")
-    if attach is not None and num_nodes != (learnt := attach._fingerprint.num_nodes):
+def record(model: ModelCopy, graph: AnyGraph) -> tuple[AnyGraph, Recorder, Any]:
+    """Run the model once. Return the part of the graph that it read, its calls, and its output."""
+    recorded, outputs, num_lazy = Recorder(), [], sum(map(is_lazy, model.module.parameters()))
+    in_the_graph = {id(value) for store in graph.stores for value in store.values()}
+    try:
+        with Forbidden(model.originals - in_the_graph) as original:
+            graph = only_what_is_read(graph, lambda each: outputs.append(model.run(each, recorded)))
+    except MemoryError:
+        raise
+    except Exception as error:
+        if not original.was_used:
+            raise ValueError(
+                f"the model fails on the known graph ({type(error).__name__}: {error}). If it "
+                "takes other arguments, say how it is called, as in "
+                "call=lambda model, graph: model(graph.x, graph.edge_index, graph.edge_attr)"
+            ) from error
+    if sum(map(is_lazy, model.module.parameters())) < num_lazy:
         raise ValueError(
-            f"the known graph has {num_nodes:,} nodes, but attach was learnt from {learnt:,}; "
-            "pass that graph, or learn a new AttachNodes from this one"
+            "the model has lazy layers that have no weights yet, so its output would be random; "
+            "train it, or load its state_dict, first"
         )
+    has_layers = any(isinstance(layer, MessagePassing) for layer in model.module.modules())
+    if original.was_used or (has_layers and not recorded.calls):
+        raise NotExactError(
+            "other layers than those of Predictor's copy of it do the work. call= may use another "
+            "model than the one that it is given, its forward may be compiled, or it may reach "
+            "the original through a function; make that function a method"
+        )
+    return graph, recorded, outputs[0]

@@ -4,24 +4,25 @@ It compares every ``propagate`` call as well as the output, which may be saturat
 """
 
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
+from itertools import product
 from typing import Any, TypeAlias
 
-import numpy as np
 import torch
 from torch import Tensor
 
-from pyg_eigaug.pyg.edge_types import EdgeType
+from pyg_eigaug.new_nodes.known_nodes import EdgesByType
+from pyg_eigaug.pyg.entries import reorder
 from pyg_eigaug.serving.known_graph import Request, Subgraph
-from pyg_eigaug.serving.model import NotExactError, Observer, Step
-from pyg_eigaug.serving.probes import GROUPS, part_of
-from pyg_eigaug.serving.recording import CALLS_DIFFER, NodeAxis, Replay
-from pyg_eigaug.serving.stores import NodeType, edge_stores, node_stores
+from pyg_eigaug.serving.model import ModelCopy, NotExactError, Observer, Step
+from pyg_eigaug.serving.probes import GROUPS, ProbeMaker, part_of, with_float, with_integers
+from pyg_eigaug.serving.recording import CALLS_DIFFER, NodeAxis, Recorder, Replay
+from pyg_eigaug.serving.stores import NodeType
 from pyg_eigaug.serving.subgraph_model import SubgraphModel
 
-#: Pairs of a label for error messages and the new nodes' rows, in the order of a forward pass.
-Rows: TypeAlias = list[tuple[str, Tensor]]
+#: The new nodes' rows in the order of a forward pass: by a label for error messages, the place of
+#: the tensor among those with that label, and the nodes' type.
+Rows: TypeAlias = dict[tuple[str, tuple[int, ...], NodeType], Tensor]
 
 #: Written into a dummy node. NaN spreads through any arithmetic, and the large values catch
 #: operations that ignore NaN.
@@ -36,14 +37,29 @@ _EMBEDDING_ADVICE = (
 )
 
 
-def check_exact(
-    served: SubgraphModel, probes: Request, edge_index: dict[EdgeType, np.ndarray]
-) -> None:
-    """Raise ``NotExactError``, or leave ``served`` in the quickest mode in which it is exact."""
+def checked_model(
+    model: ModelCopy, recorded: Recorder, output: Any, maker: ProbeMaker, types: list[NodeType]
+) -> SubgraphModel:
+    """The model in its quickest mode that is exact for new nodes of these ``types``."""
+    probes = maker.make(types)
+    try:
+        served = SubgraphModel(model, maker.known, recorded, output, probes)
+        _check_exact(served, probes, maker.edge_index)
+    except (NotExactError, MemoryError):
+        raise
+    except Exception as error:
+        raise NotExactError(
+            f"it runs on the known graph, but fails on others ({type(error).__name__}: {error}). "
+            f"It may have cached that graph. {_EMBEDDING_ADVICE}"
+        ) from error
+    return served
+
+
+def _check_exact(served: SubgraphModel, probes: Request, edge_index: EdgesByType) -> None:
     varied = part_of(probes, GROUPS[0], served.known)
-    _check_repeatable(served, varied)
     _check_reads_only_neighbours(served, varied)
-    expected = _on_whole_graph(served, probes, edge_index)
+    _check_reads_only_neighbours_integers(served, varied)
+    expected = _OnWholeGraph(served, probes, edge_index).run()
     _check_equal(served, probes, expected)
     _check_ignores_numbering(served, varied)
     _skip_messages_if_exact(served, probes, expected)
@@ -60,41 +76,23 @@ def _skip_messages_if_exact(served: SubgraphModel, probes: Request, expected: Ro
         _check_equal(served, probes, expected)
 
 
-@contextmanager
-def explaining_failures() -> Iterator[None]:
-    """Turn a failure on a subgraph into a ``NotExactError``, as the known graph gave none."""
-    try:
-        yield
-    except (NotExactError, MemoryError):
-        raise
-    except Exception as error:
-        raise NotExactError(
-            f"it runs on the known graph, but fails on others ({type(error).__name__}: {error}). "
-            f"It may have cached that graph. {_EMBEDDING_ADVICE}"
-        ) from error
-
-
-def _check_repeatable(served: SubgraphModel, request: Request) -> None:
-    first, second = (_on_subgraph(served, served.known.around(request)) for _ in range(2))
-    if label := _first_difference(second, first):
-        raise NotExactError(
-            f"two runs on one graph differ in {label}. It may keep state, or be random in eval "
-            "mode, as F.dropout is without training=self.training, or if to_hetero traced it "
-            "in training mode"
-        )
-
-
 def _check_reads_only_neighbours(served: SubgraphModel, request: Request) -> None:
     """The dummy nodes stand for the rest of the graph, so what they hold must not matter.
 
     This finds effects of the whole graph that are too small on the probe nodes to be told from
     rounding, or that only some requests bring about, such as a new maximum.
     """
-    undisturbed = _on_subgraph(served, served.known.around(request))
+    undisturbed, again = (_on_subgraph(served, served.known.around(request)) for _ in range(2))
+    if label := _first_difference(again, undisturbed):
+        raise NotExactError(
+            f"two runs on one graph differ in {label}. It may keep state, or be random in eval "
+            "mode, as F.dropout is without training=self.training, or if to_hetero traced it "
+            "in training mode"
+        )
     for value in _DISTURBANCES:
         disturbed = []
         with suppress(Exception):  # The model may refuse such values.
-            disturbed.append(_on_subgraph(served, _disturbed(served, request, value)))
+            disturbed.append(_on_subgraph(served, with_float(served.known, request, value)))
         with suppress(Exception):
             disturbed.append(_on_subgraph(served, served.known.around(request), dummy_value=value))
         for rows in disturbed:
@@ -107,8 +105,27 @@ def _check_reads_only_neighbours(served: SubgraphModel, request: Request) -> Non
                 )
 
 
+def _check_reads_only_neighbours_integers(served: SubgraphModel, request: Request) -> None:
+    """Integers have no NaN. So all are made equal, and then the dummies get another value."""
+    known = served.known
+    attributes = [*known.node_attributes.values(), *known.edge_attributes.values()]
+    if not any(each.holds_integers for by_key in attributes for each in by_key.values()):
+        return
+    for widened, usual in product([False, True], [0, 1]):
+        even = odd = None
+        with suppress(Exception):  # The model may refuse such values.
+            odd = _on_subgraph(served, with_integers(known, request, 1 - usual, usual, widened))
+            even = _on_subgraph(served, with_integers(known, request, usual, usual, widened))
+        if odd is not None and (even is None or _first_difference(odd, even)):
+            raise NotExactError(
+                "it reads an integer or boolean attribute of the whole graph, as year.max() does, "
+                "or one_hot without num_classes, which LabelPropagation uses on class numbers. A "
+                "new node could change that for all others; use a fixed number, or one-hot rows"
+            )
+
+
 def _check_equal(served: SubgraphModel, probes: Request, expected: Rows) -> None:
-    for group in [range(probes.num_nodes), *GROUPS]:
+    for group in [range(GROUPS[-1].stop), *GROUPS]:
         subgraph = served.known.around(part_of(probes, group, served.known))
         if label := _first_difference(_on_subgraph(served, subgraph), expected, group):
             raise NotExactError(
@@ -132,110 +149,85 @@ def _check_ignores_numbering(served: SubgraphModel, request: Request) -> None:
             )
 
 
-def _disturbed(served: SubgraphModel, request: Request, value: float) -> Subgraph:
-    """The request's subgraph, with ``value`` in the attributes of the first dummy node and edge."""
-    known, subgraph = served.known, served.known.around(request)
-    tensors = []
-    for name, store in node_stores(subgraph.graph).items():
-        tensors += [store[key] for key in known.node_attributes[name] if known.counts[name]]
-    for edge_type, store in edge_stores(subgraph.graph).items():
-        if known.edges[edge_type].count:
-            tensors += [store[key] for key in known.edge_attributes[edge_type]]
-    for tensor in tensors:
-        if tensor.is_floating_point() and tensor.layout == torch.strided:
-            tensor[0] = value
-    return subgraph
+class _Keeper(Observer):
+    """Keeps the new nodes' rows in one pass over a graph."""
+
+    def __init__(self, served: SubgraphModel, graph: Subgraph) -> None:
+        self._served, self._graph, self._counts = served, graph, graph.counts()
+        self._rows: Rows = {}
+        self._steps: set[Step] = set()
+
+    def run(self) -> Rows:
+        served = self._served
+        outputs = served.outputs(served.model.run(self._graph.graph, self))
+        if self._steps != served.recording.keys():
+            raise NotExactError(CALLS_DIFFER)
+        for place, (tensor, axis) in enumerate(zip(outputs, served.output_axes, strict=True)):
+            self._keep("its output", (place,), tensor, axis)
+        return self._rows
+
+    def after(self, step: Step, inputs: tuple, outputs: list[Tensor]) -> None:
+        if step not in self._served.recording:
+            raise NotExactError(CALLS_DIFFER)
+        self._steps.add(step)
+        for position, axis, _, _ in self._served.recording[step].outputs:
+            place = step.number, position
+            self._keep(f"the output of {step.layer}", place, outputs[position], axis)
+
+    def _keep(self, label: str, place: tuple[int, ...], tensor: Tensor, axis: NodeAxis) -> None:
+        for name, count in self._graph.new_counts.items():
+            if name in axis.types:
+                new_rows = axis.last(tensor, name, self._counts, count)
+                self._rows[label, place, name] = _rows_first(new_rows, axis)
 
 
-class _WatchedReplay(Observer):
-    """Keeps the new nodes' rows. A ``dummy_value`` is written into the first dummy node's."""
+class _OnSubgraph(_Keeper):
+    """A ``dummy_value`` is written into the first dummy node's rows."""
 
-    def __init__(self, replay: Replay, dummy_value: float | None) -> None:
-        self._replay, self._dummy_value = replay, dummy_value
-        self.rows: dict[Step, Rows] = {}
+    def __init__(self, served: SubgraphModel, graph: Subgraph, dummy_value: float | None) -> None:
+        super().__init__(served, graph)
+        self._replay = Replay(served.recording, graph, served.min_edges_to_skip)
+        self._dummy_value = dummy_value
 
     def before(self, step: Step, inputs: tuple) -> tuple | None:
         return self._replay.before(step, inputs)
 
     def after(self, step: Step, inputs: tuple, outputs: list[Tensor]) -> None:
-        replay = self._replay
-        replay.after(step, inputs, outputs)
-        self.rows[step] = []
-        for position, axis, _ in replay.recording[step].outputs:
-            output = outputs[position]
-            if replay.node_type in axis.types:
-                new_rows = _rows_first(replay.new_rows(output, axis), axis)
-                self.rows[step].append((f"the output of {step.layer}", new_rows))
-            if self._dummy_value is not None and output.is_floating_point():
+        self._replay.after(step, inputs, outputs)
+        super().after(step, inputs, outputs)
+        for position, axis, _, _ in self._served.recording[step].outputs:
+            if self._dummy_value is not None and outputs[position].is_floating_point():
                 for name in axis.types:
-                    nodes = axis.part(output, name, replay.counts)
+                    nodes = axis.last(outputs[position], name, self._counts, self._counts[name])
                     nodes.movedim(axis.dim, 0)[:1] = self._dummy_value
 
 
-def _on_subgraph(
-    served: SubgraphModel, subgraph: Subgraph, dummy_value: float | None = None
-) -> Rows:
-    replay = served.replay(subgraph)
-    watched = _WatchedReplay(replay, dummy_value)
-    output = served.model.run(subgraph.graph, watched)
-    replay.check_finished()
-    rows = [each for step in served.recording for each in watched.rows[step]]
-    for tensor, axis in zip(served.outputs(output), served.output_axes, strict=True):
-        rows.append(("its output", _rows_first(replay.new_rows(tensor, axis), axis)))
-    return rows
+def _on_subgraph(served: SubgraphModel, subgraph: Subgraph, dummy_value: Any = None) -> Rows:
+    return _OnSubgraph(served, subgraph, dummy_value).run()
 
 
-class _WholeGraphWatcher(Observer):
-    """Keeps the new nodes' rows, and refuses if those of their partners have changed."""
+class _OnWholeGraph(_Keeper):
+    """Refuses if the rows of the new nodes' partners have changed."""
 
-    def __init__(self, served: SubgraphModel, request: Request) -> None:
-        self._served, self._num_new = served, request.num_nodes
+    def __init__(self, served: SubgraphModel, request: Request, edge_index: EdgesByType) -> None:
+        super().__init__(served, served.known.whole(request, edge_index))
         self._partners = served.known.around(request).known_ids
-        self._counts = dict(served.known.counts)
-        self._counts[served.known.node_type] += request.num_nodes
-        self.rows: dict[Step, Rows] = {}
 
     def after(self, step: Step, inputs: tuple, outputs: list[Tensor]) -> None:
-        if step not in self._served.recording:
-            raise NotExactError(CALLS_DIFFER)
-        label, self.rows[step] = f"the output of {step.layer}", []
-        for position, axis, by_type in self._served.recording[step].outputs:
-            for name, recorded in by_type.items():
-                now = self._of_partners(
-                    axis.part(outputs[position], name, self._counts), name, axis
-                )
-                before = self._of_partners(recorded, name, axis)
-                if _first_difference([(label, now)], [(label, before)]):
+        super().after(step, inputs, outputs)
+        for recorded in self._served.recording[step].outputs:
+            axis = recorded.axis
+            for name in axis.types:
+                ids, key = self._partners[name], (f"the output of {step.layer}", (), name)
+                places = axis.start(name, self._counts) + ids
+                now = _rows_first(reorder(outputs[recorded.position], axis.dim, places), axis)
+                before = _rows_first(recorded.of_nodes(name, ids), axis)
+                if label := _first_difference({key: now}, {key: before}):
                     raise NotExactError(
                         f"new nodes change {label} for known nodes. A layer may send messages "
                         "against the edges or read outgoing degrees, as DirGNNConv and ChebConv "
                         "do, or read the whole graph"
                     )
-            if self._served.known.node_type in axis.types:
-                self.rows[step].append((label, self.new_rows(outputs[position], axis)))
-
-    def new_rows(self, tensor: Tensor, axis: NodeAxis) -> Tensor:
-        node_type = self._served.known.node_type
-        nodes = axis.part(tensor, node_type, self._counts)
-        first_new = self._served.known.counts[node_type]
-        return _rows_first(nodes.narrow(axis.dim, first_new, self._num_new), axis)
-
-    def _of_partners(self, nodes: Tensor, name: NodeType, axis: NodeAxis) -> Tensor:
-        ids = torch.from_numpy(self._partners[name]).to(nodes.device)
-        return _rows_first(nodes.index_select(axis.dim, ids), axis)
-
-
-def _on_whole_graph(
-    served: SubgraphModel, request: Request, edge_index: dict[EdgeType, np.ndarray]
-) -> Rows:
-    watcher = _WholeGraphWatcher(served, request)
-    output = served.model.run(served.known.whole(request, edge_index), watcher)
-    if watcher.rows.keys() != served.recording.keys():
-        raise NotExactError(CALLS_DIFFER)
-    rows = [each for step in served.recording for each in watcher.rows[step]]
-    for tensor, axis in zip(served.outputs(output), served.output_axes, strict=True):
-        rows.append(("its output", watcher.new_rows(tensor, axis)))
-    return rows
 
 
 def _rows_first(tensor: Tensor, axis: NodeAxis) -> Tensor:
@@ -245,22 +237,19 @@ def _rows_first(tensor: Tensor, axis: NodeAxis) -> Tensor:
 
 def _first_difference(actual: Rows, expected: Rows, group: range | None = None) -> str | None:
     """Where rows first differ by more than rounding from those of the ``group`` of nodes."""
-    floats = [rows.dtype for _, rows in expected if rows.is_floating_point()]
+    floats = [rows.dtype for rows in expected.values() if rows.is_floating_point()]
     epsilon = max((torch.finfo(dtype).eps for dtype in floats), default=0.0)
     nodes: Any = slice(None) if group is None else slice(group.start, group.stop)
-    for (label, rows), (_, reference) in zip(actual, expected, strict=True):
+    for key, rows in actual.items():
+        label, reference = key[0], expected[key]
         if rows.shape != reference[nodes].shape:
             return label
         is_same = (rows == reference[nodes]) | (rows.isnan() & reference[nodes].isnan())
         if reference.is_floating_point() and reference.numel():
-            allowed = epsilon**_TOLERANCE_POWER * _row_sizes(reference)
+            sizes = reference.double().nan_to_num(0, 0, 0).abs().amax(dim=1, keepdim=True)
+            # A row counts as no smaller than the median one, so that tiny rows get a tolerance.
+            allowed = epsilon**_TOLERANCE_POWER * sizes.clamp(min=sizes.median())
             is_same |= (rows.double() - reference[nodes].double()).abs() <= allowed[nodes]
         if not is_same.all():
             return label
     return None
-
-
-def _row_sizes(rows: Tensor) -> Tensor:
-    """Each row's largest absolute value, but at least the median, so tiny rows get a tolerance."""
-    sizes = rows.double().nan_to_num(0, 0, 0).abs().amax(dim=1, keepdim=True)
-    return sizes.clamp(min=sizes.median())

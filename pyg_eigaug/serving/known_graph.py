@@ -9,20 +9,21 @@ import torch
 from torch import Tensor
 from torch_geometric.data.storage import BaseStorage
 
+from pyg_eigaug.new_nodes.known_nodes import EdgesByType
 from pyg_eigaug.pyg.attributes import Fit, guess
-from pyg_eigaug.pyg.edge_types import EdgeType
-from pyg_eigaug.pyg.entries import length
+from pyg_eigaug.pyg.edge_types import EdgeType, name_in
+from pyg_eigaug.pyg.entries import length, reorder
 from pyg_eigaug.pyg.incoming import IncomingEdges
 from pyg_eigaug.serving.known_rows import Attribute
-from pyg_eigaug.serving.stores import AnyGraph, NodeType, edge_stores, name_in, node_stores
+from pyg_eigaug.serving.stores import TABLE, AnyGraph, NodeType, edge_stores, node_stores
 from pyg_eigaug.support.groups import concatenated_ranges
 
 _NO_IDS = np.empty(0, dtype=np.int64)
 NO_EDGES = np.empty((2, 0), dtype=np.int64)
 #: With a single node of a type, a model's ``squeeze()`` would remove the node axis.
-_NUM_DUMMIES = 2
+NUM_DUMMIES = 2
 #: The ids of the known edges whose copies join the dummy nodes.
-_DUMMY_EDGES = np.array([0, 0])
+_DUMMY_EDGES = np.zeros(NUM_DUMMIES, dtype=np.int64)
 
 
 class NewEdges(NamedTuple):
@@ -39,10 +40,7 @@ class NewEdges(NamedTuple):
         return cls(np.concatenate([part.index for part in parts], axis=1), values)
 
     def select(self, places: np.ndarray) -> "NewEdges":
-        values = {
-            key: value.index_select(0, torch.from_numpy(places).to(value.device))
-            for key, value in self.values.items()
-        }
+        values = {key: reorder(value, 0, places) for key, value in self.values.items()}
         return NewEdges(self.index[:, places], values)
 
     def sorted_by_target(self) -> "NewEdges":
@@ -55,8 +53,9 @@ class NewEdges(NamedTuple):
 class Request(NamedTuple):
     """New nodes, numbered after the known ones of their type, with all that the model reads."""
 
-    num_nodes: int
-    values: dict[str, Tensor]
+    #: How many there are of the predictor's ``node_type``, and of each other type that has any.
+    counts: dict[NodeType, int]
+    values: dict[NodeType, dict[str, Tensor]]
     edges: dict[EdgeType, NewEdges]
 
 
@@ -74,7 +73,10 @@ class Subgraph(NamedTuple):
     graph: AnyGraph
     #: For each type, which known nodes the dummy nodes and the partners are.
     known_ids: dict[NodeType, np.ndarray]
-    num_new: int
+    new_counts: dict[NodeType, int]
+
+    def counts(self) -> dict[NodeType, int]:
+        return {key: len(ids) + self.new_counts.get(key, 0) for key, ids in self.known_ids.items()}
 
 
 class KnownRelation:
@@ -92,7 +94,7 @@ class KnownGraph:
 
     Args:
         graph: Holds ``num_nodes`` and ``edge_index`` for each type, and what the model reads.
-        node_type: The type of the new nodes.
+        node_type: The type of the new nodes whose rows are asked for.
     """
 
     def __init__(self, graph: AnyGraph, node_type: NodeType) -> None:
@@ -117,14 +119,27 @@ class KnownGraph:
         #: The attributes of the whole graph that the model reads.
         self.constant_keys = {key for store in self._template.stores for key in store}
 
+    def why_none_is_new(self, name: NodeType) -> str | None:
+        """Why a request can have no new nodes of another type than ``node_type``, if so."""
+        attributes = self.node_attributes[name]
+        are_ids = [key.startswith(TABLE) or each.holds_ids() for key, each in attributes.items()]
+        if name != self.node_type and are_ids and all(are_ids):
+            return (
+                "the model knows that type only by a learned embedding, which has no row for a "
+                "new node; train with features for it, or leave out those nodes and their edges"
+            )
+        return None if self.counts[name] else "the known graph has none like them"
+
     def around(
         self, request: Request, extra_dummies: dict[NodeType, int] | None = None
     ) -> Subgraph:
         """The request's subgraph. ``extra_dummies`` asks for more dummy nodes of some types."""
         partners, known_ids = {}, {}
         for name, count in self.counts.items():
-            partners[name] = self._partners(name, request)
-            dummy = [0] * (_NUM_DUMMIES + (extra_dummies or {}).get(name, 0))
+            sources = [new.index[0] for each, new in request.edges.items() if each[0] == name]
+            senders = np.unique(np.concatenate([_NO_IDS, *sources]))
+            partners[name] = senders[: senders.searchsorted(count)]
+            dummy = [0] * (NUM_DUMMIES + (extra_dummies or {}).get(name, 0))
             known_ids[name] = np.concatenate([dummy, partners[name]]) if count else _NO_IDS
 
         def renumber(ids: np.ndarray, name: NodeType) -> np.ndarray:
@@ -145,10 +160,9 @@ class KnownGraph:
                 new = [renumber(source, source_type), renumber(target, target_type)]
                 index = np.concatenate([index, new], axis=1)
             edge_index[edge_type] = index
-        graph = self._assemble(request, known_ids, edge_ids, edge_index)
-        return Subgraph(graph, known_ids, request.num_nodes)
+        return self._assemble(request, known_ids, edge_ids, edge_index)
 
-    def whole(self, request: Request, edge_index: dict[EdgeType, np.ndarray]) -> AnyGraph:
+    def whole(self, request: Request, edge_index: EdgesByType) -> Subgraph:
         """All known nodes, with their ``edge_index``, followed by the request's nodes."""
         node_ids = {name: np.arange(count) for name, count in self.counts.items()}
         edge_ids = {edge_type: np.arange(edges.count) for edge_type, edges in self.edges.items()}
@@ -157,11 +171,6 @@ class KnownGraph:
             new = request.edges[edge_type].index if edge_type in request.edges else NO_EDGES
             grown[edge_type] = np.concatenate([index, new], axis=1)
         return self._assemble(request, node_ids, edge_ids, grown)
-
-    def _partners(self, name: NodeType, request: Request) -> np.ndarray:
-        sources = [new.index[0] for edge_type, new in request.edges.items() if edge_type[0] == name]
-        ids = np.unique(np.concatenate([_NO_IDS, *sources]))
-        return ids[: ids.searchsorted(self.counts[name])]
 
     def _edges_into(
         self, edge_type: EdgeType, partners: np.ndarray, first: int
@@ -181,26 +190,20 @@ class KnownGraph:
         return np.concatenate([_DUMMY_EDGES, ids]), index
 
     def _assemble(
-        self,
-        request: Request,
-        node_ids: dict[NodeType, np.ndarray],
-        edge_ids: dict[EdgeType, np.ndarray],
-        edge_index: dict[EdgeType, np.ndarray],
-    ) -> AnyGraph:
+        self, request: Request, node_ids: dict, edge_ids: dict, edge_index: EdgesByType
+    ) -> Subgraph:
         """A graph of the known nodes and edges with these ids, followed by the request's."""
         graph = copy.copy(self._template)
         for name, store in node_stores(graph).items():
-            is_new_type = name == self.node_type
-            store["num_nodes"] = len(node_ids[name]) + (request.num_nodes if is_new_type else 0)
-            new_values = request.values if is_new_type else None
-            _put_in(store, self.node_attributes[name], node_ids[name], new_values)
+            store["num_nodes"] = len(node_ids[name]) + request.counts.get(name, 0)
+            _put_in(store, self.node_attributes[name], node_ids[name], request.values.get(name))
         for edge_type, store in edge_stores(graph).items():
             edges = self.edges[edge_type]
             index = torch.from_numpy(np.ascontiguousarray(edge_index[edge_type]))
             store["edge_index"] = index.to(edges.device, edges.dtype)
             new_values = request.edges[edge_type].values if edge_type in request.edges else None
             _put_in(store, self.edge_attributes[edge_type], edge_ids[edge_type], new_values)
-        return graph
+        return Subgraph(graph, node_ids, request.counts)
 
 
 def _length(key: str, store: BaseStorage) -> int | None:
@@ -216,9 +219,7 @@ def _is_per_edge(key: str, store: BaseStorage, num_edges: int) -> bool:
     if _length(key, store) != num_edges:
         return False
     fits_nodes_too = store.get("num_nodes") == num_edges
-    if fits_nodes_too:
-        return guess(key, store, Fit(is_tie=True, length=num_edges)).per_edge
-    return True
+    return not fits_nodes_too or guess(key, store, Fit(is_tie=True, length=num_edges)).per_edge
 
 
 def _take_out(store: BaseStorage, keys: list[str], owner: Any) -> dict[str, Attribute]:
@@ -226,10 +227,7 @@ def _take_out(store: BaseStorage, keys: list[str], owner: Any) -> dict[str, Attr
 
 
 def _put_in(
-    store: BaseStorage,
-    attributes: dict[str, Attribute],
-    ids: np.ndarray,
-    new_values: dict[str, Tensor] | None,
+    store: BaseStorage, attributes: dict[str, Attribute], ids: np.ndarray, new_values: dict | None
 ) -> None:
     for key, attribute in attributes.items():
         new_rows = [] if new_values is None else [new_values[key]]

@@ -1,9 +1,9 @@
 """A private copy of the user's model, whose ``propagate`` calls can be watched and changed."""
 
-import copy
 from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import partial
+from types import MethodType
 from typing import Any, NamedTuple
 
 import torch
@@ -12,7 +12,8 @@ from torch.nn import Embedding, Module, Parameter, ParameterDict
 from torch.nn.parameter import is_lazy
 from torch_geometric.nn import MessagePassing
 
-from pyg_eigaug.serving.stores import AnyGraph, NodeType, node_stores
+from pyg_eigaug.serving.copying import deep_copy, function_like, tensors_in
+from pyg_eigaug.serving.stores import TABLE, AnyGraph, NodeType, node_stores
 
 
 class Step(NamedTuple):
@@ -44,95 +45,81 @@ class NotExactError(ValueError):
         )
 
 
-class _NodeTable(NamedTuple):
-    """The parameter ``name`` of a ``layer``, whose rows are the attribute ``key`` of a type."""
-
-    layer: Module
-    name: str
-    node_type: NodeType
-    key: str
-
-
 class ModelCopy:
     """The model in eval mode, without caches. It runs one pass at a time."""
 
     def __init__(self, model: Module, call: Callable[[Any, Any], Any]) -> None:
         _check_layers(model)
-        self._model, self._call, self._hooks = _deep_copy(model), call, _Hooks()
-        self._model.eval()
-        self.has_layers = False
-        self._tables: list[_NodeTable] = []
-        for name, layer in self._model.named_modules():
+        self.module, self._call = deep_copy(model), call
+        self.module.eval()
+        #: The ids of the user's own weights, which the copy must never reach.
+        self.originals = _ids_of_weights(model) - _ids_of_weights(self.module)
+        #: The parameters that ``move_tables_to`` took for tables by mistake, by their key.
+        self.not_tables: dict[str, Parameter] = {}
+        #: For the key of each table, its layer, its name there, and its node type.
+        self._tables: dict[str, tuple[Module, str, NodeType]] = {}
+        for name, layer in self.module.named_modules():
             _forget_cached_graph(layer)
             if isinstance(layer, MessagePassing):
-                self.has_layers = True
+                _always_run_hooks(layer)
                 name = f"{type(layer).__name__} '{name}'" if name else type(layer).__name__
-                layer.register_propagate_forward_pre_hook(partial(self._hooks.before, name))
-                layer.register_propagate_forward_hook(partial(self._hooks.after, name))
+                layer.register_propagate_forward_pre_hook(partial(self._before, name))
+                layer.register_propagate_forward_hook(partial(self._after, name))
 
-    def count_lazy_parameters(self) -> int:
-        return sum(map(is_lazy, self._model.parameters()))
-
-    def move_tables_to(self, graph: AnyGraph, node_type: NodeType) -> None:
-        """Make the model's embedding of each featureless type an attribute of that type.
+    def move_tables_to(self, graph: AnyGraph, node_type: NodeType) -> dict[str, Parameter]:
+        """Make the model's embedding of each featureless type an attribute; return them by key.
 
         A model that reads nothing of a type takes its embedding's rows in the nodes' order. As an
         attribute they are cut out with the nodes, and ``run`` hands them back to the model.
-
-        Args:
-            graph: Holds only what the model reads.
-            node_type: The type of the new nodes, for which no embedding has rows.
+        ``graph`` holds only what the model reads. New nodes of ``node_type`` have no such rows.
         """
         featureless = {
             name: store
             for name, store in node_stores(graph).items()
             if name != node_type and set(store) == {"num_nodes"}
         }
-        for path, layer, name in _possible_tables(self._model):
+        tables = {}
+        for path, layer, name in _possible_tables(self.module):
             rows = getattr(layer, name)
             fitting = [each for each, store in featureless.items() if store.num_nodes == len(rows)]
             if len(fitting) > 1:  # Types of equal size are told apart by the parameter's name.
                 fitting = [each for each in fitting if str(each) in path]
             if len(fitting) == 1:
-                key = f"node_table{len(self._tables)}"
-                featureless[fitting[0]][key] = rows.detach()
-                self._tables.append(_NodeTable(layer, name, fitting[0], key))
+                key = f"{TABLE}{len(self._tables)}"
+                tables[key], featureless[fitting[0]][key] = rows, rows.detach()
+                self._tables[key] = layer, name, fitting[0]
+        return tables
 
-    def run(self, graph: AnyGraph, observer: Observer) -> Any:
-        for layer, name, node_type, key in self._tables:
-            setattr(layer, name, Parameter(graph[node_type].pop(key), requires_grad=False))
-        self._hooks.observer, self._hooks.calls = observer, Counter()
+    def run(self, graph: AnyGraph, observer: Observer, call: Callable | None = None) -> Any:
+        for key, (layer, name, node_type) in self._tables.items():
+            rows = Parameter(graph[node_type].pop(key), requires_grad=False)
+            setattr(layer, name, self.not_tables.get(key, rows))
+        self._observer, self._calls = observer, Counter[str]()
         try:
             with torch.inference_mode():
-                return self._call(self._model, graph)
+                return (call or self._call)(self.module, graph)
         finally:
-            self._hooks.observer = Observer()
+            self._observer = Observer()
+
+    def _before(self, name: str, layer: Module, inputs: tuple) -> tuple | None:
+        return self._observer.before(Step(name, self._calls[name]), inputs)
+
+    def _after(self, name: str, layer: Module, inputs: tuple, output: Any) -> None:
+        self._observer.after(Step(name, self._calls[name]), inputs, tensors_in(output))
+        self._calls[name] += 1
 
 
-class _Hooks:
-    """Numbers each layer's calls, and passes them on to the current observer."""
-
-    def __init__(self) -> None:
-        self.observer = Observer()
-        self.calls: Counter[str] = Counter()
-
-    def before(self, name: str, layer: Module, inputs: tuple) -> tuple | None:
-        return self.observer.before(Step(name, self.calls[name]), inputs)
-
-    def after(self, name: str, layer: Module, inputs: tuple, output: Any) -> None:
-        self.observer.after(Step(name, self.calls[name]), inputs, tensors_in(output))
-        self.calls[name] += 1
+def _ids_of_weights(model: Module) -> set[int]:
+    return set(map(id, [*model.parameters(), *model.buffers()]))
 
 
-def tensors_in(value: Any) -> list[Tensor]:
-    """The tensors in nested tuples, lists and dicts."""
-    if isinstance(value, Tensor):
-        return [value]
-    if isinstance(value, dict):
-        value = list(value.values())
-    if isinstance(value, tuple | list):
-        return [tensor for item in value for tensor in tensors_in(item)]
-    return []
+def _always_run_hooks(layer: MessagePassing) -> None:
+    """PyG skips a layer's hooks while any thread runs ``torch.compile``. This layer never does."""
+    for name in "propagate", "edge_updater":
+        old: Any = getattr(getattr(layer, name), "__func__", None)
+        if "is_compiling" in getattr(old, "__globals__", ()):
+            names = old.__globals__ | {"is_compiling": lambda: False}
+            vars(layer)[name] = MethodType(function_like(old, names, old.__closure__), layer)
 
 
 def _possible_tables(model: Module) -> Iterator[tuple[str, Module, str]]:
@@ -165,27 +152,6 @@ def _check_layers(model: Any) -> None:
                 f"its {type(layer).__name__} has flow='{layer.flow}', so it sends messages "
                 "against the edges, from new nodes to known ones"
             )
-
-
-def _deep_copy(model: Module) -> Module:
-    # Training may leave results on a layer, which deepcopy refuses until they are detached.
-    kept = [tensor for layer in model.modules() for tensor in tensors_in(vars(layer))]
-    copies = {id(tensor): tensor.detach().clone() for tensor in kept if not tensor.is_leaf}
-    try:
-        with torch.random.fork_rng(devices=[]):  # PyG 2.6 draws weights to copy a Linear.
-            duplicate = copy.deepcopy(model, copies)
-    except Exception as error:
-        raise TypeError(
-            f"Predictor works on a copy of the model, but copy.deepcopy fails on it: {error}"
-        ) from error
-
-    # That Linear, and the result of to_hetero, are copied without the user's forward hooks.
-    originals = dict(model.named_modules())
-    for name, layer in duplicate.named_modules():
-        for key, value in vars(originals[name]).items():
-            if key.startswith("_forward"):
-                vars(layer)[key] = copy.deepcopy(value, copies)
-    return duplicate
 
 
 def _forget_cached_graph(layer: Module) -> None:

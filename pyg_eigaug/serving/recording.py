@@ -7,6 +7,8 @@ import numpy as np
 import torch
 from torch import Tensor
 
+from pyg_eigaug.pyg.entries import reorder
+from pyg_eigaug.serving.known_graph import Subgraph
 from pyg_eigaug.serving.model import NotExactError, Observer, Step
 from pyg_eigaug.serving.stores import NodeType
 
@@ -15,6 +17,10 @@ NodeCounts: TypeAlias = Mapping[NodeType, int]
 CALLS_DIFFER = (
     "how often its layers call propagate depends on the graph, as when a layer skips the edge "
     "types that are absent"
+)
+_HOOKS_SKIPPED = (
+    "a layer overrides propagate, and PyG hides such calls while any thread runs torch.compile; "
+    "try again when that is done"
 )
 
 
@@ -53,9 +59,35 @@ class NodeAxis(NamedTuple):
         """Where the nodes of one type begin."""
         return sum(counts[earlier] for earlier in self.types[: self.types.index(name)])
 
-    def part(self, tensor: Tensor, name: NodeType, counts: NodeCounts) -> Tensor:
-        """A view of the nodes of one type."""
-        return tensor.narrow(self.dim, self.start(name, counts), counts[name])
+    def last(self, tensor: Tensor, name: NodeType, counts: NodeCounts, count: int) -> Tensor:
+        """A view of the last ``count`` nodes of one type, which is where the new ones are."""
+        return tensor.narrow(self.dim, self.start(name, counts) + counts[name] - count, count)
+
+
+class KeptOutput:
+    """A copy of one output of a call, without its rows of zeros if those are most.
+
+    A layer with many relations makes a call for each, in which few nodes get a message.
+    """
+
+    def __init__(self, output: Tensor) -> None:
+        self.shape, self._stored = output.shape, None
+        is_used = output.flatten(1).any(dim=1) if output.dim() > 1 else None
+        if is_used is None or 2 * is_used.sum() >= len(output):
+            self._rows = output.detach().clone()
+        else:
+            self._stored = np.flatnonzero(is_used.numpy(force=True))
+            self._rows = torch.cat([output[is_used], torch.zeros_like(output[:1])]).detach()
+
+    def take(self, dim: int, ids: np.ndarray) -> Tensor:
+        """Like ``index_select`` on the whole output."""
+        if self._stored is None:
+            return reorder(self._rows, dim, ids)
+        rows, wanted = self._rows, ids
+        if dim != 0:
+            rows, wanted = reorder(rows, dim, ids), np.arange(self.shape[0])
+        places, ends = (self._stored.searchsorted(wanted, side) for side in ("left", "right"))
+        return reorder(rows, 0, np.where(places < ends, places, len(self._stored)))
 
 
 class Call(NamedTuple):
@@ -64,7 +96,7 @@ class Call(NamedTuple):
     #: ``None`` if the edges came as a sparse matrix.
     num_edges: int | None
     argument_shapes: dict[str, torch.Size]
-    outputs: list[Tensor]
+    outputs: list[KeptOutput]
 
 
 class Recorder(Observer):
@@ -79,7 +111,7 @@ class Recorder(Observer):
         self.calls[step] = Call(
             edge_index.size(1) if is_edge_list else None,
             {key: value.shape for key, value in arguments.items() if isinstance(value, Tensor)},
-            [output.detach().clone() for output in outputs],
+            list(map(KeptOutput, outputs)),
         )
 
 
@@ -89,7 +121,12 @@ class RecordedOutput(NamedTuple):
     #: Which of the call's outputs it is.
     position: int
     axis: NodeAxis
-    by_type: dict[NodeType, Tensor]
+    kept: KeptOutput
+    #: Where on that axis each of its types begins.
+    starts: dict[NodeType, int]
+
+    def of_nodes(self, name: NodeType, ids: np.ndarray) -> Tensor:
+        return self.kept.take(self.axis.dim, self.starts[name] + ids)
 
 
 class RecordedStep(NamedTuple):
@@ -107,7 +144,7 @@ Recording: TypeAlias = dict[Step, RecordedStep]
 def recording_of(
     known: Recorder, counts: NodeCounts, other: Recorder, other_counts: NodeCounts
 ) -> Recording:
-    """Split each output of the pass on the ``known`` graph by node type.
+    """Find the nodes in each output of the pass on the ``known`` graph.
 
     The node dimension is the one whose size follows the node counts in an ``other`` pass.
     """
@@ -119,8 +156,8 @@ def recording_of(
         pairs = zip(call.outputs, other_call.outputs, strict=False)
         for position, (output, second_output) in enumerate(pairs):
             if axis := NodeAxis.find(output.shape, counts, second_output.shape, other_counts):
-                by_type = {name: axis.part(output, name, counts) for name in axis.types}
-                outputs.append(RecordedOutput(position, axis, by_type))
+                starts = {name: axis.start(name, counts) for name in axis.types}
+                outputs.append(RecordedOutput(position, axis, output, starts))
         recording[step] = RecordedStep(outputs, _edge_dims(call, other_call))
     return recording
 
@@ -142,26 +179,15 @@ class Replay(Observer):
 
     Args:
         recording: Those rows.
-        known_ids: For each type, the whole-graph ids of the subgraph's known nodes.
-        node_type: The type of the new nodes, which come after those.
-        num_new: Their number.
+        subgraph: What the model is about to run on.
         min_edges_to_skip: A call with at least this many edges sends no messages to known nodes,
             whose rows are replaced anyway. This saves most of the work if a partner is a hub.
     """
 
-    def __init__(
-        self,
-        recording: Recording,
-        known_ids: dict[NodeType, np.ndarray],
-        node_type: NodeType,
-        num_new: int,
-        min_edges_to_skip: float,
-    ) -> None:
+    def __init__(self, recording: Recording, subgraph: Subgraph, min_edges_to_skip: float) -> None:
         self.recording, self.min_edges_to_skip = recording, min_edges_to_skip
-        self.node_type, self.num_new = node_type, num_new
-        self.known_ids = {name: torch.from_numpy(ids) for name, ids in known_ids.items()}
-        self.counts = {name: len(ids) for name, ids in known_ids.items()}
-        self.counts[node_type] += num_new
+        _, self.known_ids, self.new_counts = subgraph
+        self.counts = subgraph.counts()
         self._num_steps = 0
 
     def before(self, step: Step, inputs: tuple) -> tuple | None:
@@ -179,31 +205,22 @@ class Replay(Observer):
 
     def after(self, step: Step, inputs: tuple, outputs: list[Tensor]) -> None:
         self._num_steps += 1
-        for position, axis, by_type in self.recording[step].outputs:
-            output = outputs[position]
+        for recorded in self.recording[step].outputs:
+            output, axis = outputs[recorded.position], recorded.axis
             if output.size(axis.dim) != axis.size(self.counts):
                 raise NotExactError(f"{step.layer} does not return a row for each node")
-            for name, recorded in by_type.items():
-                ids = self.known_ids[name].to(recorded.device)
+            for name in axis.types:
+                ids = self.known_ids[name]
                 rows = output.narrow(axis.dim, axis.start(name, self.counts), len(ids))
-                rows.copy_(recorded.index_select(axis.dim, ids))
+                rows.copy_(recorded.of_nodes(name, ids))
 
     def check_finished(self) -> None:
         if self._num_steps != len(self.recording):
-            raise NotExactError(CALLS_DIFFER)
-
-    def new_rows(self, tensor: Tensor, axis: NodeAxis) -> Tensor:
-        """A view of the new nodes in a tensor that was computed on this subgraph."""
-        return tensor.narrow(axis.dim, self._first_new(axis), self.num_new)
-
-    def _first_new(self, axis: NodeAxis) -> int:
-        return axis.start(self.node_type, self.counts) + len(self.known_ids[self.node_type])
+            raise NotExactError(_HOOKS_SKIPPED if torch.compiler.is_compiling() else CALLS_DIFFER)
 
     def _edges_into_new_nodes(self, targets: Tensor, axis: NodeAxis) -> Tensor:
-        if self.node_type not in axis.types:
-            return targets[:0]
-        first = self._first_new(axis)
-        is_new = targets >= first
-        if axis.types[-1] != self.node_type:  # Other types follow the new nodes on this axis.
-            is_new &= targets < first + self.num_new
-        return is_new.nonzero().view(-1)
+        is_new = targets.new_zeros(axis.size(self.counts), dtype=torch.bool)
+        for name in self.new_counts.keys() & axis.types:
+            first = axis.start(name, self.counts) + len(self.known_ids[name])
+            is_new[first : first + self.new_counts[name]] = True
+        return is_new.index_select(0, targets).nonzero().view(-1)

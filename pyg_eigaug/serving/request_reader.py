@@ -1,21 +1,24 @@
 """From a call's arguments to new nodes with all their edges, or to a clear error."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
+from torch import Tensor
 from torch_geometric.data import HeteroData
 
 from pyg_eigaug.attach import AttachNodes, edges_for_request
 from pyg_eigaug.new_nodes.requests import count_rows, read_own_edges
 from pyg_eigaug.pyg.attributes import Guess
 from pyg_eigaug.pyg.cautions import check_growth
-from pyg_eigaug.pyg.edge_types import PLAIN, EdgeType
+from pyg_eigaug.pyg.edge_types import PLAIN, EdgeType, name_in
 from pyg_eigaug.pyg.fills import Fills
 from pyg_eigaug.pyg.growing import MARK
 from pyg_eigaug.serving.known_graph import NO_EDGES, KnownGraph, NewEdges, Request
 from pyg_eigaug.serving.known_rows import Attribute
-from pyg_eigaug.serving.stores import AnyGraph, edge_stores, name_in, node_stores
+from pyg_eigaug.serving.stores import AnyGraph, NodeType, edge_stores, node_stores
+from pyg_eigaug.support.values import as_array
 
 
 class RequestReader:
@@ -34,7 +37,10 @@ class RequestReader:
         nodes = node_stores(original)[known.node_type]
         #: The attribute that the first argument holds.
         self._first_key = attach.attr if attach and "x" not in nodes else "x"
-        self._allowed_keys = {self._first_key, *nodes}
+        self._node_keys = {self._first_key, *nodes}
+        self._allowed_keys = self._node_keys.union(*node_stores(original).values())
+        #: For each type that may have no new nodes, the reason.
+        self.refusals = {name: why for name in known.counts if (why := known.why_none_is_new(name))}
         #: What a request's own edges hold unless it says otherwise.
         self._defaults: dict[EdgeType, dict[str, Any]] = {}
         for edge_type, store in edge_stores(original).items():
@@ -42,39 +48,45 @@ class RequestReader:
             if "edge_weight" not in store and self._fills.added_weight is not None:
                 self._defaults[edge_type]["edge_weight"] = 1
             self._allowed_keys.update(store, self._defaults[edge_type])
-        self._edge_keys = {key for keys in known.edge_attributes.values() for key in keys}
+        #: The keys that decide how many new nodes a type has, in that order.
+        self._count_keys = {
+            name: [self._first_key, *keys] for name, keys in known.node_attributes.items()
+        }
+        self._count_keys[known.node_type] += [attach.attr] if attach else []
+        self._edge_keys: set[str] = set().union(*known.edge_attributes.values())
+        self._read_keys = self._edge_keys.union(*self._count_keys.values())
 
     def read(self, x: Any, edge_index: Any, attributes: dict[str, Any]) -> Request:
-        given = {self._first_key: x} | attributes
-        given = {key: value for key, value in given.items() if value is not None}
-        if unknown := given.keys() - self._allowed_keys:
+        passed = {self._first_key: x} | attributes
+        passed = {key: value for key, value in passed.items() if value is not None}
+        if unknown := passed.keys() - self._allowed_keys:
             raise ValueError(f"the request has '{min(unknown)}', but the known graph has not")
-        if constant := given.keys() & self._known.constant_keys:
+        if constant := passed.keys() & self._known.constant_keys:
             raise ValueError(
                 f"'{min(constant)}' belongs to the whole graph, so a request cannot change it"
             )
-        num_nodes = self._count_nodes(given)
-        values = {}
-        for key, attribute in self._known.node_attributes[self._known.node_type].items():
-            if key not in given:
-                raise _missing(key, attribute)
-            values[key] = attribute.checked(given[key], num_nodes, "new node")
+        given: dict = self._by_type(passed) if self._is_typed else {None: passed, PLAIN: passed}
 
-        counts, node_type = self._known.counts, self._known.node_type
-        sizes = counts | {node_type: counts[node_type] + num_nodes}
-        own = read_own_edges(edge_index, sizes, self._check_edge_type)
+        node_type, counts, values = self._known.node_type, {}, {}
+        for name in self._known.counts:
+            if name == node_type or (name in given and self._count_nodes(name, given[name])):
+                counts[name], values[name] = self._new_nodes(name, given.get(name, {}))
+        sizes = {name: count + counts.get(name, 0) for name, count in self._known.counts.items()}
+        own = read_own_edges(edge_index, sizes, partial(_check_type, self._known.edges))
         edges = {}
-        if own or given.keys() & self._edge_keys:
+        if own or passed.keys() & self._edge_keys:
             for edge_type in self._known.edges:
-                if new := self._own_edges(edge_type, own.get(edge_type, NO_EDGES), given):
+                index, of_edges = own.get(edge_type, NO_EDGES), given.get(edge_type, {})
+                if new := self._own_edges(edge_type, index, of_edges):
                     edges[edge_type] = new
-        for edge_type, index in self._attached(given | values, own, num_nodes).items():
+        of_nodes = given[node_type] | values[node_type]
+        for edge_type, index in self._attached(of_nodes, own, counts[node_type]).items():
             added = self.added_edges(edge_type, index)
             parts = [edges[edge_type], added] if edge_type in edges else [added]
             edges[edge_type] = NewEdges.concatenate(parts)
         if own:  # Added edges alone are sorted already.
             edges = {edge_type: new.sorted_by_target() for edge_type, new in edges.items()}
-        return Request(num_nodes, values, edges)
+        return Request(counts, values, edges)
 
     def added_edges(self, edge_type: EdgeType, index: np.ndarray) -> NewEdges:
         """These edges, with the attributes that ``attach`` would give them."""
@@ -91,50 +103,59 @@ class RequestReader:
                 keys = self._known.edge_attributes[edge_type]
                 check_growth(store, dict.fromkeys(keys, Guess(per_edge=True)), self._fills)
 
-    def _count_nodes(self, given: dict[str, Any]) -> int:
-        node_keys = [self._first_key, *self._known.node_attributes[self._known.node_type]]
-        node_keys += [self._attach.attr] if self._attach else []
-        key = next((key for key in node_keys if key in given), self._first_key)
-        return count_rows(given.get(key), key)
+    def _by_type(self, passed: dict[str, Any]) -> dict[Any, dict[str, Any]]:
+        """Each node type's and edge type's attributes. What is no dict is about ``node_type``."""
+        given: dict[Any, dict[str, Any]] = {}
+        for key in passed.keys() & self._read_keys:
+            by_type = passed[key]
+            if not isinstance(by_type, Mapping):
+                if key not in self._node_keys:
+                    kind = "edge" if key in self._edge_keys else "node"
+                    raise TypeError(
+                        f"'{key}' must be a dict by {kind} type, got {type(by_type).__name__}"
+                    )
+                by_type = {self._known.node_type: by_type}
+            for owner, value in by_type.items():
+                _check_type(self._known.counts | self._known.edges, owner)
+                if value is not None:
+                    given.setdefault(owner, {})[key] = value
+        return given
 
-    def _by_edge_type(self, key: str, value: Any) -> Mapping[EdgeType, Any]:
-        if value is None:
-            return {}
-        if not self._is_typed:
-            return {PLAIN: value}
-        if not isinstance(value, Mapping):
-            raise TypeError(f"'{key}' must be a dict by edge type, got {type(value).__name__}")
-        for edge_type in value:
-            self._check_edge_type(edge_type)
-        return value
+    def _count_nodes(self, name: NodeType, given: dict[str, Any]) -> int:
+        key = next((key for key in self._count_keys[name] if key in given), self._first_key)
+        return count_rows(given.get(key), name_in(key, name))
 
-    def _check_edge_type(self, edge_type: Any) -> None:
-        if edge_type not in self._known.edges:
+    def _new_nodes(self, name: NodeType, given: dict[str, Any]) -> tuple[int, dict[str, Tensor]]:
+        if name in self.refusals:
             raise ValueError(
-                f"the request names the edge type {edge_type!r}, but the known graph has only "
-                f"{list(self._known.edges)}"
+                f"Predictor cannot take new nodes of the type '{name}': {self.refusals[name]}"
             )
+        count, values = self._count_nodes(name, given), {}
+        for key, attribute in self._known.node_attributes[name].items():
+            if key not in given:
+                raise _missing(key, attribute)
+            values[key] = attribute.checked(given[key], count, "new node")
+        return count, values
 
     def _own_edges(
         self, edge_type: EdgeType, index: np.ndarray, given: dict[str, Any]
     ) -> NewEdges | None:
         """Those of the request's edges that end in a new node, if any do."""
-        known_counts, node_type = self._known.counts, self._known.node_type
+        known_counts = self._known.counts
         from_new = index[0] >= known_counts[edge_type[0]]
         to_new = index[1] >= known_counts[edge_type[2]]
         if not (from_new | to_new).all():
             source, target = index[:, ~(from_new | to_new)][:, 0]
             raise ValueError(
                 f"{name_in('edge_index', edge_type)} joins the known nodes {source} and {target}. "
-                "Pass only the new nodes' edges; the first new node is number "
-                f"{known_counts[node_type]}"
+                "Pass only the new nodes' edges; the first new target is number "
+                f"{known_counts[edge_type[2]]}"
             )
 
         values, count = {}, index.shape[1]
         for key, attribute in self._known.edge_attributes[edge_type].items():
-            value = self._by_edge_type(key, given.get(key)).get(edge_type)
-            if value is not None:
-                values[key] = attribute.checked(value, count, "edge of the request")
+            if key in given:
+                values[key] = attribute.checked(given[key], count, "edge of the request")
             elif key in self._defaults[edge_type]:
                 values[key] = attribute.filled(count, self._defaults[edge_type][key])
             elif to_new.any():
@@ -149,9 +170,15 @@ class RequestReader:
         attr = self._attach.attr
         if attr not in given:
             raise ValueError(f"attach finds partners by '{attr}', so pass {attr}=...")
-        if np.shape(given[attr])[:1] != (num_nodes,):
+        x = as_array(given[attr]) if isinstance(given[attr], list | tuple) else given[attr]
+        if np.shape(x)[:1] != (num_nodes,):
             raise ValueError(f"'{attr}' must have a row for each of the {num_nodes} new nodes")
-        return edges_for_request(self._attach, given[attr], own)
+        return edges_for_request(self._attach, x, own)
+
+
+def _check_type(allowed: Collection, name: Any) -> None:
+    if name not in allowed:
+        raise ValueError(f"the request names {name!r}, but the known graph has only {[*allowed]}")
 
 
 def _missing(key: str, attribute: Attribute) -> ValueError:

@@ -14,6 +14,8 @@ from pyg_eigaug.pyg.edge_types import PLAIN, EdgeType
 AnyGraph: TypeAlias = Data | HeteroData
 #: ``None`` in a ``Data``.
 NodeType: TypeAlias = str | None
+#: How the key of a node attribute begins that holds one of the model's embeddings.
+TABLE = "node_table"
 
 
 def node_stores(graph: AnyGraph) -> dict[NodeType, BaseStorage]:
@@ -26,11 +28,6 @@ def edge_stores(graph: AnyGraph) -> dict[EdgeType, BaseStorage]:
     if isinstance(graph, HeteroData):
         return dict(graph.edge_items())
     return {PLAIN: graph.stores[0]}
-
-
-def name_in(key: str, owner: NodeType | EdgeType) -> str:
-    """What an error calls the attribute ``key`` of a node type or an edge type."""
-    return f"'{key}'" if owner in (None, PLAIN) else f"'{key}' of {owner!r}"
 
 
 def only_what_is_read(graph: AnyGraph, read: Callable[[AnyGraph], Any]) -> AnyGraph:

@@ -350,3 +350,56 @@ def with_compiled_forward(model):
 def test_a_compiled_or_scripted_model_is_refused(convert):
     with pytest.raises(ValueError, match=r"compiled|scripted"):
         Predictor(convert(gnn.GraphSAGE(W, W, 2)), messy_graph())
+
+
+def newest_first(count):
+    return 2023 - torch.arange(count) // 10
+
+
+@pytest.mark.parametrize(
+    ("owner", "values", "statistic"),
+    [
+        ("node", newest_first, torch.max),
+        ("edge", newest_first, torch.max),
+        ("node", lambda count: newest_first(count).flip(0), torch.min),
+        ("node", lambda count: torch.full((count,), 2023), torch.max),
+        ("edge", lambda count: torch.zeros(count, dtype=torch.int32), torch.max),
+        ("node", lambda count: (torch.arange(count) % 50 == 1).long(), torch.median),
+        ("node", lambda count: torch.ones(count, dtype=torch.bool), torch.all),
+    ],
+)
+def test_a_statistic_of_an_integer_attribute_is_refused(owner, values, statistic):
+    def step(conv, h, graph):
+        age = graph[key].float() - statistic(graph[key]).float()
+        if owner == "edge":
+            return conv(h, graph.edge_index, 1 + age / 9)
+        return conv(h + age[:, None] / 9, graph.edge_index)
+
+    known, key = messy_graph(), f"{owner}_year"
+    known[key] = values(N if owner == "node" else known.num_edges)
+    with pytest.raises(ValueError, match="integer or boolean attribute of the whole graph"):
+        Predictor(Stack(lambda: gnn.GraphConv(W, W), step=step), known, call=call)
+
+
+def test_a_constant_category_that_has_no_second_value_is_served():
+    known, conv = messy_graph(), gnn.FastRGCNConv(W, 3, num_relations=1)
+    known.edge_type = torch.zeros(known.num_edges, dtype=torch.long)
+    model, attach, request = Stack(lambda: conv, "edge_type"), AttachNodes(known), next(requests())
+    del model.layers[1:]
+    rows = Predictor(model, known, attach, call=call)(**request)
+    request["edge_type"] = known.edge_type[:0]
+    assert_same(rows, slow_way(model, known, attach, request, call))
+
+
+def test_label_propagation_needs_one_hot_rows():
+    def spread(layer, graph):
+        return layer(graph.y, graph.edge_index, graph.train_mask)
+
+    known, layer = messy_graph(), gnn.LabelPropagation(3, 0.9)
+    known.train_mask, attach = torch.arange(N) % 2 == 0, AttachNodes(known, level=4)
+    with pytest.raises(ValueError, match="one_hot without num_classes"):
+        Predictor(layer, known, attach, call=spread)
+    known.y = F.one_hot(known.y).float()
+    request = {"x": known.x[:2], "y": torch.zeros(2, 3), "train_mask": torch.zeros(2, dtype=bool)}
+    expected = slow_way(layer, known, attach, request, spread)
+    assert_same(Predictor(layer, known, attach, call=spread)(**request), expected)
