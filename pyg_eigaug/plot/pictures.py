@@ -8,6 +8,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import to_hex
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from torch import Tensor
 
@@ -24,6 +25,8 @@ _ADDED = "#d62728"
 _LARGEST = "#3b6ea8"
 _OTHERS = ["#e69f00", "#009e73", "#8e63b5", "#56b4e9", "#8c6d31", "#9bb52a", "#444444"]
 _CLASSES = [_LARGEST, *_OTHERS, "#e78ac3", "#f2d738"]
+#: More colours than this cannot be told apart.
+_MOST_IN_LEGEND = 20
 
 
 @entry_point
@@ -51,6 +54,7 @@ def graph(
         seed: The seed of the layout.
         names: N strings to write beside the nodes, as plain text.
         classes: N class labels, such as ``data.y``, to colour by in place of the components.
+            Classes that are strings get a legend, if there are at most 20.
 
     Raises:
         ValueError: If ``added``, ``pos``, ``names`` or ``classes`` does not fit the graph.
@@ -80,6 +84,8 @@ def graph(
         _draw_added_edges(ax, xy[new])
     if names is not None:
         _write_names(ax, names, xy, size=5 + 4 * scale)
+    if classes is not None:
+        _draw_legend(ax, dict(zip(as_array(classes).tolist(), colours, strict=True)))
     ax.set_aspect("equal")
     ax.set_axis_off()
     return ax
@@ -197,6 +203,19 @@ def _write_names(ax: Axes, names: Sequence[str], xy: np.ndarray, size: float) ->
             parse_math=False,
             usetex=False,
         )
+
+
+def _draw_legend(ax: Axes, colours: dict[int | str, str]) -> None:
+    """Name the classes beside the picture, as plain text."""
+    names = sorted(name for name in colours if isinstance(name, str))
+    if not 0 < len(names) <= _MOST_IN_LEGEND:
+        return
+    dots = [Line2D([], [], color=colours[name], marker="o", linestyle="") for name in names]
+    # The names are set afterwards, since matplotlib hides those that start with an underscore.
+    legend = ax.legend(dots, [""] * len(dots), loc="upper left", bbox_to_anchor=(1, 1))
+    legend.set_frame_on(False)
+    for text, name in zip(legend.get_texts(), names, strict=True):
+        text.set(text=name, parse_math=False, usetex=False)
 
 
 def _class_colours(classes: Tensor | np.ndarray | Sequence[int | str], num_nodes: int) -> list[str]:
