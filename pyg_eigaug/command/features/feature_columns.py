@@ -1,4 +1,4 @@
-"""The columns of a feature table, as numbers or as categories."""
+"""The columns of a feature table, as numbers, dates, vectors, tags or categories."""
 
 import re
 import unicodedata
@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from pyg_eigaug.command.features.vectors import are_vectors, read_vectors
+from pyg_eigaug.command.features.dates import are_dates, read_dates
+from pyg_eigaug.command.features.lists import are_vectors, one_hot, read_vectors, split_tags
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import FileError, excerpt, listing, note
 from pyg_eigaug.command.tables.numbers import DECIMALS, MISSING, UNITS, parse_number
@@ -22,6 +23,8 @@ _TRIPLETS = re.compile(r"\d{3}(,\d{3})+")
 _WIDE = 32
 #: The library computes in single precision.
 _LARGEST = np.finfo(np.float32).max.item()
+#: A node with no value needs a NaN for every tag. Past this many, about 100 MB, rare tags go.
+_MOST_NANS, _FEWEST_TAGS = 10**7, 100
 
 
 class Column:
@@ -56,57 +59,96 @@ class Column:
         number = self.table.row_numbers[self.table.cells(self.index).index(cell)]
         return self.table.path, number, f"{excerpt(cell)} in column {self.description} {text}"
 
+    def note(self, cell: str, doubt: str) -> None:
+        note(*self.about(cell, doubt))
+
     def bad_cell(self, cell: str, cause: str) -> FileError:
         advice = f"correct or empty it, or pass --drop {self.table.flag_value(self.index)}"
         return FileError(*self.about(cell, f"{cause}; {advice}"))
 
 
 def read_columns(columns: list[Column], hints: Hints) -> tuple[Matrix | None, str]:
-    """Return a matrix of the numbers and then the one-hot categories, and a summary of its columns.
+    """Return a matrix of the numbers and then the one-hot columns, and a summary of its columns.
 
-    Unless the user names a metric, numbers that never vary are left out, and the others may be
-    standardised.
+    NaN stands for a missing number, and fills the row of a node that the table lacks. Unless
+    the user names a metric, numbers that never vary are left out, and others may be standardised.
     """
     keeps_scale = hints.metric not in (None, "auto")
     # A column that reads only one way shows how to read the 1,234 of another.
     known_marks = {column.marks[0] for column in columns if len(column.marks) == 1}
     dtype = np.float32 if len(columns) > _WIDE else np.float64
     dense: list[np.ndarray] = []
-    one_hot: list[sparse.csr_array] = []
-    kinds: dict[str, list[str]] = {"numbers": [], "vectors": [], "categories": []}
+    sets: list[sparse.csr_array] = []
+    kinds: dict[str, list[str]] = {"numbers": []}
     with_gaps = []
     for column in columns:
-        if not column.words:
-            mark = DECIMALS[hints.decimal] if hints.decimal else _decimal(column, known_marks)
-            kind, block = "numbers", _numbers(column, column.readings[mark])
-        elif are_vectors(cells := list(column.readings["."])):
-            if (vectors := read_vectors(cells)) is None:
-                raise column.bad_cell(min(cells, key=len), "is among vectors of other lengths")
-            kind, block = "vectors", vectors[column.places(cells)]
-        else:
-            kind, block = "categories", _categories(column)
+        kind, block = _read_column(column, hints.decimal, known_marks)
+        if not block.shape[1]:  # Every list is empty.
+            continue
         if not isinstance(block, np.ndarray):
-            one_hot.append(block)
+            sets.append(block)
+            if block.sum(axis=0).max() <= 1:
+                note(column.table.path, None, f"no two nodes share a value in {column.description}")
         elif np.isnan(block).all() or (not keeps_scale and np.nanmin(block) == np.nanmax(block)):
             continue
         else:
             if np.isnan(block[column.rows >= 0]).any():
                 with_gaps.append(column.description)
-            dense.append(np.where(np.isnan(block), np.nanmean(block, axis=0), block).astype(dtype))
-        kinds[kind].append(column.description)
+            dense.append(block.astype(dtype))
+        kinds.setdefault(kind, []).append(column.description)
     if with_gaps:
-        guess = f"missing values set to the mean: column {listing(with_gaps)}"
+        guess = f"missing values are estimated from the neighbours: column {listing(with_gaps)}"
         note(columns[0].table.path, None, guess)
 
-    if one_hot and not keeps_scale:
-        # Beside many zeros and ones, a column of incomes would pass for counts and swamp them.
-        dense = [(x - x.mean()) / x.std() if np.median(x) else x for x in dense]
     used = " and ".join(f"{kind} in {listing(titles)}" for kind, titles in kinds.items() if titles)
-    if sum(x.shape[1] for x in one_hot) > sum(x.shape[1] for x in dense):
-        return sparse.csr_array(sparse.hstack([*map(sparse.csr_array, dense), *one_hot])), used
-    if not dense:
-        return None, used
-    return np.hstack(dense + [x.toarray().astype(dtype) for x in one_hot]), used
+    if not sets:
+        return np.hstack(dense) if dense else None, used
+    if not keeps_scale:
+        # Beside many zeros and ones, a column of incomes would pass for counts and swamp them.
+        dense = [(x - np.nanmean(x)) / np.nanstd(x) if np.nanmedian(x) else x for x in dense]
+    return _side_by_side(columns[0], dense, sets), used
+
+
+def _read_column(column: Column, decimal: str | None, known_marks: set[str]) -> tuple[str, Matrix]:
+    """Return what the column holds, and a row for each node."""
+    cells = list(column.readings["."])
+    if not column.words:
+        mark = DECIMALS[decimal] if decimal else _decimal(column, known_marks)
+        values = _numbers(column, column.readings[mark])
+        pair = next((cell for cell in cells if mark == "," and mark in cell), None)
+        # Among whole numbers, 2,7 may be two codes.
+        if pair and not decimal and 0 < 3 * (values % 1 > 0).sum() < np.isfinite(values).sum():
+            column.note(pair, "is read as one number; if it is one, --decimal comma says so")
+        return "numbers", values
+    if are_vectors(cells):
+        if (vectors := read_vectors(cells)) is None:
+            raise column.bad_cell(min(cells, key=len), "is among vectors of other lengths")
+        return "vectors", vectors[column.places(cells)]
+    if are_dates(cells):
+        return "dates", read_dates(cells, column.note)[column.places(cells), None]
+    kind, sets = "tags", split_tags(cells)
+    if not sets:
+        _check_not_numbers(column)
+        kind, cells, sets = "categories", column.cells, [[cell] for cell in column.cells]
+    _note_second_spelling(column, cells, sets)
+    return kind, one_hot(sets)[column.places(cells)]
+
+
+def _side_by_side(first: Column, dense: list[np.ndarray], sets: list[sparse.csr_array]) -> Matrix:
+    """Join the blocks, with NaN in the ``sets`` of the nodes of which nothing is known."""
+    members = sparse.csr_array(sparse.hstack(sets))
+    has_value = [members.sum(axis=1) > 0, *(~np.isnan(x).all(axis=1) for x in dense)]
+    # With no numbers beside it, an empty cell may well mean "none".
+    is_unknown = ~np.any(has_value, axis=0) if dense else first.rows < 0
+    if (width := max(_MOST_NANS // max(is_unknown.sum(), 1), _FEWEST_TAGS)) < members.shape[1]:
+        cause = f"{is_unknown.sum():,} nodes have no values, so to save memory"
+        note(first.table.path, None, f"{cause} only the {width:,} commonest tags are used")
+        members = members[:, np.argsort(-members.sum(axis=0), kind="stable")[:width]]
+    gaps = sparse.csr_array(np.full((1, members.shape[1]), np.nan))
+    members += sparse.csr_array(is_unknown[:, None]) @ gaps
+    if members.shape[1] > sum(x.shape[1] for x in dense):
+        return sparse.csr_array(sparse.hstack([*map(sparse.csr_array, dense), members]))
+    return np.hstack([*dense, members.toarray().astype(dense[0].dtype)])
 
 
 def _readings(cells: list[str]) -> dict[str, dict[str, float | None]]:
@@ -130,7 +172,7 @@ def _decimal(column: Column, known_marks: set[str]) -> str:
         cause = "may have decimals or thousands; pass --decimal point or --decimal comma"
         raise FileError(*column.about(unclear, cause))
     if column.table.delimiter != ",":
-        note(*column.about(unclear, "is read with a decimal point; --decimal sets another"))
+        column.note(unclear, "is read with a decimal point; --decimal sets another")
     return "."
 
 
@@ -141,14 +183,14 @@ def _numbers(column: Column, reading: dict[str, float | None]) -> np.ndarray:
             cause = "is too large" if value else "has another decimal mark than expected"
             raise column.bad_cell(cell, cause)
     if column.marks == ["."] and all(map(_TRIPLETS.fullmatch, reading)):
-        note(*column.about(next(iter(reading)), "is read as one number; put lists in brackets"))
+        column.note(next(iter(reading)), "is read as one number; put lists in brackets")
     if column.index in column.table.numeric_columns:
         return np.append(column.table.values_or_codes(column.index), np.nan)[column.rows, None]
     return np.array([*reading.values(), np.nan])[column.places(list(reading)), None]
 
 
-def _categories(column: Column) -> sparse.csr_array:
-    """Return a column for each category, unless these are numbers with a stray word."""
+def _check_not_numbers(column: Column) -> None:
+    """Refuse numbers with a stray word, which would pass for categories."""
     words = column.words
     num_numbers = len(column.readings["."]) - len(words)
     # A word that recurs is a category, like grade K among grades 1 to 12.
@@ -156,13 +198,15 @@ def _categories(column: Column) -> sparse.csr_array:
     if is_stray or column.index in column.table.numeric_columns:
         raise column.bad_cell(words[0], "is not a number like the others")
     if num_numbers:
-        note(*column.about(words[0], "is not a number, so the whole column is text"))
+        column.note(words[0], "is not a number, so the whole column is text")
+
+
+def _note_second_spelling(column: Column, cells: list[str], sets: list[list[str]]) -> None:
     spellings: dict[str, str] = {}
-    for word in words:
-        folded = unicodedata.normalize("NFKC", word).casefold().rstrip(".")
-        if (other := spellings.setdefault(folded, word)) != word:
-            note(*column.about(word, f"is another category than {excerpt(other)}"))
-            break
-    # An empty cell gets the last row, which is in no category.
-    one_hot = sparse.csr_array(sparse.eye(len(column.cells) + 1, len(column.cells)))
-    return one_hot[column.places(column.cells)]
+    for cell, words in zip(cells, sets, strict=True):
+        for word in filter(lambda word: word.lower() not in MISSING, words):
+            folded = unicodedata.normalize("NFKC", word).casefold().rstrip(".")
+            if (other := spellings.setdefault(folded, word)) != word:
+                verb = "is" if word == cell else "has"
+                return column.note(cell, f"{verb} another category than {excerpt(other)}")
+    return None

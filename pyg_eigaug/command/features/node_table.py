@@ -19,7 +19,10 @@ from pyg_eigaug.command.tables.messages import FileError, excerpt, note
 from pyg_eigaug.command.tables.numbers import MISSING, as_whole_number
 from pyg_eigaug.command.tables.splitting import split_table
 from pyg_eigaug.command.tables.table import Table
+from pyg_eigaug.command.tables.vocabulary import title_matches
 from pyg_eigaug.similarity.matrix import Matrix
+
+_TOTAL = re.compile(r"(grand |sub ?)?totals?|sum|mean|average")
 
 
 class NodeTable(NamedTuple):
@@ -31,20 +34,13 @@ class NodeTable(NamedTuple):
 
 
 class _Rows(NamedTuple):
-    """A table's rows, matched to the graph.
-
-    Attributes:
-        keys: The node of each row.
-        nodes: The graph's nodes, spelt as in ``keys``.
-        features: The columns to read.
-        source: What tells each row's node, for the summary.
-    """
+    """A table's rows, matched to the graph."""
 
     table: Table
-    keys: list[str]
-    nodes: list[str]
-    features: list[int]
-    source: str
+    keys: list[str]  # The node of each row
+    nodes: list[str]  # The graph's nodes, spelt as in ``keys``
+    features: list[int]  # The columns to read
+    source: str  # What tells each row's node, for the summary
 
 
 def read_node_table(
@@ -77,6 +73,11 @@ def _rows_by_name(
     is_node = pd.Index(table.texts, dtype=object).isin(spellings)
     table = _full_rows(node_rows(table, is_node, _given_titles(hints)))
     key = find_key(table, is_node, hints.id_column)
+    while len(table) > 1 and title_matches((last := table.row(-1)).cells[key], _TOTAL):
+        if is_node[table.codes[-1, key]]:
+            break
+        note(table.path, last.number, f"skipped {last}, which seems to sum up the other rows")
+        table = table[:-1]
 
     prefix = ""
     if is_for_one_side:
@@ -137,11 +138,12 @@ def _one_row_for_each_name(table: Table, key: int, chosen: list[int], is_node: n
         return table
     values = pd.DataFrame({column: table.values_or_codes(column) for column in (key, *chosen)})
     table = table[~values.duplicated().to_numpy()]
-    firsts: dict[str, int] = {}
-    for name, number in zip(table.cells(key), table.row_numbers, strict=True):
-        if firsts.setdefault(name, number) != number:
-            cause = f"{excerpt(name)} has other values in row {firsts[name]}; keep one row"
-            raise FileError(table.path, number, cause + _advice(name))
+    keys = pd.Series(table.cells(key), table.row_numbers, dtype=object)
+    if len(repeats := keys[keys.duplicated()]):
+        name, count = repeats.iloc[0], repeats.nunique()
+        cause = f"{excerpt(name)} has other values in row {(keys == name).idxmax()}; keep one row"
+        cause += f" for each of the {count:,} nodes that are repeated so" if count > 1 else ""
+        raise FileError(table.path, repeats.index[0], cause + _advice(name))
     return table
 
 
@@ -154,16 +156,16 @@ def _check_coverage(
     if not absent:
         return
     lack = f"no row for {len(absent):,} of the graph's {len(nodes):,} nodes, such as"
-    spellings = {_loose_spelling(name): name for name in sorted(keys.difference(nodes))}
+    spellings = {spelling.loosely(name): name for name in sorted(keys.difference(nodes))}
     for name in absent:
-        if other := spellings.get(_loose_spelling(name)):
+        if other := spellings.get(spelling.loosely(name)):
             cause = f"{lack} {excerpt(name)}, but one for {excerpt(other)}; spell the names alike"
             raise FileError(table.path, None, cause + _advice(name))
     groups = [nodes, *([side.prefix + name for name in side.names] for side in sides)]
     if not any(2 * len(keys.intersection(group)) >= len(group) for group in groups):
         cause = f"{lack} {excerpt(absent[0])}; the table needs a column of the nodes' names"
         raise FileError(table.path, None, cause + _advice(absent[0]))
-    note(table.path, None, f"{lack} {excerpt(absent[0])}; their features are gaps")
+    note(table.path, None, f"{lack} {excerpt(absent[0])}; they are placed by their neighbours")
 
 
 def _advice(node: str) -> str:
@@ -192,8 +194,3 @@ def _isolated_nodes(table: Table, keys: list[str], nodes: list[str], names: list
         guess = f"added {len(isolated):,} node(s) with no edge, such as {excerpt(isolated[0])}"
         note(table.path, table.row_numbers[keys.index(isolated[0])], guess)
     return isolated
-
-
-def _loose_spelling(name: str) -> str:
-    """Return a name without what a spreadsheet or a typist changes: case, spaces, 007 and 7.0."""
-    return re.sub(r"^0+(?=\d)|\.0$|\s", "", as_whole_number(name).casefold())

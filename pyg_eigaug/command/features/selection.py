@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from pyg_eigaug.command.features.vectors import are_vectors
+from pyg_eigaug.command.features.dates import are_dates
+from pyg_eigaug.command.features.lists import are_vectors, split_tags
 from pyg_eigaug.command.tables import vocabulary
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import listing, note
@@ -67,11 +68,13 @@ def _reason_to_leave_out(table: Table, column: int, key: int | None) -> str | No
         return None
     sample = values[:100]
     num_numbers = sum(is_number(value.strip(UNITS + " ")) for value in sample)
-    is_text = 2 * num_numbers <= len(sample) and not are_vectors(sample)
+    is_text = 2 * num_numbers <= len(sample) and not are_vectors(sample) and not are_dates(sample)
     is_titled_name = title_matches(table.title(column), vocabulary.NAME)
     most_variety = _VARIETY_OF_TITLED_NAMES if is_titled_name else _VARIETY_OF_NAMES
     if is_text and _variety(table, column) > most_variety:
-        return "names"
+        tags = [tag for tags in split_tags(values) or [] for tag in tags]
+        if not tags or len(set(tags)) > most_variety * len(tags):
+            return "names"
     # A "price index" has decimals, and an id has none but the .0 that pandas adds beside gaps.
     are_whole = all(value.removesuffix(".0").isdigit() for value in sample)
     is_id = title_matches(table.title(column), vocabulary.IDENTIFIER, vocabulary.NODE)

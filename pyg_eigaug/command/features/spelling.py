@@ -1,5 +1,6 @@
 """How a feature table spells the graph's nodes: by name or id, as floats, or without their side."""
 
+import re
 from collections.abc import Sequence
 
 import pandas as pd
@@ -14,6 +15,11 @@ from pyg_eigaug.command.tables.vocabulary import title_matches, title_words
 #: Without a title to go by, one side's names must fit this much better than the other's.
 _MARGIN = 0.1
 _KEY_TITLES = vocabulary.NODE, vocabulary.IDENTIFIER
+
+
+def loosely(name: str) -> str:
+    """Return a name without what a spreadsheet or a typist changes: case, spaces, 007 and 7.0."""
+    return re.sub(r"^0+(?=\d)|\.0$|\s", "", as_whole_number(name).casefold())
 
 
 def as_spelt_in(table: Table, names: list[str]) -> list[str]:

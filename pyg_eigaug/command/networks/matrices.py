@@ -64,8 +64,8 @@ def read_matrix_market(path: Path, text: str) -> Network:
     # Network Repository writes the banner with one per cent sign.
     text = re.sub(r"\A\s*%+ ?MatrixMarket", "%%MatrixMarket", text, flags=re.IGNORECASE)
     sizes = re.search(r"^[ \t]*(\d+)[ \t]+(\d+)(?:[ \t]+(\d+))?", text, re.MULTILINE)
-    # SciPy takes memory for as many entries as the file declares.
-    if not sizes or _declared_entries(*sizes.groups()) > len(text):
+    # SciPy takes memory for the declared entries. A dense matrix gives none, and may store half.
+    if not sizes or int(sizes[3] or int(sizes[1]) * int(sizes[2]) // 2) > len(text):
         raise FileError(path, None, "its line of sizes is missing, or does not fit the file")
     rows, columns = (numbered_nodes(path, int(sizes[side]), len(text)) for side in (1, 2))
     try:
@@ -80,11 +80,6 @@ def read_matrix_market(path: Path, text: str) -> Network:
     if len(rows) != len(columns):
         return two_sided(rows, columns, (matrix.row, matrix.col), "Matrix Market")
     return Network(rows, np.column_stack([matrix.row, matrix.col]), "Matrix Market")
-
-
-def _declared_entries(rows: str, columns: str, entries: str | None) -> int:
-    """Return the least number of entries. A dense matrix gives none, and may store one half."""
-    return int(entries) if entries else int(rows) * int(columns) // 2
 
 
 def _split_header(table: Table) -> tuple[list[str], Table]:

@@ -79,7 +79,8 @@ def _numeric_columns(
         values[start : start + len(block)] = parsed
         start += len(block)
 
-    numbered = [(_numbers_among(group), len(group)) for group in nodes if group]
+    groups = [pd.to_numeric(pd.Series(group), errors="coerce") for group in nodes if group]
+    numbered = [(pd.Index(group.dropna().unique(), float), len(group)) for group in groups]
 
     def can_be_values(column: np.ndarray) -> bool:
         # The key has at least half of the names or of the ids, and a group may hold both.
@@ -88,10 +89,6 @@ def _numeric_columns(
         return is_exact and not may_name_nodes
 
     return {column: v for column, v in zip(samples, values.T, strict=True) if can_be_values(v)}
-
-
-def _numbers_among(names: Sequence[str]) -> pd.Index:
-    return pd.Index(pd.to_numeric(pd.Series(names), errors="coerce").dropna().unique(), float)
 
 
 def _count_in(column: np.ndarray, numbers: pd.Index) -> int:

@@ -48,10 +48,6 @@ def test_rows_follow_the_nodes(read, text):
         ("z,4\na,1\nb,2\nc,3", [*NODES, "z"], "row 1: took 'z, 4' for a node"),
         ("id,p\nz,4\na,1\nb,2\nc,3", [*NODES, "z"], "row 2: added 1 node(s) with no edge"),
         (column("1", "2", "3") + "\n;4", NODES, "row 5: skipped 1 row(s) with no name"),
-        ("id,p\na,1\nc,3", NODES, "no row for 1 of the graph's 3 nodes, such as 'b'"),
-        (column("1", "NA", "3"), NODES, "missing values set to the mean: column 'v'"),
-        (column("1", "", "3"), NODES, "missing values set to the mean: column 'v'"),
-        (column("1", r"\N", "3"), NODES, "missing values set to the mean: column 'v'"),
         ("3 2\na 1 0\nb 2 0\nc 3 0", NODES, "row 1: skipped 1 row(s) as a title: '3, 2'"),
         ("id,p,tax_id\na,1,70.0\nb,2,\nc,3,95.0", NODES, "left out column 'tax_id' (ids)"),
         ("id,p,tag\na,1,x\nb,2,y\nc,3,z", NODES, "left out column 'tag' (names)"),
@@ -62,6 +58,47 @@ def test_a_guess_is_stated(read, text, names, guess):
     assert features.names == names
     assert features.x.tolist() == [[1], [2], [3], [4]][: len(names)]
     assert guess in "\n".join([*notes, features.summary])
+
+
+@pytest.mark.parametrize(
+    ("text", "guess"),
+    [
+        ("id,p\na,1\nc,3", "no row for 1 of the graph's 3 nodes, such as 'b'"),
+        *[(column("1", gap, "3"), "from the neighbours: column 'v'") for gap in ("NA", "", r"\N")],
+    ],
+)
+def test_a_gap_is_nan_with_a_note(read, text, guess):
+    features, [note] = read(read_features, text, NODES)
+    assert (features.names, guess in note) == (NODES, True)
+    np.testing.assert_array_equal(features.x, [[1], [np.nan], [3]])
+
+
+def test_a_node_with_no_value_is_unknown_in_every_column(read):
+    features, _ = read(read_features, "id,p,side\na,1,l\nc,3,l\nd,,r\ne,,", [*NODES, "d", "e"])
+    expected = [[-1, 1, 0], 3 * [np.nan], [1, 1, 0], [np.nan, 0, 1], 3 * [np.nan]]
+    np.testing.assert_array_equal(features.x, expected)
+
+
+@pytest.mark.parametrize(
+    ("last_rows", "num_skipped"), [("Total,6", 1), ("GRAND TOTAL,6\nMean,2", 2), ("Totaal,6", 0)]
+)
+def test_totals_at_the_end_are_skipped_with_a_note(read, last_rows, num_skipped):
+    features, notes = read(read_features, "id,p\na,1\nb,2\nc,3\n" + last_rows, NODES)
+    assert features.names == NODES + ["Totaal"] * (not num_skipped)
+    assert sum("sum up the other rows" in note for note in notes) == num_skipped
+
+
+def test_a_node_of_the_graph_may_be_called_total(read):
+    features, notes = read(read_features, "id,p\nEni,1\nTotal,2", ["Eni", "Total"])
+    assert (features.x.tolist(), notes) == ([[1], [2]], [])
+
+
+@pytest.mark.parametrize("decimal", [None, "comma"])
+def test_a_lone_comma_among_whole_numbers_is_named(read, decimal):
+    text = 'id,v\na,1\nb,"2,7"\nc,3\nd,5'
+    features, notes = read(read_features, text, [*NODES, "d"], decimal=decimal)
+    assert features.x.ravel().tolist() == [1, 2.7, 3, 5]
+    assert ["row 3: '2,7' in column 'v'" in note for note in notes] == [True] * (not decimal)
 
 
 @pytest.mark.parametrize(
@@ -116,6 +153,7 @@ def test_a_list_of_names_only_adds_isolated_nodes(read):
         (column("1", "2,5", "3", delimiter=","), "row 3: expected 2 cells but found 3"),
         ("id,p,q\na,1,2\nb,3\nc,5,6", "row 3: expected 3 cells but found 2"),
         (column("1", "2", "3") + "\na;4", "row 5: 'a' has other values in row 2"),
+        (column("1", "2", "3") + "\nb;4\na;5\nb;6", "row 5: 'b' .* row 3.* each of the 2 nodes"),
         ("id,p\na,1\ny,2\nz,3", "no row for 2 of the graph's 3 nodes, such as 'b'"),
         ("id,p\na,1\nB,2\nc,3", "no row for 1 of the graph's 3 nodes, such as 'b'"),
         ("id,p\n", "the table has a header but no nodes"),
@@ -131,13 +169,14 @@ def test_refusals(read, text, message):
     [
         (("1,0,0", "0,1,0", "0,0,2"), [[1, 0, 0], [0, 1, 0], [0, 0, 2]]),
         (("[0.5, -1]", "[2, 1e1]", "[0, 3]"), [[0.5, -1], [2, 10], [0, 3]]),
-        (("[ 0.5 -1. ]", "", "[1.5 3. ]"), [[0.5, -1], [1, 1], [1.5, 3]]),
+        (("[ 0.5 -1. ]", "", "[1.5 3. ]"), [[0.5, -1], [np.nan, np.nan], [1.5, 3]]),
         (("7,21,30", "21", "4,7,7,30"), [[0, 1, 1, 1], [0, 0, 1, 0], [1, 1, 0, 1]]),
     ],
 )
 def test_a_vector_in_one_cell(read, cells, x):
     features, _ = read(read_features, column(*cells, delimiter="\t"), NODES)
-    assert (features.x.tolist(), features.summary.endswith("vectors in 'v'")) == (x, True)
+    np.testing.assert_array_equal(features.x, x)
+    assert features.summary.endswith("vectors in 'v'")
 
 
 @pytest.mark.parametrize("cells", [("1,0,0", "0,1,0", "0,1"), (".5 .1 .2", ".5 .1 .3", ".5 .1")])
@@ -208,7 +247,7 @@ def test_numbered_titles_are_told_from_node_0_with_a_note(read, text, x, is_note
 def test_a_row_of_gaps_far_down_keeps_its_place(read):
     text = "1.5,2\n" * 30 + "2.5,4\n" * 30 + "NA,NA\n2,3\nNA,NA\n"
     features, _ = read(read_features, text, [str(node) for node in range(62)], first_node=0)
-    assert features.x[59:].tolist() == [[2.5, 4], [2, 3], [2, 3], [2, 3]]
+    np.testing.assert_array_equal(features.x[59:], [[2.5, 4], 2 * [np.nan], [2, 3], 2 * [np.nan]])
 
 
 def test_row_numbers_that_beat_the_names_get_a_note(read):
@@ -218,7 +257,7 @@ def test_row_numbers_that_beat_the_names_get_a_note(read):
 
 def test_a_gap_in_the_first_row_does_not_make_it_a_header(read):
     features, _ = read(read_features, ",5\n2,4\n4,0\n", ["0", "1"], first_node=0)
-    assert features.x.tolist() == [[3, 5], [2, 4], [4, 0]]
+    np.testing.assert_array_equal(features.x, [[np.nan, 5], [2, 4], [4, 0]])
 
 
 def test_a_netzschleuder_table_goes_by_its_index(read):
@@ -258,8 +297,8 @@ def test_a_long_table_has_the_values_that_were_written(read, long_table, style):
     text = pd.concat([long_table, long_table[:9]]).to_csv(index=False, **style)
     features, notes = read(read_features, text, nodes)
     expected = long_table.set_index("id").loc[nodes]
-    np.testing.assert_allclose(features.x, expected.fillna(expected.mean()), rtol=1e-12)
-    assert notes == ["f.csv: missing values set to the mean: column 'q'"]
+    np.testing.assert_allclose(features.x, expected, rtol=1e-12)
+    assert notes == ["f.csv: missing values are estimated from the neighbours: column 'q'"]
 
 
 @pytest.mark.parametrize("row", [0, 7, 2400])

@@ -13,13 +13,14 @@ RATINGS = "userId,movieId\n1,1\n1,2\n2,2\n3,3\n3,4\n"
 
 @pytest.fixture
 def features(read):
-    """Return each node's first feature, and the notes on the table."""
+    """Return each node's first feature or None, and the notes on the table."""
 
     def run(edges, table, **flags):
         hints = Hints(**flags)
         network, _ = read(read_network, edges, hints)
         nodes, notes = read(read_node_table, table, network.names, [], hints, network.sides())
-        return dict(zip(nodes.names, nodes.x[:, 0].tolist(), strict=True)), " ".join(notes)
+        values = [None if np.isnan(value) else value for value in nodes.x[:, 0].tolist()]
+        return dict(zip(nodes.names, values, strict=True)), " ".join(notes)
 
     return run
 
@@ -27,19 +28,19 @@ def features(read):
 @pytest.mark.parametrize("title", ["movieId", "MOVIE_ID", "item", "id"])
 def test_the_rows_go_to_one_side_and_the_other_has_gaps(features, title):
     x, notes = features(RATINGS, f"{title},v\n1,10\n2,20\n3,30\n4,40\n5,50\n")
-    assert x == {f"left:{n}": 30 for n in "123"} | {f"right:{n}": 10 * int(n) for n in "12345"}
+    assert x == {f"left:{n}": None for n in "123"} | {f"right:{n}": 10 * int(n) for n in "12345"}
     assert "no row for 3 of the graph's 7 nodes, such as 'left:1'" in notes
     assert ("took the rows for nodes like 'right:1'" in notes) == (title == "id")
 
 
 def test_the_title_outweighs_the_names(features):
     x, _ = features(RATINGS, "userId,v\n1,10\n2,20\n3,30\n4,60\n")
-    assert (x["left:1"], x["left:4"], x["right:1"]) == (10, 60, 30)
+    assert (x["left:1"], x["left:4"], x["right:1"]) == (10, 60, None)
 
 
 def test_rows_with_no_names_go_to_the_side_that_they_fit(features):
     x, _ = features(RATINGS, "v\n10\n20\n60\n", first_node=1)
-    assert (x["left:3"], x["right:3"]) == (60, 30)
+    assert (x["left:3"], x["right:3"]) == (60, None)
 
 
 def test_names_with_their_prefix_may_be_of_both_sides(features):
