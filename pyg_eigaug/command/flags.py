@@ -1,23 +1,43 @@
 """The command's flags."""
 
 import csv
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Sequence
+from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from pyg_eigaug.command.networks.formats import FORMATS
 from pyg_eigaug.command.tables.delimiter import DELIMITERS
 from pyg_eigaug.command.tables.numbers import DECIMALS
-from pyg_eigaug.method.options import CHOICES, MAX_EDGES, NAMED_AMPLITUDES
+from pyg_eigaug.method.options import CHOICES, MAX_EDGES, NAMED_AMPLITUDES, Options
 
 
-def parser() -> ArgumentParser:
-    """Return the parser of the command line."""
+def parse(argv: Sequence[str] | None) -> Namespace:
+    """Read the command line, and exit if a flag would be ignored."""
+    flags = _parser()
+    args = flags.parse_args(argv)
+    for name in ("features", "labels"):
+        *others, path = getattr(args, name) or [None]
+        if others:
+            flags.error(f"--{name}: only one table is read; merge {others[0]} and {path}")
+        setattr(args, name, path)
+    of_edges = [field.name for field in fields(Options)] + ["whole_graph", "keep_columns"]
+    for name in of_edges if args.to_label or args.labels else []:
+        is_used = name == "seed" and args.to_label
+        if getattr(args, name) is not flags.get_default(name) and not is_used:
+            flag = {"w": "-w", "h": "--eigenvalues"}.get(name, "--" + name.replace("_", "-"))
+            flags.error(f"{flag} is for added edges, which --to-label and --labels do not write")
+    return args
+
+
+def _parser() -> ArgumentParser:
     flags = ArgumentParser(
         prog="pyg-eigaug",
-        usage="%(prog)s EDGES [-o ADDED.csv] [--features NODES.csv] [--plot PICTURE.png] [options]",
-        description="Join the components of a graph by eigenvalue elevation. The added edges are "
-        "written as CSV; what was read, and any doubt about it, goes to standard error.",
+        usage="%(prog)s EDGES [--features FILE] [--to-label N] [--labels FILE] [-o FILE] [options]",
+        description="Label a graph's nodes from a few labels, or join its components. The result "
+        "is written as CSV; what was read, and any doubt about it, goes to standard error.",
         allow_abbrev=False,
     )
     add = flags.add_argument
@@ -25,10 +45,13 @@ def parser() -> ArgumentParser:
     add("-o", "--output", metavar="FILE", type=Path, help="default: standard output")
     add("--whole-graph", action="store_true", help="write the old edges too, with an added column")
     add("--keep-columns", action="store_true", help="--whole-graph, with the other columns too")
-    add("--features", metavar="FILE", type=Path, help="a table with one row for each node")
+    table: dict[str, Any] = {"metavar": "FILE", "type": Path, "action": "append"}
+    add("--features", **table, help="a table with one row for each node")
+    add("--to-label", metavar="N", type=partial(_whole_number, least=1), help="choose N nodes")
+    add("--labels", **table, help="a table of node and label; all other nodes get a label too")
     add("--plot", metavar="FILE", type=_picture_path, help="draw the graph: .png, .svg or .pdf")
 
-    add = flags.add_argument_group("the method").add_argument
+    add = flags.add_argument_group("adding edges").add_argument
     add(
         "-w",
         type=_amplitude,
@@ -59,7 +82,7 @@ def parser() -> ArgumentParser:
     add("--format", choices=FORMATS, help="of EDGES (default: told by its content or name)")
     add("--columns", metavar="A,B", type=_columns, default=[], help="the ends, by title or number")
     add("--bipartite", action="store_true", help="the same name at both ends is two nodes")
-    add("--header", metavar="ROW", type=_row, help="the row of the header in EDGES; 0 for none")
+    add("--header", metavar="ROW", type=_whole_number, help="the header's row in EDGES; 0 for none")
     add("--delimiter", choices=DELIMITERS, help="what separates the columns")
     add("--encoding", metavar="NAME", type=_encoding, help="of files that are not Unicode")
 
@@ -101,9 +124,9 @@ def _picture_path(text: str) -> Path:
     return Path(text)
 
 
-def _row(text: str) -> int:
-    if not text.isdecimal():
-        raise ArgumentTypeError(f"expected a row number or 0, not {text!r}")
+def _whole_number(text: str, least: int = 0) -> int:
+    if not text.isdecimal() or int(text) < least:
+        raise ArgumentTypeError(f"expected a whole number from {least}, not {text!r}")
     return int(text)
 
 

@@ -1,4 +1,4 @@
-"""The ``pyg-eigaug`` command: a network file in, the added edges out."""
+"""The ``pyg-eigaug`` command: a network file in, and added edges or labels out."""
 
 import argparse
 import importlib
@@ -8,28 +8,37 @@ import sys
 import warnings
 from collections.abc import Sequence
 from dataclasses import fields
+from pathlib import Path
 from typing import Any
 
 import torch
 from torch import Tensor
+from torch_geometric.data import Data
 
 from pyg_eigaug.command.features.node_table import read_node_table
-from pyg_eigaug.command.flags import parser
+from pyg_eigaug.command.flags import parse
+from pyg_eigaug.command.labelling import choose_nodes, predict_labels
 from pyg_eigaug.command.networks.formats import read_network
 from pyg_eigaug.command.output import check_outputs, edge_table, write_files
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import STDIN, FileError, message
 from pyg_eigaug.functional import elevate
 from pyg_eigaug.method.options import Options
-from pyg_eigaug.result import Elevation
 
 #: A picture of more nodes than this has no room for their names.
 _NAMED_NODES = 60
+#: The library speaks of tensors, and the command's user has files.
+_OWN_WORDS = {
+    "features are NaN": "features are missing",
+    "pass NaN for them": "leave their cells empty",
+    "'y' does not hold": "the label column does not hold",
+    " with torch.bucketize": "",
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command and return its exit status."""
-    args = parser().parse_args(argv)
+    args = parse(argv)
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
         warnings.simplefilter("ignore", DeprecationWarning)  # Some libraries' are of both kinds.
@@ -54,12 +63,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(args: argparse.Namespace) -> None:
     if args.plot:
         importlib.import_module("pyg_eigaug.plot")  # Without matplotlib, stop before any work.
-    check_outputs(
-        [path for path in (args.output, args.plot) if path],
-        [path for path in (args.edges, args.features) if path],
-    )
-    if args.edges == args.features == STDIN:
-        raise ValueError("only one of the two files can be standard input")
+    inputs = [path for path in (args.edges, args.features, args.labels) if path]
+    check_outputs([path for path in (args.output, args.plot) if path], inputs)
+    if inputs.count(STDIN) > 1:
+        raise ValueError("only one of the files can be standard input")
     options = _options(args)
 
     hints = Hints(**{field.name: getattr(args, field.name) for field in fields(Hints)})
@@ -71,16 +78,24 @@ def _run(args: argparse.Namespace) -> None:
     if not names:
         raise FileError(args.edges, None, "the file has no edges")
     edge_index = torch.as_tensor(network.edges.T, dtype=torch.long)
+    # A file's edges have no direction, and the library warns of edges that run one way.
+    both_ways = torch.cat([edge_index, edge_index.flip(0)], 1)
 
-    # A file's edges have no direction, and `level` warns of edges that run one way.
-    both_ways = torch.cat([edge_index, edge_index.flip(0)], 1) if args.level else edge_index
-    result = elevate(both_ways, len(names), x, **options)
-
-    whole_graph = args.whole_graph or args.keep_columns
-    table = edge_table(network, names, result.added.numpy().T, whole_graph)
+    marks: dict[str, Any]
+    if args.to_label or args.labels:
+        job = choose_nodes if args.to_label else predict_labels
+        table, classes, summary = job(Data(x, both_ways, num_nodes=len(names)), names, args, hints)
+        title, marks = summary, {"classes": classes}
+    else:
+        result = elevate(both_ways if args.level else edge_index, len(names), x, **options)
+        whole_graph = args.whole_graph or args.keep_columns
+        table = edge_table(network, names, result.added.numpy().T, whole_graph)
+        counts = f"{result.components_before:,} before, {result.components_after:,} after"
+        title = f"Components: {counts}. Added edges (red): {result.added.size(1):,}"
+        summary, marks = str(result), {"added": result.added}
     files = {args.output: table} if args.output else {}
     if args.plot:
-        files[args.plot] = _picture(edge_index, names, result, args.plot.suffix[1:])
+        files[args.plot] = _picture(args.plot, title, edge_index, names, **marks)
     write_files(files)
     if not args.output:
         sys.stdout.buffer.write(table)  # As bytes: UTF-8 whatever the terminal's code page.
@@ -88,7 +103,7 @@ def _run(args: argparse.Namespace) -> None:
     _say("read", message(args.edges, None, str(network)))
     if nodes:
         _say("read", message(args.features, None, nodes.summary))
-    print(result, file=sys.stderr)
+    print(summary, file=sys.stderr)
 
 
 def _options(args: argparse.Namespace) -> dict[str, Any]:
@@ -111,22 +126,21 @@ def _options(args: argparse.Namespace) -> dict[str, Any]:
     return options
 
 
-def _picture(edge_index: Tensor, names: list[str], result: Elevation, kind: str) -> bytes:
+def _picture(path: Path, title: str, edge_index: Tensor, names: list[str], **marks: Any) -> bytes:
     from matplotlib.figure import Figure
 
     from pyg_eigaug import plot
 
     figure = Figure(figsize=(7, 7), layout="constrained")
     shown = names if len(names) <= _NAMED_NODES else None
-    ax = plot.graph(edge_index, result.added, len(names), ax=figure.subplots(), names=shown)
-    ax.set_title(
-        f"Components: {result.components_before:,} before, {result.components_after:,} after. "
-        f"Added edges (red): {result.added.size(1):,}"
-    )
+    ax = plot.graph(edge_index, num_nodes=len(names), ax=figure.subplots(), names=shown, **marks)
+    ax.set_title(title)
     picture = io.BytesIO()
-    figure.savefig(picture, format=kind, dpi=180, bbox_inches="tight")
+    figure.savefig(picture, format=path.suffix[1:], dpi=180, bbox_inches="tight")
     return picture.getvalue()
 
 
 def _say(kind: str, text: object) -> None:
+    for theirs, ours in _OWN_WORDS.items():
+        text = str(text).replace(theirs, ours)
     print(f"pyg-eigaug: {kind}: {' '.join(str(text).splitlines())}", file=sys.stderr)

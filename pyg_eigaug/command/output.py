@@ -39,7 +39,16 @@ def edge_table(network: Network, names: list[str], added: np.ndarray, whole_grap
     return to_csv([[title, *cells] for title, cells in columns.items()])
 
 
-def for_spreadsheets(texts: list[str], kind: Literal["name", "cell"]) -> list[str]:
+def node_labels(names: list[str], labels: list[str], confidences: Sequence[float] = ()) -> bytes:
+    """Return a row of CSV for each node, with its label and any confidence."""
+    columns = [["node", *for_spreadsheets(names, "name")]]
+    columns.append(["label", *for_spreadsheets(labels, "label")])
+    if confidences:
+        columns.append(["confidence", *(f"{value:.3f}" for value in confidences)])
+    return to_csv(columns)
+
+
+def for_spreadsheets(texts: list[str], kind: Literal["name", "label", "cell"]) -> list[str]:
     """Put an apostrophe before each formula. In a kept cell, a weight like -1e-5 stays a number."""
     formulas = set(filter(_FORMULA.match, set(texts)))
     if kind == "cell":
@@ -53,6 +62,11 @@ def for_spreadsheets(texts: list[str], kind: Literal["name", "cell"]) -> list[st
         stacklevel=2,
     )
     return ["'" + text if text in formulas else text for text in texts]
+
+
+def without_apostrophe(text: str) -> str:
+    """Undo :func:`for_spreadsheets`."""
+    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def to_csv(columns: Sequence[Sequence[str]]) -> bytes:
@@ -79,7 +93,7 @@ def check_outputs(outputs: list[Path], inputs: list[Path]) -> None:
         if any(path.is_file() and other.exists() and path.samefile(other) for other in inputs):
             raise FileError(path, None, "this is an input; write to another file")
         if any(real == Path(os.path.realpath(other)) for other in outputs[:index]):
-            raise FileError(path, None, "the edges and the picture need different files")
+            raise FileError(path, None, "the table and the picture need different files")
         if path.is_dir():
             raise FileError(path, None, "this is a folder; name a file")
         if not os.access(path if path.exists() else real.parent, os.W_OK):

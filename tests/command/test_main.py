@@ -169,7 +169,7 @@ def test_a_warning_of_the_method_is_one_line(run):
         ("edges.csv --matching similarity", "needs --features"),
         ("edges.csv --metric cosine", "--metric needs --features"),
         ("edges.csv --drop age", "--drop needs --features"),
-        ("- --features -", "only one of the two files"),
+        ("- --features -", "only one of the files"),
         ("edges.csv --columns source,taget", "'taget' names no column; there are 'source', 't"),
         ("edges.csv --columns 1,1", "two different columns"),
         ("edges.csv --format sif --keep-columns", "are for edge lists"),

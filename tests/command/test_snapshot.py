@@ -16,7 +16,7 @@ from pathlib import Path
 from scipy import sparse
 
 from pyg_eigaug.command.features.node_table import read_node_table
-from pyg_eigaug.command.flags import parser
+from pyg_eigaug.command.flags import parse
 from pyg_eigaug.command.networks.formats import read_network
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import FileError
@@ -25,7 +25,6 @@ from tests.command.networks.record_lists import LAYOUTS, record_list
 
 INPUTS = Path(__file__).resolve().parent / "inputs"
 SNAPSHOT = INPUTS.with_name("snapshot.txt")
-PARSER = parser()
 WITH_FLAGS = [
     "content.cites --features content.content",
     "edge_index.csv --format edge-index",
@@ -98,7 +97,7 @@ def reading(line, title, describe_edges):
     with warnings.catch_warnings(record=True) as notes:
         warnings.simplefilter("always", UserWarning)
         try:
-            found.extend(describe_files(PARSER.parse_args(shlex.split(line)), describe_edges))
+            found.extend(describe_files(parse(shlex.split(line)), describe_edges))
         except FileError as error:
             found.append(f"error: {error}")
     found += [f"note: {note.message}" for note in notes if note.category is UserWarning]
