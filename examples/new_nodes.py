@@ -14,7 +14,7 @@ from torch_geometric.datasets import Planetoid
 from torch_geometric.nn import GCN
 from torch_geometric.utils import stochastic_blockmodel_graph
 
-from pyg_eigaug import AttachNodes, Predictor, tune
+from pyg_eigaug import Predictor, tune
 
 
 def made_up_papers() -> Data:
@@ -65,8 +65,7 @@ def serve() -> None:
 
     # Later, the first wave's real edges take the place of its guessed ones, and we learn again.
     known = data.subgraph(wave < 2)
-    tuned = ["level", "added_weight", "metric", "partners"]
-    attach = AttachNodes(known, **{name: getattr(attach, name) for name in tuned})
+    attach = attach.refit(known)
     report("the second wave, after taking in the first", Predictor(model, known, attach), wave == 2)
 
 
