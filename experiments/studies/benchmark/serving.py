@@ -7,6 +7,7 @@ from itertools import cycle
 from typing import Any
 
 import numpy as np
+import scipy.sparse as sp
 import torch
 import torch_geometric
 from torch import Tensor
@@ -34,12 +35,11 @@ _DIRECTED_HOPS = not torch_geometric.__version__.startswith("2.6.")
 
 
 def serving_cases(nodes: int, _: int) -> Iterator[Case]:
-    for size in nodes // 5, nodes:
-        known = clustered(synthetic_graph(size))
-        attach = AttachNodes(known)
-        for kind, added_weight in _ADDED_WEIGHT.items():
-            attach.added_weight = added_weight
-            yield from _cases_of(_model(kind), known, attach, takes_in_arrivals=size < nodes)
+    known = clustered(synthetic_graph(nodes // 5))
+    attach = AttachNodes(known)
+    for kind, added_weight in _ADDED_WEIGHT.items():
+        attach.added_weight = added_weight
+        yield from _cases_of(_model(kind), known, attach)
 
 
 def hub_cases(nodes: int, _: int) -> Iterator[Case]:
@@ -104,9 +104,7 @@ class _KeepsResult:
             self.result = result
 
 
-def _cases_of(
-    model: Module, known: Data, attach: AttachNodes, takes_in_arrivals: bool
-) -> Iterator[Case]:
+def _cases_of(model: Module, known: Data, attach: AttachNodes) -> Iterator[Case]:
     where, x = f"{type(model).__name__}, {known.num_nodes:,} nodes", clustered_rows(_BATCH)
     forward, build = (
         partial(_run, model, known),
@@ -117,15 +115,22 @@ def _cases_of(
 
     predictor = build.result
     name, one_node = f"one node, {where}", one_at_a_time(predictor, x)
-    whole = _KeepsResult(partial(_on_whole_graph, model, known, attach, x[:1]))
+    expected = _on_whole_graph(model, known, attach, x[:1])
 
-    def difference() -> str:
-        error = (predictor(x[:1]) - whole.result).abs().max()
-        return f"its output differs from that on the whole graph by {error:.0e}"
+    def differences(rival: Callable[[Tensor], Tensor]) -> str:
+        ours, theirs = ((answer(x[:1]) - expected).abs().max() for answer in (predictor, rival))
+        return f"they differ from the model on the whole graph by {ours:.0e} and {theirs:.0e}"
 
-    yield Case(name, one_node, "attaching, and the whole graph", whole, check=difference)
-    on_subgraph = partial(_on_k_hop_subgraph, model, known, attach)
-    yield Case(name, one_node, "`edges` and `k_hop_subgraph`", one_at_a_time(on_subgraph, x))
+    for against, cut in {
+        "`edges` and `k_hop_subgraph`": partial(_k_hop_subgraph, known),
+        "`edges` and that subgraph, from edges sorted beforehand": _SortedEdges(known).around,
+    }.items():
+        rival = partial(_on_subgraph, model, known, attach, cut)
+        check = partial(differences, rival)
+        yield Case(name, one_node, against, one_at_a_time(rival, x), check=check)
+    if not isinstance(model, GCN):  # The other cases say much the same of both models.
+        return
+
     yield Case(name, one_node, "`edges` alone", one_at_a_time(attach.edges, x))
     star = Data(x[:17], torch.stack([torch.arange(16), torch.full((16,), 16)]))
     yield Case(name, one_node, "the model alone, on 17 nodes", partial(_run, model, star))
@@ -134,10 +139,9 @@ def _cases_of(
     name = f"{len(x):,} nodes in one call, {where}"
     yield Case(name, partial(predictor, x), "`edges` alone", partial(attach.edges, x))
 
-    if takes_in_arrivals:
-        grown = attach(_with_new_nodes(known, clustered_rows(known.num_nodes // 10)))
-        work = partial(_take_in, model, grown, attach.added_weight)
-        yield Case(f"taking in a tenth more nodes, {where}", work, "a forward pass", forward)
+    grown = attach(_with_new_nodes(known, clustered_rows(known.num_nodes // 10)))
+    work = partial(_take_in, model, grown, attach)
+    yield Case(f"taking in a tenth more nodes, {where}", work, "a forward pass", forward)
 
 
 def _model(kind: type[Module]) -> Module:
@@ -158,13 +162,39 @@ def _on_whole_graph(model: Module, known: Data, attach: AttachNodes, x: Tensor) 
     return _run(model, attach(_with_new_nodes(known, x)))[known.num_nodes :].clone()
 
 
-def _on_k_hop_subgraph(model: Module, known: Data, attach: AttachNodes, x: Tensor) -> Tensor:
-    """For one new node, with no copy of the known graph. A GCN needs a hop more, for degrees."""
-    partners = attach.edges(x)[0]
-    hops = _LAYERS if isinstance(model, GCN) else _LAYERS - 1  # The first hop is to the partners.
-    nodes, edge_index, sources, _ = k_hop_subgraph(
+def _k_hop_subgraph(known: Data, partners: Tensor, hops: int) -> tuple[Tensor, ...]:
+    """The nodes, their edges and the partners' places. PyG reads all edges in each hop."""
+    return k_hop_subgraph(
         partners, hops, known.edge_index, True, known.num_nodes, directed=_DIRECTED_HOPS
-    )
+    )[:3]
+
+
+class _SortedEdges:
+    """Cuts out that subgraph in time that follows its own size, as a neighbour sampler would."""
+
+    def __init__(self, known: Data) -> None:
+        source, target = known.edge_index.numpy()
+        counts = np.ones(len(source), dtype=np.int32), (target, source)
+        self._by_target = sp.csr_array(counts, (known.num_nodes, known.num_nodes))
+
+    def around(self, partners: Tensor, hops: int) -> tuple[Tensor, ...]:
+        nodes = frontier = np.unique(partners.numpy())
+        edges = []
+        for _ in range(hops):
+            found = self._by_target[frontier].tocoo()
+            edges.append(np.stack([found.col, frontier[found.row]]).repeat(found.data, axis=1))
+            frontier = np.setdiff1d(found.col, nodes)
+            nodes = np.union1d(nodes, frontier)
+        parts = nodes, nodes.searchsorted(np.hstack(edges)), nodes.searchsorted(partners.numpy())
+        return tuple(map(torch.from_numpy, parts))
+
+
+def _on_subgraph(
+    model: Module, known: Data, attach: AttachNodes, cut: Callable, x: Tensor
+) -> Tensor:
+    """For one new node, with no copy of the known graph. A GCN needs a hop more, for degrees."""
+    hops = _LAYERS if isinstance(model, GCN) else _LAYERS - 1  # The first hop is to the partners.
+    nodes, edge_index, sources = cut(attach.edges(x)[0], hops)
     added = torch.stack([sources, torch.full_like(sources, len(nodes))])
     graph = Data(torch.cat([known.x[nodes], x]), torch.cat([edge_index, added], dim=1))
     if attach.added_weight is not None:
@@ -173,9 +203,9 @@ def _on_k_hop_subgraph(model: Module, known: Data, attach: AttachNodes, x: Tenso
     return _run(model, graph)[-1:]
 
 
-def _take_in(model: Module, grown: Data, added_weight: float | None) -> Predictor:
+def _take_in(model: Module, grown: Data, attach: AttachNodes) -> Predictor:
     known = grown.edge_subgraph(~grown.edge_is_added)
-    return Predictor(model, known, AttachNodes(known, added_weight=added_weight))
+    return Predictor(model, known, attach.refit(known))
 
 
 def _memory_kept(before: int | None, num_nodes: int) -> str:

@@ -1,5 +1,6 @@
 import json
 import sys
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -46,11 +47,12 @@ def test_the_typed_graph_has_the_stated_shape():
 
 
 @pytest.mark.parametrize(("kind", "added_weight"), [(GCN, 0.1), (GraphSAGE, None)])
-def test_the_three_ways_to_a_prediction_agree(kind, added_weight):
+def test_all_ways_to_a_prediction_agree(kind, added_weight):
     known, x, model = synthetic_graph(2000), torch.randn(1, 64), kind(64, 8, 3).eval()
     attach = AttachNodes(known, level=3, added_weight=added_weight)
     expected = serving._on_whole_graph(model, known, attach, x)
-    torch.testing.assert_close(serving._on_k_hop_subgraph(model, known, attach, x), expected)
+    for cut in partial(serving._k_hop_subgraph, known), serving._SortedEdges(known).around:
+        torch.testing.assert_close(serving._on_subgraph(model, known, attach, cut, x), expected)
     torch.testing.assert_close(Predictor(model, known, attach)(x), expected)
 
 
