@@ -40,5 +40,5 @@ class IncomingEdges(NamedTuple):
 
     def ranges(self, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """For each of the ``nodes``, where its values begin and how many they are."""
-        begins = self.starts[self.receivers.searchsorted(nodes)].astype(np.int64)
+        begins = self.starts[self.receivers.searchsorted(nodes)].astype(np.int64, copy=False)
         return begins, self.starts[self.receivers.searchsorted(nodes, side="right")] - begins

@@ -221,7 +221,7 @@ class _OnWholeGraph(_Keeper):
                 ids, key = self._partners[name], (f"the output of {step.layer}", (), name)
                 places = axis.start(name, self._counts) + ids
                 now = _rows_first(reorder(outputs[recorded.position], axis.dim, places), axis)
-                before = _rows_first(recorded.of_nodes(name, ids), axis)
+                before = _rows_first(recorded.of_nodes(name, torch.from_numpy(ids)), axis)
                 if label := _first_difference({key: now}, {key: before}):
                     raise NotExactError(
                         f"new nodes change {label} for known nodes. A layer may send messages "

@@ -63,7 +63,7 @@ class Forbidden(TorchFunctionMode):
         self._ids, self.was_used = ids, False
 
     def __torch_function__(self, func: Callable, _: Any, args: Any = (), kwargs: Any = None) -> Any:
-        is_harmless = func in (Tensor.device.__get__, Tensor.dtype.__get__, Tensor.shape.__get__)
+        is_harmless = getattr(func, "__self__", None) in (Tensor.device, Tensor.dtype, Tensor.shape)
         if not is_harmless and self._ids.intersection(map(id, tensors_in([args, kwargs]))):
             self.was_used = True
             raise RuntimeError("the original model was used")

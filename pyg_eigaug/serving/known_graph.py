@@ -145,9 +145,8 @@ class KnownGraph:
         def renumber(ids: np.ndarray, name: NodeType) -> np.ndarray:
             first_new = len(known_ids[name])
             as_partners = first_new - len(partners[name]) + partners[name].searchsorted(ids)
-            return np.where(
-                ids < self.counts[name], as_partners, first_new + ids - self.counts[name]
-            )
+            as_new = ids + (first_new - self.counts[name])
+            return np.where(as_new < first_new, as_partners, as_new)
 
         edge_ids, edge_index = {}, {}
         for edge_type in self.edges:
@@ -157,7 +156,8 @@ class KnownGraph:
             edge_ids[edge_type], index = self._edges_into(edge_type, targets, first)
             if edge_type in request.edges:
                 source, target = request.edges[edge_type].index
-                new = [renumber(source, source_type), renumber(target, target_type)]
+                shift = len(known_ids[target_type]) - self.counts[target_type]  # All are new.
+                new = [renumber(source, source_type), target + shift]
                 index = np.concatenate([index, new], axis=1)
             edge_index[edge_type] = index
         return self._assemble(request, known_ids, edge_ids, edge_index)
@@ -181,8 +181,8 @@ class KnownGraph:
             return _NO_IDS, NO_EDGES
         places, entries = concatenated_ranges(*edges.incoming.ranges(partners))
         ids = edges.incoming.values[entries]
-        index = np.zeros((2, len(_DUMMY_EDGES) + len(ids)), dtype=np.int64)
-        sources, targets = index[:, len(_DUMMY_EDGES) :]
+        index = np.zeros((2, NUM_DUMMIES + len(ids)), dtype=np.int64)
+        sources, targets = index[:, NUM_DUMMIES:]
         targets[:] = first + places
         if edge_type[0] == edge_type[2]:
             is_loop = edges.has_equal_ends[ids]

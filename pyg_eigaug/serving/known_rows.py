@@ -53,7 +53,7 @@ class Attribute:
     def take(self, ids: np.ndarray) -> Tensor:
         """The known rows ``ids``. Like all sparse rows on their way to ``join``, these are COO."""
         if not self.is_sparse:
-            return reorder(self._value, 0, ids)
+            return self._value.index_select(0, torch.from_numpy(ids).to(self.device))
         # A sparse tensor's own index_select would read all its entries.
         starts, ends = self._row_starts[ids], self._row_starts[ids + 1]
         rows, entries = concatenated_ranges(starts, ends - starts)

@@ -56,6 +56,7 @@ class ModelCopy:
         self.originals = _ids_of_weights(model) - _ids_of_weights(self.module)
         #: The parameters that ``move_tables_to`` took for tables by mistake, by their key.
         self.not_tables: dict[str, Parameter] = {}
+        self._calls: Counter[str] = Counter()
         #: For the key of each table, its layer, its name there, and its node type.
         self._tables: dict[str, tuple[Module, str, NodeType]] = {}
         for name, layer in self.module.named_modules():
@@ -94,7 +95,8 @@ class ModelCopy:
         for key, (layer, name, node_type) in self._tables.items():
             rows = Parameter(graph[node_type].pop(key), requires_grad=False)
             setattr(layer, name, self.not_tables.get(key, rows))
-        self._observer, self._calls = observer, Counter[str]()
+        self._observer = observer
+        self._calls.clear()
         try:
             with torch.inference_mode():
                 return (call or self._call)(self.module, graph)

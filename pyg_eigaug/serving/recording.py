@@ -65,7 +65,7 @@ class NodeAxis(NamedTuple):
 
 
 class KeptOutput:
-    """A copy of one output of a call, without its rows of zeros if those are most.
+    """A copy of one output of a call, without its rows of zeros if those are three in four.
 
     A layer with many relations makes a call for each, in which few nodes get a message.
     """
@@ -73,19 +73,19 @@ class KeptOutput:
     def __init__(self, output: Tensor) -> None:
         self.shape, self._stored = output.shape, None
         is_used = output.flatten(1).any(dim=1) if output.dim() > 1 else None
-        if is_used is None or 2 * is_used.sum() >= len(output):
+        if is_used is None or 4 * is_used.sum() >= len(output):
             self._rows = output.detach().clone()
         else:
             self._stored = np.flatnonzero(is_used.numpy(force=True))
             self._rows = torch.cat([output[is_used], torch.zeros_like(output[:1])]).detach()
 
-    def take(self, dim: int, ids: np.ndarray) -> Tensor:
-        """Like ``index_select`` on the whole output."""
+    def take(self, dim: int, ids: Tensor) -> Tensor:
+        """Like ``index_select`` on the whole output, for ``ids`` on the CPU."""
         if self._stored is None:
-            return reorder(self._rows, dim, ids)
-        rows, wanted = self._rows, ids
+            return self._rows.index_select(dim, ids.to(self._rows.device))
+        rows, wanted = self._rows, ids.numpy()
         if dim != 0:
-            rows, wanted = reorder(rows, dim, ids), np.arange(self.shape[0])
+            rows, wanted = reorder(rows, dim, wanted), np.arange(self.shape[0])
         places, ends = (self._stored.searchsorted(wanted, side) for side in ("left", "right"))
         return reorder(rows, 0, np.where(places < ends, places, len(self._stored)))
 
@@ -125,8 +125,8 @@ class RecordedOutput(NamedTuple):
     #: Where on that axis each of its types begins.
     starts: dict[NodeType, int]
 
-    def of_nodes(self, name: NodeType, ids: np.ndarray) -> Tensor:
-        return self.kept.take(self.axis.dim, self.starts[name] + ids)
+    def of_nodes(self, name: NodeType, ids: Tensor) -> Tensor:
+        return self.kept.take(self.axis.dim, ids + start if (start := self.starts[name]) else ids)
 
 
 class RecordedStep(NamedTuple):
@@ -186,8 +186,8 @@ class Replay(Observer):
 
     def __init__(self, recording: Recording, subgraph: Subgraph, min_edges_to_skip: float) -> None:
         self.recording, self.min_edges_to_skip = recording, min_edges_to_skip
-        _, self.known_ids, self.new_counts = subgraph
-        self.counts = subgraph.counts()
+        self.known_ids = {name: torch.from_numpy(ids) for name, ids in subgraph.known_ids.items()}
+        self.counts, self.new_counts = subgraph.counts(), subgraph.new_counts
         self._num_steps = 0
 
     def before(self, step: Step, inputs: tuple) -> tuple | None:
@@ -209,10 +209,11 @@ class Replay(Observer):
             output, axis = outputs[recorded.position], recorded.axis
             if output.size(axis.dim) != axis.size(self.counts):
                 raise NotExactError(f"{step.layer} does not return a row for each node")
+            start = 0
             for name in axis.types:
                 ids = self.known_ids[name]
-                rows = output.narrow(axis.dim, axis.start(name, self.counts), len(ids))
-                rows.copy_(recorded.of_nodes(name, ids))
+                output.narrow(axis.dim, start, ids.size(0)).copy_(recorded.of_nodes(name, ids))
+                start += self.counts[name]
 
     def check_finished(self) -> None:
         if self._num_steps != len(self.recording):

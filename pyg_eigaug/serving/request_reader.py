@@ -76,8 +76,8 @@ class RequestReader:
         edges = {}
         if own or passed.keys() & self._edge_keys:
             for edge_type in self._known.edges:
-                index, of_edges = own.get(edge_type, NO_EDGES), given.get(edge_type, {})
-                if new := self._own_edges(edge_type, index, of_edges):
+                index, rows = own.get(edge_type, NO_EDGES), given.get(edge_type, {})
+                if (index.size or rows) and (new := self._own_edges(edge_type, index, rows)):
                     edges[edge_type] = new
         of_nodes = given[node_type] | values[node_type]
         for edge_type, index in self._attached(of_nodes, own, counts[node_type]).items():

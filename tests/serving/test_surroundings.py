@@ -174,6 +174,6 @@ def test_memory_follows_the_edges_and_not_relations_times_nodes():
 
 @pytest.mark.parametrize("dim", [0, 1])
 def test_an_output_without_its_rows_of_zeros_gives_the_same_rows(dim):
-    output, ids = torch.zeros(7, 7), torch.tensor([6, 0, 2, 2, 5, 3])
+    output, ids = torch.zeros(9, 7), torch.tensor([6, 0, 2, 2, 5, 3])
     output[2], output[5, 3] = torch.arange(7), -1
-    assert torch.equal(KeptOutput(output).take(dim, ids.numpy()), output.index_select(dim, ids))
+    assert torch.equal(KeptOutput(output).take(dim, ids), output.index_select(dim, ids))
