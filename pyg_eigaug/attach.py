@@ -54,7 +54,8 @@ class AttachNodes(T.BaseTransform):
             Its labels are not read, and nor are the edges that are marked as added.
         level (int): Each new node is topped up to this many edges from known nodes, in each
             relation. (default: :obj:`16`)
-        attr (str): The node attribute that is compared. (default: :obj:`"x"`)
+        attr (str): The node attribute that is compared. NaN in it is an unknown value. For a new
+            node, the known nodes' median stands in. (default: :obj:`"x"`)
         metric (str): What similar means, as in :class:`EigenElevation`. (default: :obj:`"auto"`)
         added_weight (float, optional): The weight of the added edges. A graph without
             :obj:`edge_weight` gets one, with ones for its old edges. (default: :obj:`None`)

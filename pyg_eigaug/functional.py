@@ -47,6 +47,7 @@ def elevate(
             entries are the edges.
         num_nodes: The node count. By default the rows of ``x``, else the highest index plus one.
         x: Node features for the similarity matching: a tensor, an array or a SciPy sparse matrix.
+            NaN is an unknown value.
 
     Raises:
         ValueError: For a bad argument, index or feature, and for a request past ``max_edges``

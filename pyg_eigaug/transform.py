@@ -51,7 +51,9 @@ class EigenElevation(T.BaseTransform):
             :obj:`"floor"`. (default: :obj:`"nearest"`)
         normalization (str, optional): The Laplacian: :obj:`None`, :obj:`"sym"` or :obj:`"rw"`.
             (default: :obj:`None`)
-        attr (str): The node attribute that similarity reads. (default: :obj:`"x"`)
+        attr (str): The node attribute that similarity reads. NaN in it is an unknown value, which
+            is filled from the neighbours for the comparison only. A component with no known value
+            gets a single edge. (default: :obj:`"x"`)
         temperature (float): 0 takes the best partners, more samples among good ones.
             (default: :obj:`0.0`)
         seed (int, optional): Makes the edges repeatable. :obj:`None` draws from torch's global

@@ -75,10 +75,11 @@ def _candidates(graph: Graph, components: Components, k: int, normalized: bool) 
 
 
 def _stacks(components: Components, k: int) -> Iterator[tuple[int, slice]]:
-    """Components of one size that are solved together: that size, and their positions."""
-    sizes = components.sizes
-    for starts in np.split(components.starts, np.flatnonzero(np.diff(sizes)) + 1):
-        if (size := int(sizes[components.starts.searchsorted(starts[0])])) == 1:
+    """Adjacent components of one size, to be solved together: that size, and their positions."""
+    ranks = np.arange(len(components.sizes))
+    for run in np.split(ranks, np.flatnonzero(np.diff(components.sizes)) + 1):
+        size, starts = int(components.sizes[run[0]]), components.starts[run]
+        if size == 1:
             continue
         height = max(1, _STACK_ENTRIES // size**2) if _is_solved_densely(size, k) else 1
         for first in range(0, len(starts), height):

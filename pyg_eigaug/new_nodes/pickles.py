@@ -2,7 +2,8 @@
 
 The state holds the object's public attributes, the format's number under ``"_format"``, and what
 was learnt under ``"_learnt"``. Format 1, of release 0.3.0, held NumPy arrays. Format 2 holds
-tensors, which ``torch.load`` accepts. Format 3 holds nothing per relation and node.
+tensors, which ``torch.load`` accepts. Format 3 holds nothing per relation and node, and adds
+medians, floors of noise and hidden nodes.
 
 A named tuple is stored as a dict of its fields. So renaming a field needs a migration here, and a
 new field needs a default under which older objects behave as they did.

@@ -79,7 +79,7 @@ class FeaturesWithGaps(WholeFeatures):
         is_reached = self._propagation.is_reached[: self._num_nodes]
         self.is_unknown = None if is_reached.all() else ~is_reached
         # Blank rows are most of what a sparse matrix stores. A dense one is read in place.
-        self._rows = x if isinstance(x, np.ndarray) else x[self._nodes]
+        self._rows: Matrix = x if isinstance(x, np.ndarray) else x[self._nodes]
         columns, counts, row_counts = self._count_gaps()
         #: The columns that have both gaps and known values, and the share of gaps in each.
         is_in_use = counts < len(self._nodes)
@@ -161,7 +161,7 @@ class FeaturesWithGaps(WholeFeatures):
 
     def _count_gaps(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Among the rows that are not blank: the columns with gaps, their gaps, and each row's."""
-        if not isinstance(self.x, np.ndarray):
+        if not isinstance(self._rows, np.ndarray):
             gaps = np.flatnonzero(np.isnan(self._rows.data))
             columns, counts = np.unique(self._rows.indices[gaps], return_counts=True)
             return columns, counts, np.diff(gaps.searchsorted(self._rows.indptr))

@@ -95,3 +95,9 @@ def held_as(x: Matrix, is_dense: bool) -> Matrix:
         return np.ascontiguousarray(x)
     rows, columns, values = nonzeros(x)
     return sp.csr_array((values, (rows, columns)), x.shape)
+
+
+def for_entries(z: Matrix, by_column: np.ndarray | float) -> np.ndarray:
+    """One number per column, repeated to match ``z.data`` if ``z`` is sparse."""
+    numbers = np.asarray(by_column, z.dtype)
+    return numbers if isinstance(z, np.ndarray) or not numbers.ndim else numbers[z.indices]

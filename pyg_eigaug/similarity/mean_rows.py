@@ -35,7 +35,7 @@ def _most_repeated_full_row(x: Matrix) -> tuple[np.ndarray, np.ndarray] | None:
     """The columns and values of its non-zeros. Whole numbers, such as ratings, are no mean."""
     if isinstance(x, np.ndarray):
         is_nonzero = x != 0
-        sizes, width = is_nonzero.sum(axis=1), np.count_nonzero(is_nonzero.any(axis=0))
+        sizes, width = is_nonzero.sum(axis=1), int(is_nonzero.any(axis=0).sum())
     else:
         sizes, width = np.diff(x.indptr), len(np.unique(x.indices))
     full = np.flatnonzero(sizes > _LEAST_FULLNESS * width)

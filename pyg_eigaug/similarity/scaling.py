@@ -11,17 +11,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyg_eigaug.similarity import noise
 from pyg_eigaug.similarity.columns import (
     BLOCK_VALUES,
-    Maxima,
-    compact,
-    mean_magnitudes,
-    medians,
-    sample_rows,
     select_columns,
 )
-from pyg_eigaug.similarity.matrix import Matrix, squared_lengths, stored_values, subtract_row
+from pyg_eigaug.similarity.deviations import (
+    HEADROOM,
+    ColumnStatistics,
+    clip,
+    deviations,
+    zero_up_to,
+)
+from pyg_eigaug.similarity.matrix import (
+    Matrix,
+    for_entries,
+    squared_lengths,
+    stored_values,
+    subtract_row,
+)
 
 #: A column with at least this share of zeros is a *count*, such as a word or a category. Any other
 #: is a *measurement*.
@@ -29,12 +36,8 @@ _MIN_ZERO_SHARE_OF_COUNTS = 1 / 3
 #: The change is gradual if the columns within that width of the line could, by crossing it, raise
 #: ``row_normalisation`` by more than this.
 _MANY_NEAR_THE_LINE, _SLOPE_WIDTH = 0.125, 1 / 12
-#: Deviations from the median are clipped at this multiple of the column's usual maximum.
-_CLIP_FACTOR = 2
 #: With this many columns, all of them counts, ``row_normalisation`` is 1/2. With more it nears 1.
 _COLUMNS_AT_HALF_NORMALISATION = 16
-#: Values are first divided by this, so that no difference or bound overflows.
-_HEADROOM = 16
 #: ``_asinh`` caps its argument here, so that the square fits a float32.
 _LARGEST_TO_SQUARE = 1e18
 #: A wider spread leaves heavy tails in charge, and a narrower one flattens ordinary values. This
@@ -83,8 +86,8 @@ class Scaling(NamedTuple):
         stored_values(z)[:] /= self.shrink
         z = subtract_row(z, self.median)
         if self.floor is not None:
-            _zero_up_to(z, self.floor)
-        _clip(z, self.low, self.high)
+            zero_up_to(z, self.floor)
+        clip(z, self.low, self.high)
         _divide_columns(z, self.spread, self.uses_asinh)
         z = subtract_row(z, self.at_zero)
         rescales_rows = self.row_normalisation > 0 or self.mean_square != 1
@@ -110,19 +113,20 @@ def scale(x: Matrix, gaps: tuple[np.ndarray, np.ndarray] | None = None) -> tuple
         gaps: The columns in which the median stands for unknown values, and the share of those in
             each. They do not count in the column's statistics.
     """
-    z, each = _deviations(x, gaps)
-    varies = each.deviation.astype(z.dtype) > 0
+    z, stats = deviations(x, gaps)
+    varies = stats.deviation.astype(z.dtype) > 0
     if np.count_nonzero(varies) < len(varies):
         if not varies.any():  # Differences that vanish in rounding. Every row becomes 0.
-            return np.zeros((z.shape[0], 1), np.float32), Scaling(each.number[:1], shrink=np.inf)
-        z, each = select_columns(z, varies.nonzero()[0]), _Columns(*(a[varies] for a in each))
-    spread = _spreads(each.deviation, each.maximum, each.zero_share)
+            return np.zeros((z.shape[0], 1), np.float32), Scaling(stats.number[:1], shrink=np.inf)
+        z = select_columns(z, varies.nonzero()[0])
+        stats = ColumnStatistics(*(each[varies] for each in stats))
+    spread = _spreads(stats.deviation, stats.maximum, stats.zero_share)
     _divide_columns(z, spread, uses_asinh=True)
 
-    count_weight, low = _count_weights(each.zero_share), -each.bound
-    at_zero = each.raw_zero * (count_weight > 0)  # It goes through the same steps.
+    count_weight, low = _count_weights(stats.zero_share), -stats.bound
+    at_zero = stats.raw_zero * (count_weight > 0)  # It goes through the same steps.
     if np.count_nonzero(at_zero):
-        _clip(at_zero, low, each.bound)
+        clip(at_zero, low, stats.bound)
         _divide_columns(at_zero, spread, uses_asinh=True)
         at_zero *= count_weight
         z = subtract_row(z, at_zero)
@@ -134,85 +138,17 @@ def scale(x: Matrix, gaps: tuple[np.ndarray, np.ndarray] | None = None) -> tuple
     mean_square = float(squares.sum(dtype=float)) / len(squares)
     _divide_rows(z, squares, row_normalisation, mean_square)
     return z, Scaling(
-        each.number,
-        shrink=_HEADROOM,
-        median=each.median,
-        floor=each.floor if np.count_nonzero(each.floor) else None,
+        stats.number,
+        shrink=HEADROOM,
+        median=stats.median,
+        floor=stats.floor if np.count_nonzero(stats.floor) else None,
         low=low,
-        high=each.bound,
+        high=stats.bound,
         spread=spread,
         uses_asinh=True,
         at_zero=at_zero,
         row_normalisation=row_normalisation,
         mean_square=mean_square,
-    )
-
-
-class _Columns(NamedTuple):
-    """What was measured of each column's known values."""
-
-    number: np.ndarray
-    median: np.ndarray
-    #: The deviation of a value that means "none", and the share of such values.
-    raw_zero: np.ndarray
-    zero_share: np.ndarray
-    #: Of the absolute deviations: the largest that is noise, the usual maximum, the clip, the mean.
-    floor: np.ndarray
-    maximum: np.ndarray
-    bound: np.ndarray
-    deviation: np.ndarray
-
-
-def _deviations(x: Matrix, gaps: tuple[np.ndarray, np.ndarray] | None) -> tuple[Matrix, _Columns]:
-    """The columns in use, less their medians, without noise and with their outliers clipped."""
-    z, columns, num_nonzeros = compact(x)
-    zero_share = 1 - num_nonzeros / z.shape[0]
-    if gaps is None and _is_binary(z, num_nonzeros):
-        return _binary_deviations(z, columns, zero_share)
-    z = z / _HEADROOM
-    median = medians(sample_rows(z), zero_share <= 0.5)  # The other columns' median is 0.
-    z = subtract_row(z, median)
-
-    maxima, raw_zero, floor = Maxima.of(sample_rows(z)), -median, np.zeros(len(columns))
-    under_spikes = noise.under_spikes(z, median, zero_share, maxima, unit=1 / _HEADROOM)
-    last_digit = noise.last_digit(median, maxima, unit=1 / _HEADROOM)
-    if found := [each for each in (under_spikes, last_digit) if each is not None]:
-        floor = np.max(found, axis=0)
-        _zero_up_to(z, floor)
-        maxima = Maxima.of(sample_rows(z))
-    if under_spikes is not None:  # The middle of the noise then stands for zero.
-        zero_share = np.where(under_spikes > 0, 1 - (z != 0).sum(axis=0) / z.shape[0], zero_share)
-        raw_zero[under_spikes > 0] = 0
-
-    bound = np.where(maxima.usual > 0, _CLIP_FACTOR * maxima.usual, np.inf)
-    _clip(z, -bound, bound)
-    deviation = mean_magnitudes(z)
-    if gaps is not None:
-        gap_share = np.zeros(len(columns))
-        gap_share[np.isin(columns, gaps[0])] = gaps[1][np.isin(gaps[0], columns)]
-        deviation /= 1 - gap_share
-        zero_share = np.maximum(zero_share - gap_share * (raw_zero == 0), 0) / (1 - gap_share)
-    return z, _Columns(columns, median, raw_zero, zero_share, floor, maxima.usual, bound, deviation)
-
-
-def _is_binary(z: Matrix, num_nonzeros: np.ndarray) -> bool:
-    """Whether all values are 0 or 1, in a matrix that is small enough to be measured whole."""
-    return sample_rows(z) is z and np.count_nonzero(stored_values(z) == 1) == sum(
-        num_nonzeros.tolist()
-    )
-
-
-def _binary_deviations(
-    z: Matrix, columns: np.ndarray, zero_share: np.ndarray
-) -> tuple[Matrix, _Columns]:
-    """The same without sorting or clipping, which are much of the time that a molecule takes."""
-    z, one = z / _HEADROOM, 1 / _HEADROOM
-    median = (np.heaviside(0.5 - zero_share, 0.5) * one).astype(z.dtype)
-    maximum = np.maximum(median, one - median, dtype=float)
-    z = subtract_row(z, median)
-    floor, bound = np.zeros(len(columns)), _CLIP_FACTOR * maximum
-    return z, _Columns(
-        columns, median, -median, zero_share, floor, maximum, bound, mean_magnitudes(z)
     )
 
 
@@ -241,20 +177,9 @@ def _spreads(deviation: np.ndarray, maximum: np.ndarray, zero_share: np.ndarray)
     return _SPREAD_IN_DEVIATIONS * deviation * narrowing + widening
 
 
-def _zero_up_to(z: Matrix, floor: np.ndarray) -> None:
-    values = stored_values(z)
-    values *= np.abs(values) > _for_entries(z, floor)
-
-
-def _clip(z: Matrix, low: np.ndarray | float, high: np.ndarray | float) -> None:
-    values = stored_values(z)
-    np.maximum(values, _for_entries(z, low), out=values)  # The two take half the time of np.clip.
-    np.minimum(values, _for_entries(z, high), out=values)
-
-
 def _divide_columns(z: Matrix, spread: np.ndarray | float, uses_asinh: bool) -> None:
     values = stored_values(z)
-    values /= _for_entries(z, spread)
+    values /= for_entries(z, spread)
     if uses_asinh:
         _asinh(values)
 
@@ -278,9 +203,3 @@ def _divide_rows(
         z *= factors[:, None]
     else:
         z.data *= factors.repeat(np.diff(z.indptr))
-
-
-def _for_entries(z: Matrix, by_column: np.ndarray | float) -> np.ndarray:
-    """One number per column, repeated to match ``z.data`` if ``z`` is sparse."""
-    numbers = np.asarray(by_column, z.dtype)
-    return numbers if isinstance(z, np.ndarray) or not numbers.ndim else numbers[z.indices]

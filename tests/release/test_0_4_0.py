@@ -39,5 +39,12 @@ def test_it_recognises_its_known_nodes_in_a_later_graph(stored):
         assert relation.edge_index[:, relation.edge_is_added].tolist() == expected
 
 
+def test_it_puts_the_known_medians_in_a_new_nodes_gaps(stored):
+    known, new = stored["x"][:KNOWN], stored["x"][KNOWN:].clone()
+    new[:, ::2] = torch.nan
+    expected = stored["similar"].edges(torch.where(new.isnan(), known.quantile(0.5, dim=0), new))
+    assert torch.equal(stored["similar"].edges(new), expected)
+
+
 def test_a_tuning_keeps_its_table(stored):
     assert repr(stored["tuning"]) == EXPECTED["tuning"]

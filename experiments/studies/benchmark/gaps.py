@@ -1,7 +1,7 @@
 """Features with unknown values, each against the whole graph that they were taken from."""
 
 import copy
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import torch
@@ -30,7 +30,8 @@ def gap_cases(nodes: int, _: int) -> Iterator[Case]:
 
 
 def _case(whole: Data, is_missing: torch.Tensor, name: str) -> Case:
-    with_gaps, level = copy.copy(whole), EigenElevation(level=16)
+    level: Callable = EigenElevation(level=16)
+    with_gaps = copy.copy(whole)
     with_gaps.x = whole.x.masked_fill(is_missing, torch.nan)
     work, baseline = partial(level, with_gaps), partial(level, whole)
     name = f"`level=16`, {name} missing"
