@@ -32,9 +32,7 @@ from experiments.data.node_types import (
     relations_of,
 )
 from experiments.models.sparse import Sparse, nonzeros
-from pyg_eigaug import EigenElevation
-from pyg_eigaug.method.graph import Graph
-from pyg_eigaug.similarity.views import embed
+from pyg_eigaug import EigenElevation, embed
 
 #: ``T.AddMetaPaths`` samples about so many neighbours per node, or it would add millions of edges.
 METAPATH_NEIGHBOURS = 32
@@ -88,13 +86,9 @@ def with_metapaths(data: HeteroData, seed: int) -> HeteroData:
 
 
 def with_embedding(data: Data, length: float) -> Data:
-    """No new edge, but the transform's embedding for the models to append to the features.
-
-    The embedding is not public, so this reaches inside the package.
-    """
-    vectors = embed(Graph.checked(data.edge_index, data.num_nodes), data.x.numpy())
+    """No new edge, but the transform's embedding for the models to append to the features."""
     out = copy.copy(data)
-    out.embedding = length * torch.from_numpy(vectors)
+    out.embedding = length * embed(data)
     return out
 
 

@@ -6,8 +6,10 @@ from pydantic import NonNegativeFloat, PositiveFloat, model_validator
 
 from experiments.config import Distinct, Section
 
-Model = Literal["gcn", "wide_gcn", "appnp", "sage", "gat", "hgt", "dcnn", "label_propagation"]
-IGNORE_WEIGHTS = {"sage", "gat", "hgt"}
+Model = Literal[
+    "gcn", "gcn64", "wide_gcn", "appnp", "sage", "gat", "hgt", "dcnn", "label_propagation"
+]
+IGNORE_WEIGHTS = {"sage", "sage64", "gat", "hgt"}
 
 
 class Method(NamedTuple):

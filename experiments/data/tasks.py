@@ -67,7 +67,7 @@ Task = Annotated[str, AfterValidator(check_task)]
 
 
 def make_task(task: str, seed: int, split: str = "per_class") -> AnyData:
-    """The graph of ``task`` with its masks, and each node's id before shuffling as ``n_id``.
+    """The graph of ``task`` with its masks, its ``graph_name``, and the unshuffled ids as ``n_id``.
 
     A graph and the variants that keep its nodes get the same ids and split from the same seed.
     """
@@ -75,6 +75,7 @@ def make_task(task: str, seed: int, split: str = "per_class") -> AnyData:
     check_split(task, split)
     data = copy.copy(_load(name))
     nodes_of(data).n_id = torch.arange(nodes_of(data).num_nodes)
+    data.graph_name = name
     data = shuffle_nodes(data, seed)
     for variant in variants:
         data = VARIANTS[variant](data, seed)

@@ -18,9 +18,11 @@ CORRUPTED_ENTRIES = 0.5
 RAREST_SHARE = 0.1
 WEAK_COLUMNS = 0.1
 RANDOM_EDGES = 20
+MISSING_ROWS, MISSING_CELLS = 0.5, 0.8
 
 # The streams below these belong to shuffling, thinning and splitting.
 _SMALL_STREAM, _NOISE_STREAM, _LOPSIDED_STREAM, _WEAK_STREAM, _DENSE_STREAM = 4, 5, 6, 7, 8
+_MISSING_STREAM = 10
 
 
 def louvain(data: Data, seed: int) -> Data:
@@ -78,10 +80,33 @@ def dense(data: Data, seed: int) -> Data:
     return Data(**data.to_dict() | {"edge_index": from_pairs(pairs, num_nodes).edge_index})
 
 
+def missing_rows(data: Data, seed: int) -> Data:
+    """With NaN for all features of a random half of the nodes."""
+    draws = np.random.default_rng([seed, _MISSING_STREAM]).random((data.num_nodes, 1))
+    return _with_features(data, np.where(draws < MISSING_ROWS, np.float32("nan"), data.x.numpy()))
+
+
+def missing_cells(data: Data, seed: int) -> Data:
+    """With NaN for a random 80% of the feature entries."""
+    draws = np.random.default_rng([seed, _MISSING_STREAM]).random(data.x.shape, dtype=np.float32)
+    return _with_features(data, np.where(draws < MISSING_CELLS, np.float32("nan"), data.x.numpy()))
+
+
 def _with_features(data: Data, x: np.ndarray) -> Data:
     return Data(**data.to_dict() | {"x": torch.from_numpy(x)})
 
 
 VARIANTS: dict[str, Callable[[Data, int], Data]] = {
-    variant.__name__: variant for variant in (louvain, thinned, small, noisy, lopsided, weak, dense)
+    variant.__name__: variant
+    for variant in (
+        louvain,
+        thinned,
+        small,
+        noisy,
+        lopsided,
+        weak,
+        dense,
+        missing_rows,
+        missing_cells,
+    )
 }

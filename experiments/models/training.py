@@ -1,7 +1,7 @@
 """One training loop for all networks, with the settings of Kipf and Welling (2017)."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -9,10 +9,12 @@ import numpy as np
 import scipy.sparse as sp
 import torch
 import torch.nn.functional as F
+from sklearn.feature_extraction.text import TfidfTransformer
 from sklearn.preprocessing import normalize
 from torch import Tensor
 
 from experiments.data.node_types import AnyData, nodes_of
+from experiments.models.gcn_choices import CHOICES, USUAL_CHOICE
 from experiments.models.networks import Appnp, Gat, Gcn, Hgt, Mlp, Sage
 from experiments.models.sparse import Sparse, nonzeros
 
@@ -30,10 +32,21 @@ _FUSED = torch.__version__ >= "2.4"
 
 @dataclass(frozen=True)
 class Architecture:
-    """A kind of network, and its number of hidden units."""
+    """A kind of network, and how it is trained."""
 
     network: type[Mlp | Sage]
     hidden: int = 16
+    #: One of ``SCALINGS``, or "chosen" for the scaling and the decay that suit the graph.
+    scaling: str = "textbook"
+    weight_decay: float = WEIGHT_DECAY
+    #: In place of ``EPOCHS``.
+    epochs: int | None = None
+
+    def for_graph(self, data: AnyData) -> "Architecture":
+        if self.scaling != "chosen":
+            return self
+        scaling, decay = CHOICES.get(getattr(data, "graph_name", ""), USUAL_CHOICE)
+        return replace(self, scaling=scaling, weight_decay=decay)
 
     def __call__(self, data: AnyData, seed: int, **options: Any) -> Tensor:
         """Train on ``data``, and predict its nodes' classes."""
@@ -42,9 +55,11 @@ class Architecture:
 
 ARCHITECTURES = {
     "gcn": Architecture(Gcn),
+    "gcn64": Architecture(Gcn, 64, "chosen", epochs=100),
     "wide_gcn": Architecture(Gcn, 256),
     "appnp": Architecture(Appnp, 64),
     "sage": Architecture(Sage),
+    "sage64": Architecture(Sage, 64, "chosen", epochs=100),
     "gat": Architecture(Gat),
     "hgt": Architecture(Hgt),
     "mlp": Architecture(Mlp),
@@ -68,7 +83,9 @@ class Trained:
     ) -> None:
         torch.manual_seed(seed)
         nodes, dropout = nodes_of(data), partial(drop_half, np.random.default_rng(seed))
-        self._scale = _scaling_for(nodes.x)
+        architecture = architecture.for_graph(data)
+        self._scale = SCALINGS[architecture.scaling](nodes.x)
+        self._may_be_dense = architecture.scaling != "textbook"
         x = self._inputs(data)
         if teacher is None:
             taught = nodes.train_mask.nonzero().flatten()
@@ -76,14 +93,14 @@ class Trained:
         else:
             taught, targets = torch.arange(len(teacher)), teacher
         network = architecture.network(data, x.shape[1], architecture.hidden, targets.size(1))
-        optimizer = _optimizer(network, *targets.shape)
+        optimizer = _optimizer(network, architecture.weight_decay, *targets.shape)
         train = network.read(data, taught)
         if has_validation := "val_mask" in nodes:
             val = network.read(data, nodes.val_mask.nonzero().flatten())
             val_labels = nodes.y[nodes.val_mask]
 
         best, best_correct = network.state_dict(), -1  # These tensors follow the training.
-        for _ in range(EPOCHS):
+        for _ in range(architecture.epochs or EPOCHS):
             if resample:
                 train = network.read(resample(), taught)
             optimizer.zero_grad()
@@ -102,10 +119,12 @@ class Trained:
         x = self._inputs(data)
         return _scores(self._network, x, self._network.read(data, torch.arange(x.shape[0])))
 
-    def _inputs(self, data: AnyData) -> Sparse:
+    def _inputs(self, data: AnyData) -> Tensor | Sparse:
         x = self._scale(nonzeros(nodes_of(data).x))
         if "embedding" in data:
             x = sp.hstack([x, nonzeros(data.embedding)])
+        if self._may_be_dense and x.nnz > _WORDS_BELOW * np.prod(x.shape):  # It is quicker so.
+            return torch.from_numpy(x.toarray()).float()
         return Sparse(sp.csr_array(x, dtype=np.float32))
 
 
@@ -119,11 +138,11 @@ def drop_half(rng: np.random.Generator, values: Tensor | Sparse) -> Tensor | Spa
 
 
 @torch.no_grad()
-def _scores(network: torch.nn.Module, x: Sparse, graph: Any) -> Tensor:
+def _scores(network: torch.nn.Module, x: Tensor | Sparse, graph: Any) -> Tensor:
     return network(x, graph, dropout=lambda values: values)
 
 
-def _scaling_for(x: Tensor) -> Callable[[sp.csr_array], sp.csr_array]:
+def _textbook_scaling(x: Tensor) -> Callable[[sp.csr_array], sp.csr_array]:
     """Sparse rows sum to 1, dense indicators get unit length, and pixels are scaled into [0, 1]."""
     values = x.numpy()[x.numpy() != 0]
     if len(values) < _WORDS_BELOW * x.numel():
@@ -133,8 +152,18 @@ def _scaling_for(x: Tensor) -> Callable[[sp.csr_array], sp.csr_array]:
     return lambda rows: rows / values.max()
 
 
-def _optimizer(network: Mlp | Sage, num_labels: int, num_classes: int) -> torch.optim.Optimizer:
-    decay = WEIGHT_DECAY * min(1, LABELS_PER_CLASS * num_classes / num_labels)
+#: Each learns from the features, and returns a function that scales rows like them.
+SCALINGS: dict[str, Callable[[Tensor], Callable[[sp.csr_array], sp.csr_array]]] = {
+    "textbook": _textbook_scaling,
+    "tfidf": lambda x: TfidfTransformer().fit(nonzeros(x)).transform,
+    "largest": lambda x: lambda rows: rows / float(x.abs().max()),
+}
+
+
+def _optimizer(
+    network: Mlp | Sage, decay: float, num_labels: int, num_classes: int
+) -> torch.optim.Optimizer:
+    decay *= min(1, LABELS_PER_CLASS * num_classes / num_labels)
     first = list(network.first.parameters())
     others = [value for name, value in network.named_parameters() if not name.startswith("first.")]
     groups: list[dict[str, Any]] = [{"params": first, "weight_decay": decay}, {"params": others}]

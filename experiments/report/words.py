@@ -2,6 +2,7 @@
 
 MODELS = {
     "gcn": "GCN",
+    "gcn64": "GCN of 64 units",
     "wide_gcn": "GCN of 256 units",
     "appnp": "APPNP",
     "sage": "GraphSAGE",
@@ -48,7 +49,13 @@ _GRAPHS = {
     "davis": "Davis",
     "tvshow": "TV show",
 }
-_VARIANTS = {"louvain": "cut by Louvain", "weak": "few features", "dense": "with random edges"}
+_VARIANTS = {
+    "louvain": "cut by Louvain",
+    "weak": "few features",
+    "dense": "with random edges",
+    "missing_rows": "half of the rows missing",
+    "missing_cells": "80% of the cells missing",
+}
 
 
 def graph(key: str) -> str:

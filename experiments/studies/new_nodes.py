@@ -92,10 +92,12 @@ class _Run:
             known = with_nodes(data, ids[: round(config.trained_on * len(ids))])
         self._known = with_split(known, seed, split)
         self._trained, self._later = cache(self._train), cache(self._arrive)
-        self._attach = cache(self._learn)
+        self._attach, self._distil = cache(self._learn), cache(self._train_student)
 
     def score(self, setting: Setting, model: str) -> list[Row]:
-        network = self._trained(setting.method if setting.method in ("mlp", "distilled") else model)
+        network = self._trained("mlp" if setting.method == "mlp" else model)
+        if setting.method == "distilled":
+            network = self._distil("gcn64" if model == "gcn64" else "gcn")
         transform = self._transform(setting, model)
         chosen = describe_choice(transform, "attach") if setting.method == "tune" else None
         y, rows = nodes_of(self._data).y[self._new], []
@@ -127,10 +129,13 @@ class _Run:
         return on_arrival(present, num_known, arrival, self._seed)
 
     def _train(self, model: str) -> Trained:
-        if model != "distilled":
-            return Trained(ARCHITECTURES[model], self._known, self._seed)
-        teacher = self._trained("sage" if self._typed else "gcn").scores(self._known)
-        return Trained(STUDENT, self._known, self._seed, teacher=teacher.softmax(dim=1))
+        return Trained(ARCHITECTURES[model], self._known, self._seed)
+
+    def _train_student(self, model: str) -> Trained:
+        """It scales the features as its teacher does."""
+        teacher = self._trained("sage" if self._typed else model).scores(self._known)
+        student = replace(STUDENT, scaling=ARCHITECTURES[model].scaling)
+        return Trained(student, self._known, self._seed, teacher=teacher.softmax(dim=1))
 
     def _with_self_loops(self, later: Data) -> Data:
         loops = torch.arange(self._known.num_nodes, later.num_nodes).repeat(2, 1)

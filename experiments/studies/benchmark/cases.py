@@ -21,6 +21,7 @@ from experiments.data.partitions import cut, partition
 from experiments.studies.benchmark.checks import dense_laplacian, eigenvalue_error, partner_quality
 from experiments.studies.benchmark.graphs import clustered, isolated_nodes, synthetic_graph
 from experiments.studies.benchmark.hard_inputs import equal_row_cases, typed_cases
+from experiments.studies.benchmark.labelling import labelling_cases
 from experiments.studies.benchmark.learning import new_node_cases, tuning_cases
 from experiments.studies.benchmark.measure import Case
 from experiments.studies.benchmark.molecules import disconnected_cases, molecule_cases
@@ -30,7 +31,7 @@ from experiments.studies.benchmark.reading import (
     wide_edge_index_cases,
 )
 from experiments.studies.benchmark.serving import hub_cases, serving_cases
-from pyg_eigaug import EigenElevation, tune
+from pyg_eigaug import EigenElevation, classify, tune
 
 Group = Literal[
     "citeseer",
@@ -52,6 +53,7 @@ Group = Literal[
     "hubs",
     "typed",
     "equal_rows",
+    "labelling",
 ]
 
 _SCIPY = "SciPy CSR and components"
@@ -102,7 +104,9 @@ def _level(*_: int) -> Iterator[Case]:
     level = partial(_transform, data, level=16)
     yield Case("`level=16`, CiteSeer", level, "`T.GDC()`", partial(T.GDC(), data))
     tuning = partial(tune, data, weighted=True)
-    yield Case("`tune`, CiteSeer", tuning, "200 epochs of PyG's GCN", partial(_train_gcn, data))
+    gcn = "200 epochs of PyG's GCN", partial(_train_gcn, data)
+    yield Case("`tune`, CiteSeer", tuning, *gcn)
+    yield Case("`classify`, CiteSeer", partial(classify, data), *gcn)
 
 
 def _train_gcn(data: Data) -> None:
@@ -189,4 +193,5 @@ CASES: dict[str, Callable[[int, int], Iterator[Case]]] = {
     "hubs": hub_cases,
     "typed": typed_cases,
     "equal_rows": equal_row_cases,
+    "labelling": labelling_cases,
 }

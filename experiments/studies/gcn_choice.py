@@ -1,0 +1,52 @@
+"""Which feature scaling and weight decay suit the GCN with 64 units, on each graph?"""
+
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+from typing import Literal
+
+import pandas as pd
+from pydantic import NonNegativeInt, PositiveFloat, PositiveInt
+
+from experiments.config import Distinct, Section, StudyConfig
+from experiments.data.measures import percent
+from experiments.data.tasks import Task, make_task
+from experiments.models.training import ARCHITECTURES
+from experiments.report.tables import grid
+from experiments.runner.store import Row
+
+
+class Candidate(Section):
+    scaling: Literal["textbook", "tfidf", "largest"]
+    weight_decay: PositiveFloat
+    epochs: PositiveInt = 100
+
+
+class Config(StudyConfig):
+    graphs: Distinct[Task]
+    candidates: Distinct[Candidate]
+    first_seed: NonNegativeInt
+    splits: PositiveInt
+
+
+def plan(config: Config) -> list[Row]:
+    seeds = range(config.first_seed, config.first_seed + config.splits)
+    return [{"graph": graph, "seed": seed} for seed, graph in product(seeds, config.graphs)]
+
+
+def run(config: Config, graph: str, seed: int) -> list[Row]:
+    """With 20 labels per class. The validation nodes only score the last epoch."""
+    data = make_task(graph, seed)
+    validation, rows = data.pop("val_mask"), []
+    for candidate in config.candidates:
+        predicted = replace(ARCHITECTURES["gcn64"], **candidate.model_dump())(data, seed)
+        name = f"{candidate.scaling}, {candidate.weight_decay:g}, {candidate.epochs}"
+        score = percent((predicted == data.y)[validation])
+        rows.append({"graph": graph, "seed": seed, "candidate": name, "validation": score})
+    return rows
+
+
+def report(config: Config, table: pd.DataFrame, out: Path) -> str:
+    table = pd.concat([table, table.assign(graph="mean")])
+    cells = grid(table, "graph", "candidate", lambda runs: f"{runs.validation.mean():.1f}")
+    return f"# Validation accuracy, by scaling, weight decay and epochs\n\n{cells}"
