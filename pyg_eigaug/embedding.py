@@ -9,9 +9,9 @@ from pyg_eigaug.method.options import check_attr, check_type_name
 from pyg_eigaug.pyg.one_graph import OneGraph
 from pyg_eigaug.pyg.reading import features_of
 from pyg_eigaug.similarity import views
-from pyg_eigaug.similarity.matrix import Matrix, varies
+from pyg_eigaug.similarity.matrix import Matrix, has_nan, varies
 from pyg_eigaug.similarity.structure import structure_view
-from pyg_eigaug.support.notices import entry_point, heartbeat
+from pyg_eigaug.support.notices import entry_point, heartbeat, warn
 from pyg_eigaug.support.threads import single_threaded_products
 
 
@@ -55,6 +55,11 @@ class NodeSource(OneGraph):
             raise ValueError(
                 f"{caller} needs edges or features that tell the nodes apart, but they have no "
                 f"edge, and '{attr}' is missing or the same on all of them"
+            )
+        if self.features is None and x is not None and has_nan(x):
+            warn(
+                f"the known values of '{attr}' do not vary, or there are none, so only the edges "
+                "are read. T.NormalizeFeatures spreads one NaN over all values; leave it out"
             )
         tensors = [self.nodes.store.get(attr), *(each for s in data.stores for each in s.values())]
         self._device = next((each.device for each in tensors if isinstance(each, Tensor)), "cpu")

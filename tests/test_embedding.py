@@ -96,3 +96,12 @@ def test_the_result_lies_on_the_graphs_device_and_not_the_default_one(function):
 def test_bad_graphs_say_what_to_do(function, data, arguments, error, message):
     with pytest.raises(error, match=message):
         function(data, **arguments)
+
+
+@each_function
+def test_features_that_are_all_unknown_are_not_dropped_in_silence(function):
+    data = blocks(90)
+    expected = function(Data(edge_index=data.edge_index, y=data.y, num_nodes=90))
+    data.x[:] = torch.nan
+    with pytest.warns(UserWarning, match="only the edges are read"):
+        assert torch.equal(function(data), expected)

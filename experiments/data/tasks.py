@@ -75,7 +75,7 @@ def make_task(task: str, seed: int, split: str = "per_class") -> AnyData:
     check_split(task, split)
     data = copy.copy(_load(name))
     nodes_of(data).n_id = torch.arange(nodes_of(data).num_nodes)
-    data.graph_name = name
+    data.graph_name = task
     data = shuffle_nodes(data, seed)
     for variant in variants:
         data = VARIANTS[variant](data, seed)

@@ -4,6 +4,18 @@ They are the winners of ``configs/choosing-gcn.toml``: on validation nodes, with
 on seeds that no published study uses.
 """
 
-CHOICES: dict[str, tuple[str, float]] = {}
-#: The best on average over those graphs. It serves all others, the held-out ones included.
-USUAL_CHOICE = ("tfidf", 5e-4)
+CHOICES = {
+    "cora": ("largest", 5e-3),
+    "citeseer": ("textbook", 5e-5),
+    "acm": ("tfidf", 5e-3),
+    "photo": ("largest", 5e-3),
+    "blogcatalog": ("tfidf", 5e-5),
+    "digits": ("largest", 5e-3),
+    "imdb": ("tfidf", 5e-4),
+    "attacks": ("textbook", 5e-5),
+    "webkb": ("largest", 5e-2),
+    "actor": ("largest", 5e-2),
+    "squirrel": ("largest", 5e-3),
+}
+#: The best on average over those graphs. It serves the held-out graphs and the altered copies.
+USUAL_CHOICE = ("tfidf", 5e-3)

@@ -1,4 +1,4 @@
-"""Which feature scaling and weight decay suit the GCN with 64 units, on each graph?"""
+"""Which feature scaling and weight decay suit the GCN of 64 units, or GraphSAGE on typed graphs?"""
 
 from dataclasses import replace
 from itertools import product
@@ -10,7 +10,8 @@ from pydantic import NonNegativeInt, PositiveFloat, PositiveInt
 
 from experiments.config import Distinct, Section, StudyConfig
 from experiments.data.measures import percent
-from experiments.data.tasks import Task, make_task
+from experiments.data.node_types import nodes_of
+from experiments.data.tasks import TYPED_GRAPHS, Task, make_task
 from experiments.models.training import ARCHITECTURES
 from experiments.report.tables import grid
 from experiments.runner.store import Row
@@ -37,11 +38,12 @@ def plan(config: Config) -> list[Row]:
 def run(config: Config, graph: str, seed: int) -> list[Row]:
     """With 20 labels per class. The validation nodes only score the last epoch."""
     data = make_task(graph, seed)
-    validation, rows = data.pop("val_mask"), []
+    nodes, network = nodes_of(data), ARCHITECTURES["sage64" if graph in TYPED_GRAPHS else "gcn64"]
+    validation, rows = nodes.pop("val_mask"), []
     for candidate in config.candidates:
-        predicted = replace(ARCHITECTURES["gcn64"], **candidate.model_dump())(data, seed)
+        predicted = replace(network, **candidate.model_dump())(data, seed)
         name = f"{candidate.scaling}, {candidate.weight_decay:g}, {candidate.epochs}"
-        score = percent((predicted == data.y)[validation])
+        score = percent((predicted == nodes.y)[validation])
         rows.append({"graph": graph, "seed": seed, "candidate": name, "validation": score})
     return rows
 

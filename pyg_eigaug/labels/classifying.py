@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 from scipy.special import log_softmax, softmax
 from torch import Tensor
 from torch_geometric.data import Data, HeteroData
@@ -19,10 +20,9 @@ from pyg_eigaug.support.threads import single_threaded_products
 
 #: Without features, labels spread over this many times three hops.
 _LABEL_SMOOTHINGS = 3
-#: Scores are multiplied by one of these before the softmax.
-_SHARPNESSES = np.geomspace(0.25, 64, 65)
-#: A log-normal prior on that factor: its median, and the standard deviation of its log.
-_USUAL_SHARPNESS, _SHARPNESS_SPREAD = 3.0, 1.0
+#: Scores are multiplied by a *sharpness* before the softmax. It has a log-normal prior with this
+#: median, by which few labels cannot make it extreme, and it stays within these bounds.
+_USUAL_SHARPNESS, _SHARPNESS_BOUNDS = 3.0, (0.25, 64)
 #: So many labelled nodes are enough to choose it.
 _MOST_CALIBRATING = 2000
 
@@ -117,7 +117,11 @@ def _calibrated(scores: np.ndarray, held_out: np.ndarray, classes: np.ndarray) -
     """Temperature scaling: a softmax, as sharp as best predicts each label from the others."""
     sample = np.random.default_rng(0).permutation(len(classes))[:_MOST_CALIBRATING]
     held_out, right = held_out[sample], (np.arange(len(sample)), classes[sample])
-    log_likelihoods = [log_softmax(each * held_out, axis=1)[right].sum() for each in _SHARPNESSES]
-    log_priors = -np.square(np.log(_SHARPNESSES / _USUAL_SHARPNESS) / _SHARPNESS_SPREAD) / 2
-    scores *= _SHARPNESSES[np.argmax(log_likelihoods + log_priors)]
+
+    def minus_log_posterior(log_sharpness: float) -> float:
+        log_likelihood = log_softmax(np.exp(log_sharpness) * held_out, axis=1)[right].sum()
+        return (log_sharpness - np.log(_USUAL_SHARPNESS)) ** 2 / 2 - log_likelihood
+
+    bounds, options = np.log(_SHARPNESS_BOUNDS), {"xatol": 0.01}
+    scores *= np.exp(minimize_scalar(minus_log_posterior, bounds=bounds, options=options).x)
     return softmax(scores, axis=1)

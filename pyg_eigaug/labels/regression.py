@@ -81,8 +81,8 @@ def log_evidence(rows: np.ndarray, targets: np.ndarray) -> float:
     rows, targets = rows - rows.mean(axis=0), targets - targets.mean(axis=0)
     if len(rows) < rows.shape[1]:  # The same likelihood, from a smaller matrix.
         rows = np.linalg.qr(rows.T, mode="r").T
-    squares, directions = np.linalg.eigh((rows.T @ rows).astype(float))
-    squares = np.maximum(squares, 0)[:, None]
+    eigenvalues, directions = np.linalg.eigh((rows.T @ rows).astype(float))
+    squares = np.maximum(eigenvalues, 0)[:, None]
     along_directions = np.square(directions.T @ (rows.T @ targets)).sum(axis=1)
     total = np.square(targets).sum(dtype=float)
     misfit = total - along_directions @ (1 / (squares + _NOISE_LEVELS))
