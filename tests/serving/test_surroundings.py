@@ -177,3 +177,13 @@ def test_an_output_without_its_rows_of_zeros_gives_the_same_rows(dim):
     output, ids = torch.zeros(9, 7), torch.tensor([6, 0, 2, 2, 5, 3])
     output[2], output[5, 3] = torch.arange(7), -1
     assert torch.equal(KeptOutput(output).take(dim, ids), output.index_select(dim, ids))
+
+
+def test_a_subclass_of_attach_nodes_decides_the_edges():
+    class OnlyTheBest(AttachNodes):
+        def edges(self, x, edge_index=None):
+            return super().edges(x, edge_index)[:, :1]
+
+    conv, known = gnn.GCNConv(WIDTH, 3), messy_graph()
+    expected = slow_way(conv, known, AttachNodes(known, level=1), {"x": X[:1]})
+    assert_same(Predictor(conv, known, OnlyTheBest(known))(X[:1]), expected)
