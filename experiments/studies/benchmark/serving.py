@@ -121,10 +121,11 @@ def _cases_of(model: Module, known: Data, attach: AttachNodes) -> Iterator[Case]
         ours, theirs = ((answer(x[:1]) - expected).abs().max() for answer in (predictor, rival))
         return f"they differ from the model on the whole graph by {ours:.0e} and {theirs:.0e}"
 
-    for against, cut in {
+    cuts: dict[str, Callable] = {
         "`edges` and `k_hop_subgraph`": partial(_k_hop_subgraph, known),
         "`edges` and that subgraph, from edges sorted beforehand": _SortedEdges(known).around,
-    }.items():
+    }
+    for against, cut in cuts.items():
         rival = partial(_on_subgraph, model, known, attach, cut)
         check = partial(differences, rival)
         yield Case(name, one_node, against, one_at_a_time(rival, x), check=check)
