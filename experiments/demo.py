@@ -1,4 +1,4 @@
-"""``make demo``: a real graph in pieces, with few labels and with nodes that arrive later."""
+"""``make demo``: a real graph in pieces, with no labels and with nodes that arrive later."""
 
 import argparse
 import sys
@@ -14,11 +14,19 @@ from experiments.report import words
 from experiments.report.picture import before_and_after
 from experiments.report.tables import grid, mean_and_span
 from experiments.runner.store import Row
-from experiments.studies import new_nodes, wider
-from pyg_eigaug import elevate
+from experiments.studies import accuracy, new_nodes, wider
+from pyg_eigaug import elevate, nodes_to_label
 
 _LEVEL = 16
-_MODELS = ["gcn", "label_propagation"]
+_MODELS = ["gcn64", "label_propagation"]
+_LABELS_PER_CLASS = 2
+_FROM_NO_LABELS = [
+    {"method": "classify", "nodes": "chosen"},
+    {"method": "gcn_tuned", "nodes": "chosen"},
+    {"method": "self_trained_ridge", "nodes": "k_means"},
+    {"method": "classify", "nodes": "random"},
+    {"method": "gcn", "nodes": "random"},
+]
 
 
 def main(argv: list[str] | None = None) -> None:
@@ -36,12 +44,15 @@ def main(argv: list[str] | None = None) -> None:
     try:
         name, seeds = words.graph(args.graph), range(args.splits)
         print(f"{name}: test accuracy in per cent, mean (range) over {args.splits} splits")
+        data = make_task(args.graph, 0)
+        count = _LABELS_PER_CLASS * (int(data.y.max()) + 1)
+        print(f"\nFrom no labels to predictions\n\n{_from_no_labels(args.graph, seeds, count)}")
         for title, rows in _situations(args.graph, seeds):
             runs = pd.DataFrame(rows).replace({"model": words.MODELS})
             table = grid(runs, "edges", "model", lambda cell: mean_and_span(cell.test, 1))
             print(f"\n{title}\n\n{table}", flush=True)
-        data = make_task(args.graph, 0)
-        figure = before_and_after(data, elevate(data.edge_index, x=data.x, level=_LEVEL).added)
+        added = elevate(data.edge_index, x=data.x, level=_LEVEL).added
+        figure = before_and_after(data, added, chosen=nodes_to_label(data, count))
         with staged(args.out) as staging:
             figure.savefig(staging / "demo.png", dpi=100, bbox_inches="tight")
     except (ExperimentError, OSError) as error:
@@ -49,17 +60,33 @@ def main(argv: list[str] | None = None) -> None:
     print(f"\nBefore and after: {args.out / 'demo.png'}")
 
 
+def _from_no_labels(graph: str, seeds: range, count: int) -> str:
+    """A table of two rounds, in each of which ``count`` nodes are labelled."""
+    tables = [
+        {"budget": _LABELS_PER_CLASS, "rounds": rounds, "columns": _FROM_NO_LABELS}
+        for rounds in (1, 2)
+    ]
+    settings = {"study": "accuracy", "graphs": [graph], "splits": len(seeds), "tables": tables}
+    config = accuracy.Config.model_validate(settings)
+    rows = [row for planned in accuracy.plan(config) for row in accuracy.run(config, **planned)]
+    titles = [table.title for table in config.tables]
+    headings = dict(zip(titles, [f"{count} labels", f"and {count} more"], strict=True))
+    runs = pd.DataFrame(rows).replace({"table": headings})
+    return grid(
+        runs.rename(columns={"column": "method"}),
+        "method",
+        "table",
+        lambda cell: mean_and_span(cell.accuracy, 1),
+    )
+
+
 def _situations(graph: str, seeds: range) -> Iterator[tuple[str, list[Row]]]:
     """A title and a few runs of the published studies, for each."""
     protocol = {"split": "per_class", "splits": len(seeds), "models": ["gcn"]}
     common = {"graphs": [graph], "protocols": [protocol], "edges": [{"method": "tune"}]}
 
-    config = wider.Config.model_validate(common | {"study": "wider"})
-    rows = [row for seed in seeds for row in wider.run(config, graph, "2_per_class", seed, _MODELS)]
-    yield "Few labels: 2 per class, and no validation set", rows
-
     later = new_nodes.Config.model_validate(common | {"study": "new_nodes", "arrivals": ["none"]})
-    models = ["gcn", "sage"]
+    models = ["gcn64", "sage"]
     rows = [row for seed in seeds for row in new_nodes.run(later, graph, "per_class", seed, models)]
     yield "New nodes: a fifth arrive with no edge, after training on 20 labels per class", rows
 

@@ -31,3 +31,11 @@ def test_the_added_edges_help_with_several_node_types(monkeypatch, capsys):
     without_relation, with_relation, without_edges, with_edges = accuracy
     assert with_relation > without_relation + 2
     assert with_edges > without_edges + 2
+
+
+def test_from_no_labels_to_predictions(monkeypatch, capsys):
+    monkeypatch.setattr("sys.argv", ["no_labels.py"])
+    runpy.run_path(str(EXAMPLES / "no_labels.py"), run_name="__main__")
+    results = re.findall(r"(\d+) labels: ([\d.]+)%", capsys.readouterr().out)
+    assert [count for count, _ in results] == ["14", "28", "28"]
+    assert min(float(accuracy) for _, accuracy in results) > 85  # Chance is 20.

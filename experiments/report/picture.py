@@ -12,10 +12,11 @@ from torch_geometric.data import Data
 from pyg_eigaug import plot
 
 
-def before_and_after(data: Data, added: Tensor) -> Figure:
+def before_and_after(data: Data, added: Tensor, chosen: Tensor | None = None) -> Figure:
     """Draw the components of ``data`` apart, and beside them the graph with the ``added`` edges.
 
     The classes in ``data.y`` only colour the nodes. Both layouts see nothing but the edges.
+    The nodes ``chosen`` for labelling get a ring.
     """
     joined_edges = torch.cat([data.edge_index, added], dim=1)
     apart, joined = (
@@ -25,7 +26,8 @@ def before_and_after(data: Data, added: Tensor) -> Figure:
     figure = Figure(figsize=(10, 5.3), layout="constrained")
     before, after = figure.subplots(1, 2)
     plot.graph(data.edge_index, None, data.num_nodes, ax=before, classes=data.y)
-    plot.graph(joined_edges, ax=after, pos=_clustered_positions(joined), classes=data.y)
+    positions = _clustered_positions(joined)
+    plot.graph(joined_edges, ax=after, pos=positions, classes=data.y)
     before.set_title(f"Before: {_count_components(apart)}")
     after.set_title(f"After: {_count_components(joined)}")
 
@@ -33,6 +35,10 @@ def before_and_after(data: Data, added: Tensor) -> Figure:
     if added.numel():
         alike = (data.y[added[0]] == data.y[added[1]]).float().mean()
         caption += f" Of the {added.size(1):,} added edges, {alike:.0%} stay within a class."
+    if chosen is not None:
+        ring = {"s": 90, "facecolors": "none", "edgecolors": "black", "linewidths": 1.5}
+        after.scatter(*positions[chosen.numpy()].T, zorder=4, **ring)
+        caption += f"\nRings mark the {len(chosen)} nodes that nodes_to_label asks you to label."
     figure.supxlabel(caption, fontsize="medium", color="0.3")
     return figure
 

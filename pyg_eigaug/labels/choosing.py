@@ -9,6 +9,7 @@ from torch_geometric.data import Data, HeteroData
 from pyg_eigaug.embedding import NodeSource
 from pyg_eigaug.labels.node_sets import as_mask
 from pyg_eigaug.method.proposal import generator
+from pyg_eigaug.similarity.matrix import squared_lengths
 from pyg_eigaug.similarity.points import Points
 from pyg_eigaug.similarity.search.inverted_file import Cells, find_cells
 from pyg_eigaug.similarity.search.k_means import k_means, nearest_centres
@@ -77,10 +78,9 @@ def nodes_to_label(
 
     with heartbeat(f"Choosing among {len(free):,} nodes"), single_threaded_products():
         points = Points(source.embedding())
-        placed = free[points.vectors.any(axis=1)[free]]  # A zero row says nothing of its node.
-        typical = placed[
-            _typical_rows(points.take(placed), points.take(is_labelled.nonzero()[0]), count, rng)
-        ]
+        placed = free[squared_lengths(points.vectors)[free] > 0]  # A zero row says nothing.
+        fixed = points.take(np.flatnonzero(is_labelled))
+        typical = placed[_typical_rows(points.take(placed), fixed, count, rng)]
     # Equal rows make fewer clusters than were asked for. Random nodes fill the places left.
     others = free[~np.isin(free, typical)]
     return source.as_tensor(np.concatenate([typical, others])[:count])

@@ -80,7 +80,7 @@ def log_evidence(rows: np.ndarray, targets: np.ndarray) -> float:
     """
     rows, targets = rows - rows.mean(axis=0), targets - targets.mean(axis=0)
     if len(rows) < rows.shape[1]:  # The same likelihood, from a smaller matrix.
-        rows = np.linalg.qr(rows.T, mode="r").T
+        rows = np.asarray(np.linalg.qr(rows.T, mode="r")).T
     eigenvalues, directions = np.linalg.eigh((rows.T @ rows).astype(float))
     squares = np.maximum(eigenvalues, 0)[:, None]
     along_directions = np.square(directions.T @ (rows.T @ targets)).sum(axis=1)

@@ -43,6 +43,8 @@ class Table(Section):
     split: Split | None = None
     #: The number of labels, divided by the number of classes.
     budget: PositiveInt | None = None
+    #: How many times the budget is spent. ``nodes_to_label`` is told of the earlier rounds.
+    rounds: PositiveInt = 1
     #: The first is compared with each other. A bare name is a method on the split's nodes.
     columns: Distinct[Column]
     #: Default: those of the study.
@@ -68,7 +70,8 @@ class Table(Section):
     @property
     def title(self) -> str:
         labels = words.SPLITS[self.split] if self.split else f"a budget of {self.budget} per class"
-        return ", ".join(filter(None, [labels, self.name]))
+        rounds = f"spent {self.rounds} times" if self.budget and self.rounds > 1 else None
+        return ", ".join(filter(None, [labels, rounds, self.name]))
 
 
 class Config(StudyConfig):

@@ -34,7 +34,9 @@ def run(config: Config, table: str, graph: str, seed: int) -> list[Row]:
         warnings.filterwarnings("ignore", "nothing is known of")  # Those nodes are scored too.
         for column in found.columns:
             if found.budget and column.nodes not in tasks:
-                tasks[column.nodes] = spend_budget(shuffled, found.budget, column.nodes)
+                tasks[column.nodes] = spend_budget(
+                    shuffled, found.budget, found.rounds, column.nodes
+                )
             scores = _score(shuffled, tasks[column.nodes], column.method)
             rows.append(
                 {"table": table, "graph": graph, "seed": seed, "column": column.words} | scores
@@ -42,18 +44,21 @@ def run(config: Config, table: str, graph: str, seed: int) -> list[Row]:
     return rows
 
 
-def spend_budget(shuffled: Shuffled, per_class: int, how: str) -> AnyData:
+def spend_budget(shuffled: Shuffled, per_class: int, rounds: int, how: str) -> AnyData:
     """The graph with some nodes for training, none for validation, and all others for testing."""
     task = copy.copy(shuffled.data)
     nodes = nodes_of(task)
     has_class, count = nodes.y >= 0, per_class * (int(nodes.y.max()) + 1)
     if how == "chosen":
         arguments = {"among": has_class, "seed": shuffled.seed} | node_type_argument(task)
-        labelled = nodes_to_label(task, count, **arguments)
+        labelled = torch.empty(0, dtype=torch.long)
+        for _ in range(rounds):
+            further = nodes_to_label(task, count, labelled=labelled, **arguments)
+            labelled = torch.cat([labelled, further])
     elif how == "k_means":
-        labelled = shuffled.rivals.choose(count, has_class, shuffled.seed)
+        labelled = shuffled.rivals.choose(rounds * count, has_class, shuffled.seed)
     else:  # The nodes are shuffled already.
-        labelled = has_class.nonzero().flatten()[: count * (10 if how == "tenfold" else 1)]
+        labelled = has_class.nonzero().flatten()[: rounds * count * (10 if how == "tenfold" else 1)]
     nodes.train_mask, nodes.val_mask = index_to_mask(labelled, len(has_class)), None
     nodes.test_mask = has_class & ~nodes.train_mask
     return task

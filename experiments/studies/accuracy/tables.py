@@ -30,7 +30,8 @@ def report(config: Config, table: pd.DataFrame, out: Path) -> str:
 def _means(runs: pd.DataFrame) -> str:
     """For each column, the mean over the graphs, with its interval over the splits."""
     runs = runs.set_index(["graph", "seed"])
-    first, lines = runs[runs.column == runs.column.iloc[0]], []
+    first = runs[runs.column == runs.column.iloc[0]]
+    lines: list[dict[str, str]] = []
     for name, own in runs.groupby("column", sort=False):
         line = {
             "mean over the graphs": name,

@@ -28,3 +28,6 @@ def test_joined_classes_are_drawn_as_clusters():
 
     data.y = torch.arange(60) % 3
     assert np.array_equal(positions(before_and_after(data, added).axes[1]), positions(after))
+
+    ringed = before_and_after(data, added, chosen=torch.tensor([3, 41])).axes[1]
+    assert np.array_equal(ringed.collections[-1].get_offsets(), positions(after)[[3, 41]])

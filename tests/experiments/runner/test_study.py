@@ -337,9 +337,11 @@ def test_names_the_extra_without_dask(toy, capsys, monkeypatch):
     assert ".[dask]" in capsys.readouterr().err
 
 
-@pytest.mark.parametrize(
-    "path", sorted(Path(__file__).parents[3].glob("configs/*.toml")), ids=lambda path: path.name
-)
+ROOT = Path(__file__).parents[3]
+CONFIGS = sorted([*ROOT.glob("configs/*.toml"), *ROOT.glob("tests/release/*/configs/*.toml")])
+
+
+@pytest.mark.parametrize("path", CONFIGS, ids=lambda path: str(path.relative_to(ROOT)))
 def test_shipped_configs_plan_distinct_runs(path):
     config = read_config(path)
     plan = [json.dumps(run, sort_keys=True) for run in find_study(config.study).plan(config)]

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 import torch
 
-from experiments.comparison.runs import prepare
+from experiments.comparison import runs
 from experiments.comparison.settings import Setting
 from experiments.config import parse_config
 from experiments.data import tasks
@@ -11,6 +11,7 @@ from experiments.errors import ExperimentError
 from experiments.models import MODELS, training
 from experiments.runner.study import run_study
 from experiments.studies.wider import plan, report, run
+from pyg_eigaug import tune
 from tests.experiments.typed import papers
 
 
@@ -63,29 +64,38 @@ def test_a_model_skips_what_it_cannot_use(trained):
     torch.testing.assert_close(trained[3][1].embedding.norm(dim=1), torch.full((400,), 2.0))
 
 
-def test_a_model_is_not_trained_again_on_what_tune_chose(trained):
+@pytest.mark.parametrize(("winner", "chosen"), [(0, "nothing"), (1, "level 8")])
+def test_a_model_is_not_trained_again_on_what_tune_chose(trained, monkeypatch, winner, chosen):
+    def tune_with_a_fixed_winner(*arguments, **options):
+        return tune(*arguments, **options).trials[winner]
+
+    monkeypatch.setattr(runs, "tune", tune_with_a_fixed_winner)
     edges = [{"level": 8}, {"method": "tune", "candidates": [{"level": 8}]}]
     rows = run(settings(edges=edges), "digits/small", "half", 0, ["gcn"])
     assert (len(rows), len(trained)) == (3, 2)
-    assert rows[2]["chosen"] == ("level 8" if rows[2]["added"] else "nothing")
+    assert (rows[2]["chosen"], rows[2]["added"]) == (chosen, rows[winner]["added"])
 
 
-def test_tune_reads_no_test_label():
+def test_no_test_label_changes_any_score_of_tune(monkeypatch):
+    tunings = []
+    monkeypatch.setattr(runs, "tune", lambda *a, **k: tunings.append(tune(*a, **k)) or tunings[-1])
     data, setting = make_task("digits/small/thinned", 0), Setting(method="tune")
-    before = prepare(data, setting, 0, weighted=True)[0]
+    before = runs.prepare(data, setting, 0, weighted=True)[0]
     data.y = data.y.masked_fill(data.test_mask, 0)
-    assert torch.equal(prepare(data, setting, 0, weighted=True)[0].edge_index, before.edge_index)
+    after = runs.prepare(data, setting, 0, weighted=True)[0]
+    assert [each[1:] for each in tunings[0].trials] == [each[1:] for each in tunings[1].trials]
+    assert torch.equal(after.edge_index, before.edge_index)
 
 
 @pytest.mark.parametrize(("score", "cell"), [("test", "+2.0 ±12.7"), ("validation", "-1.0 ±0.0")])
 def test_changes_are_paired_by_split(tmp_path, score, cell):
-    runs = [  # edges, seed, validation, test
+    results = [  # edges, seed, validation, test
         ("no added edges", 0, 40, 50),
         ("no added edges", 1, 60, 70),
         ("level 4", 1, 59, 73),
         ("level 4", 0, 39, 51),
     ]
-    table = pd.DataFrame(runs, columns=["edges", "seed", "validation", "test"]).assign(
+    table = pd.DataFrame(results, columns=["edges", "seed", "validation", "test"]).assign(
         graph="cora/thinned", split="half", model="gcn", added=1, same_class=1, chosen=None
     )
     text = " ".join(report(settings(score=score), table, tmp_path).split())
@@ -96,12 +106,12 @@ def test_changes_are_paired_by_split(tmp_path, score, cell):
 
 def test_medians_count_altered_copies_apart_and_rivals_are_paired(tmp_path):
     gains = {"cora": 1, "acm": 2, "imdb": 6, "cora/thinned": 50}
-    runs = [
+    results = [
         {"graph": graph, "edges": edges, "test": 10 + times * gain}
         for graph, gain in gains.items()
         for times, edges in enumerate(["no added edges", "level 4", "level 8"])
     ]
-    table = pd.DataFrame(runs).assign(seed=0, split="half", model="gcn", chosen=None)
+    table = pd.DataFrame(results).assign(seed=0, split="half", model="gcn", chosen=None)
     config = settings(edges=[{"level": 4}, {"level": 8}], rivals=["level 8"])
     against_none, against_rival = " ".join(report(config, table, tmp_path).split()).split("against")
     assert "| distinct graphs: 3 | altered copies: 1 |" in against_none

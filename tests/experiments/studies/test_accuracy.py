@@ -1,0 +1,109 @@
+import pandas as pd
+import pytest
+import torch
+from sklearn.linear_model import RidgeClassifier
+from torch_geometric.nn import APPNP
+
+from experiments.config import parse_config
+from experiments.data.tasks import make_task
+from experiments.errors import ExperimentError
+from experiments.models.linear import LinearRivals
+from experiments.runner.study import run_study
+from experiments.studies.accuracy import report
+from experiments.studies.accuracy.methods import METHODS, Shuffled
+from experiments.studies.accuracy.runs import spend_budget
+from experiments.studies.accuracy.scores import scores_of
+
+FEW = {"split": "2_per_class", "columns": ["classify", "ridge"]}
+
+
+def settings(*tables, **more):
+    base = {"study": "accuracy", "graphs": ["digits/small"], "splits": 1, "tables": tables}
+    return parse_config(base | more)
+
+
+@pytest.mark.parametrize("method", [name for name in METHODS if "metapaths" not in name])
+def test_each_method_beats_chance_and_reads_no_test_label(method):
+    data = make_task("digits/small", 0, "2_per_class")
+    y, predict = data.y, METHODS[method].predict
+    predicted = predict(Shuffled(data, 0), data)
+    assert scores_of(predicted, y)["accuracy"] > 30  # Chance is about 10.
+    data.y = y.masked_fill(~data.train_mask, 0)
+    assert torch.equal(predict(Shuffled(data, 0), data), predicted)
+
+
+def test_the_rival_is_a_ridge_classifier_on_appnp_rows():
+    data = make_task("digits/small", 0, "2_per_class")
+    rivals = LinearRivals(data)
+    rows = APPNP(10, 0.1)(torch.from_numpy(rivals.components).float(), data.edge_index)
+    rows = torch.nn.functional.normalize(rows - rows.mean(dim=0)).numpy()
+    train = torch.cat([(data.y == each).nonzero()[0] for each in data.y.unique()])
+    expected = RidgeClassifier().fit(rows[train], data.y[train]).predict(rows)
+    is_training = torch.isin(torch.arange(len(rows)), train)
+    assert rivals.ridge(is_training, self_training=False).tolist() == expected.tolist()
+
+
+@pytest.mark.parametrize(("how", "count"), [("chosen", 20), ("random", 20), ("tenfold", 200)])
+def test_a_budget_buys_so_many_labels_and_the_rest_is_tested(how, count):
+    task = spend_budget(Shuffled(make_task("digits", 0), 0), per_class=1, rounds=2, how=how)
+    assert task.train_mask.sum() == count
+    assert torch.equal(task.test_mask, ~task.train_mask)
+    assert "val_mask" not in task
+
+
+def test_scores_worked_by_hand():
+    probabilities = torch.tensor([[0.95, 0.05], [0.15, 0.85], [0.55, 0.45], [0.45, 0.55]])
+    assert scores_of(probabilities, torch.tensor([0, 1, 1, 1])) == pytest.approx(
+        {
+            "accuracy": 75,
+            "macro_f1": 100 * (2 / 3 + 4 / 5) / 2,
+            "surest_half": 100,
+            "other_half": 50,
+            "confidence": 72.5,
+            "calibration_error": 100 * (0.05 + 0.15 + 0.1) / 4,
+        }
+    )
+
+
+def test_leads_are_paired_by_graph_and_split(tmp_path):
+    accuracies = {"ours": [50, 70, 80, 90], "rival": [46, 66, 82, 92]}
+    results = [
+        {"column": column, "graph": ["cora", "acm"][run // 2], "seed": run % 2, "accuracy": value}
+        for column, values in accuracies.items()
+        for run, value in enumerate(values)
+    ]
+    table = pd.DataFrame(results).assign(table="few", macro_f1=1, classes_found=100)
+    text = " ".join(report(settings(FEW), table, tmp_path).split())
+    assert "| rival | 71.5 ±95.3 | 1.0 | 100.0 | +1.0 ±0.0 | -2.0 (ACM) |" in text
+
+
+def test_the_study_from_end_to_end_with_gaps(tmp_path):
+    gaps = {"split": "per_class", "graphs": ["digits/small/missing_cells"]}
+    text = run_study(settings(FEW, gaps | {"columns": ["gcn_fixed", "classify"]}), tmp_path)
+    assert pd.read_csv(tmp_path / "results.csv").accuracy.min() > 50
+    assert "## 20 labels per class" in text
+    assert "| calibration error " in (tmp_path / "accuracy.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ([FEW | {"budget": 2}], "a split or a budget"),
+        ([{"budget": 2, "columns": ["classify"]}], "names its nodes under a budget"),
+        ([FEW | {"columns": ["svm"]}], "expected one of classify"),
+        ([FEW, FEW | {"columns": ["gcn"]}], "give one a name"),
+        ([FEW | {"graphs": ["acm_typed"]}], "ridge cannot run on acm_typed"),
+        ([FEW | {"graphs": ["cora/missing_rows"]}], "ridge cannot run on cora/missing_rows"),
+    ],
+)
+def test_a_bad_config_is_refused_before_any_run(tables, message):
+    with pytest.raises(ExperimentError, match=message):
+        settings(*tables)
+
+
+def test_the_choice_of_a_gcn_sees_a_weight_decay_that_is_far_too_high(tmp_path):
+    candidates = [{"scaling": "tfidf", "weight_decay": each, "epochs": 30} for each in (1e-4, 10)]
+    choice = {"study": "gcn_choice", "first_seed": 100, "splits": 1, "candidates": candidates}
+    run_study(parse_config(choice | {"graphs": ["digits/small"]}), tmp_path)
+    sound, crushed = pd.read_csv(tmp_path / "results.csv").validation
+    assert sound > crushed + 30
