@@ -170,5 +170,6 @@ def test_what_cannot_be_attached():
         "need an AttachNodes with node_type": lambda: AttachNodes(Data(x)).edges(x, {WRITES: edge}),
     }
     for message, call in calls.items():
-        with pytest.raises((TypeError, ValueError), match=message):
+        error = TypeError if message.startswith(("as a dict", "need an")) else ValueError
+        with pytest.raises(error, match=message):
             call()

@@ -110,8 +110,9 @@ class RequestReader:
             by_type = passed[key]
             if not isinstance(by_type, Mapping):
                 if key not in self._node_keys:
-                    kind = "edge" if key in self._edge_keys else "node"
-                    raise TypeError(
+                    is_of_edges = key in self._edge_keys
+                    kind, error = ("edge", TypeError) if is_of_edges else ("node", ValueError)
+                    raise error(
                         f"'{key}' must be a dict by {kind} type, got {type(by_type).__name__}"
                     )
                 by_type = {self._known.node_type: by_type}

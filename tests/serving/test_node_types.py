@@ -262,7 +262,7 @@ def test_a_model_of_the_flattened_graph():
 def test_a_bad_request(edges, message):
     known = library()
     predictor = Predictor(hetero_conv(known.metadata()), known, node_type="paper")
-    with pytest.raises((TypeError, ValueError), match=message):
+    with pytest.raises(ValueError if isinstance(edges, dict) else TypeError, match=message):
         predictor(torch.randn(1, W), edges)
 
 

@@ -366,7 +366,8 @@ def test_a_bad_request_is_refused_and_the_next_is_answered(bad, message, attache
     attach = AttachNodes(known) if attaches else None
     predictor = Predictor(gcn(), known, attach, call=call)
     good = {"x": ROW, "edge_index": EDGE, "edge_weight": WEIGHT, "kind": torch.tensor([1])}
-    with pytest.raises((TypeError, ValueError), match=message):
+    error = TypeError if message in {"'x' must be a tensor", "array of numbers"} else ValueError
+    with pytest.raises(error, match=message):
         predictor(**good | bad)
     assert_same(predictor(**good), slow_way(gcn(), known, attach, good, call))
 

@@ -93,6 +93,8 @@ def test_one_name_for_an_attribute_of_nodes_and_of_edges():
 def test_bad_requests_name_their_cause():
     known, x = library(), new_rows()
     predictor = Predictor(gnn.HGTConv(W, W, known.metadata()), known, node_type="paper")
+    with pytest.raises(TypeError, match="'x' of 'paper' must be a tensor"):
+        predictor({"author": x["author"]})
     for message, request in {
         "60 nodes of the type 'author'.*dict by node type": (x["paper"], {WRITES: EDGES[WRITES]}),
         "names 'film', but the known graph has only": (x | {"film": x["venue"]},),
@@ -100,9 +102,8 @@ def test_bad_requests_name_their_cause():
             x | {"venue": x["venue"][0]},
         ),
         "'x' of 'author' holds NaN": (x | {"author": x["author"] * torch.nan},),
-        "'x' of 'paper' must be a tensor": ({"author": x["author"]},),
     }.items():
-        with pytest.raises((TypeError, ValueError), match=message):
+        with pytest.raises(ValueError, match=message):
             predictor(*request)
 
 

@@ -164,7 +164,8 @@ def test_borrowing_is_a_choice_only_in_a_relation_within_the_type():
     "arguments", [{}, {"score": edge_count}, {"score": edge_count, "new_nodes": True}]
 )
 def test_a_missing_or_wrong_type_gets_an_error_that_says_what_to_do(arguments):
-    with pytest.raises((TypeError, ValueError), match=r"node_type= one of \['paper', 'author'\]"):
+    error = TypeError if "new_nodes" in arguments else ValueError
+    with pytest.raises(error, match=r"node_type= one of \['paper', 'author'\]"):
         tune(typed_task(), **arguments)
     with pytest.raises(ValueError, match=r"no node type 'film'.*\['paper', 'author'\]"):
         tune(typed_task(), node_type="film", **arguments)
