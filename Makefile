@@ -2,6 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 OLDEST_PYTHON ?= python3.10
 LOWEST ?= .venv-lowest
+# A process for each core, up to four. More threads than cores would slow them all down.
+pytest = OMP_NUM_THREADS=1 $(1)/python -m pytest --numprocesses auto --maxprocesses 4 \
+	--dist worksteal $(ARGS)
 
 .PHONY: demo test test-lowest install
 
@@ -14,7 +17,7 @@ test: install
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
-	$(BIN)/pytest $(ARGS)
+	$(call pytest,$(BIN))
 
 # The tests on the oldest Python, with each direct dependency at its floor in pyproject.toml.
 test-lowest:
@@ -22,7 +25,7 @@ test-lowest:
 	$(LOWEST)/bin/python -m pip install --quiet uv
 	$(LOWEST)/bin/uv pip install --python $(LOWEST) --resolution lowest-direct --upgrade \
 		--compile-bytecode --requirements pyproject.toml --extra dev --editable .
-	$(LOWEST)/bin/python -m pytest $(ARGS)
+	$(call pytest,$(LOWEST)/bin)
 
 install: .venv/installed
 

@@ -19,6 +19,7 @@ from experiments.data.graphs import load, shuffle_nodes
 from experiments.data.measures import component_labels
 from experiments.data.partitions import cut, partition
 from experiments.studies.benchmark.checks import dense_laplacian, eigenvalue_error, partner_quality
+from experiments.studies.benchmark.gaps import gap_cases
 from experiments.studies.benchmark.graphs import clustered, isolated_nodes, synthetic_graph
 from experiments.studies.benchmark.hard_inputs import equal_row_cases, typed_cases
 from experiments.studies.benchmark.labelling import labelling_cases
@@ -54,6 +55,7 @@ Group = Literal[
     "typed",
     "equal_rows",
     "labelling",
+    "gaps",
 ]
 
 _SCIPY = "SciPy CSR and components"
@@ -194,4 +196,5 @@ CASES: dict[str, Callable[[int, int], Iterator[Case]]] = {
     "typed": typed_cases,
     "equal_rows": equal_row_cases,
     "labelling": labelling_cases,
+    "gaps": gap_cases,
 }
