@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from torch_geometric.typing import WITH_PYG_LIB
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
 
@@ -39,3 +40,15 @@ def test_from_no_labels_to_predictions(monkeypatch, capsys):
     results = re.findall(r"(\d+) labels: ([\d.]+)%", capsys.readouterr().out)
     assert [count for count, _ in results] == ["14", "28", "28"]
     assert min(float(accuracy) for _, accuracy in results) > 85  # Chance is 20.
+
+
+@pytest.mark.skipif(not WITH_PYG_LIB, reason="NeighborLoader needs pyg-lib")
+def test_the_gain_survives_neighbour_sampling(data_dir, tmp_path, monkeypatch, capsys):
+    shutil.copytree(data_dir / "Cora/raw", tmp_path / "data/Cora/raw")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sys.argv", ["neighbour_sampling.py"])
+    runpy.run_path(str(EXAMPLES / "neighbour_sampling.py"), run_name="__main__")
+    results = re.findall(r"([\d.]+)% accuracy, and (\d+)%", capsys.readouterr().out)
+    (without, *with_edges), real = zip(*(map(float, each) for each in results), strict=True)
+    assert min(with_edges) > without + 2
+    assert real[0] == 100 > real[2] > real[1] + 5

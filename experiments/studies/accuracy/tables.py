@@ -31,9 +31,9 @@ def _means(runs: pd.DataFrame) -> str:
     """For each column, the mean over the graphs, with its interval over the splits."""
     runs = runs.set_index(["graph", "seed"])
     first = runs[runs.column == runs.column.iloc[0]]
-    lines: list[dict[str, str]] = []
+    lines: list[dict[str, object]] = []
     for name, own in runs.groupby("column", sort=False):
-        line = {
+        line: dict[str, object] = {
             "mean over the graphs": name,
             "accuracy": mean_and_interval(own.accuracy.groupby("seed").mean()),
             "macro-F1": points(own.macro_f1.mean(), ""),
