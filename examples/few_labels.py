@@ -24,9 +24,9 @@ def made_up_papers() -> Data:
 
 def train(graph: Data) -> GCN:
     torch.manual_seed(args.seed)
-    model = GCN(graph.num_features, 16, 2, int(graph.y.max()) + 1, dropout=0.5)
-    optimizer = torch.optim.Adam(model.parameters(), lr=0.01, weight_decay=5e-4)
-    for _ in range(200):
+    model = GCN(graph.num_features, 64, 2, int(graph.y.max()) + 1, dropout=0.5)
+    optimizer = torch.optim.Adam(model.parameters(), lr=0.01, weight_decay=5e-3)
+    for _ in range(50):
         optimizer.zero_grad()
         out = model(graph.x, graph.edge_index, graph.edge_weight)
         F.cross_entropy(out[graph.train_mask], graph.y[graph.train_mask]).backward()
@@ -47,7 +47,6 @@ args = parser.parse_args()
 
 torch.manual_seed(args.seed)
 data = Planetoid("data", "Cora")[0] if args.cora else made_up_papers()
-data = T.NormalizeFeatures()(data)
 data = T.RandomNodeSplit("test_rest", num_train_per_class=args.labels, num_val=0)(data)
 
 # With no validation set, tune scores each training node from the others.

@@ -26,13 +26,13 @@ def made_up_papers() -> Data:
 
 
 def new_model() -> GCN:
-    return GCN(data.num_features, 16, 2, int(data.y.max()) + 1, dropout=0.5)
+    return GCN(data.num_features, 64, 2, int(data.y.max()) + 1, dropout=0.5)
 
 
 def train_and_save(known: Data) -> None:
     known, model = T.RandomNodeSplit("test_rest", num_train_per_class=20)(known), new_model()
-    optimizer = torch.optim.Adam(model.parameters(), lr=0.01, weight_decay=5e-4)
-    for _ in range(200):
+    optimizer = torch.optim.Adam(model.parameters(), lr=0.01, weight_decay=5e-3)
+    for _ in range(50):
         optimizer.zero_grad()
         out = model(known.x, known.edge_index)
         F.cross_entropy(out[known.train_mask], known.y[known.train_mask]).backward()
@@ -83,7 +83,6 @@ args = parser.parse_args()
 
 torch.manual_seed(args.seed)
 data = Planetoid("data", "Cora")[0] if args.cora else made_up_papers()
-data = T.NormalizeFeatures()(data)
 # Wave 0 is known in training. Waves 1 and 2 arrive later, and each holds a fifth of the nodes.
 wave = torch.multinomial(torch.tensor([0.6, 0.2, 0.2]), data.num_nodes, replacement=True)
 

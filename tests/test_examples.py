@@ -5,6 +5,7 @@ import runpy
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from torch_geometric.typing import WITH_PYG_LIB
 
@@ -19,9 +20,12 @@ def test_the_added_edges_help(script, flags, request, tmp_path, monkeypatch, cap
             request.getfixturevalue("data_dir") / "Cora/raw", tmp_path / "data/Cora/raw"
         )
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("sys.argv", [script, *flags])
-    runpy.run_path(str(EXAMPLES / script), run_name="__main__")
-    before, after = map(float, re.findall(r"added edges: ([\d.]+)%", capfd.readouterr().out))
+    # With three labels per class, the gain on Cora varies from 0 to 24 points with the split.
+    for seed in range(3 if flags and script == "few_labels.py" else 1):
+        monkeypatch.setattr("sys.argv", [script, *flags, "--seed", str(seed)])
+        runpy.run_path(str(EXAMPLES / script), run_name="__main__")
+    accuracies = re.findall(r"added edges: ([\d.]+)%", capfd.readouterr().out)
+    before, after = np.array(accuracies, float).reshape(-1, 2).mean(axis=0)
     assert after > before + 2
 
 

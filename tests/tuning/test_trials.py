@@ -62,7 +62,7 @@ def test_labels_outside_the_masks_change_nothing(hidden):
 def test_candidates_share_one_embedding_and_two_searches():
     candidates = [{"level": 16}, {"level": 16, "added_weight": 0.5}, {"level": 4}, {}]
     with (
-        patch.object(points, "embed", wraps=points.embed) as embed,
+        patch.object(points, "embed_scaled", wraps=points.embed_scaled) as embed,
         patch.object(nearest, "scan_in_parallel", wraps=nearest.scan_in_parallel) as scan,
     ):
         tune(task(), candidates=candidates)

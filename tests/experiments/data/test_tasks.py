@@ -56,7 +56,8 @@ def test_a_small_class_gives_a_third_and_a_small_graph_keeps_test_nodes():
 def test_variants_follow_their_seed_and_leave_the_graph_alone(variant):
     before = make_task("digits", 0).clone()
     first, again = (make_task(f"digits/{variant}", 0) for _ in range(2))
-    assert all(torch.equal(first[key], again[key]) for key in ("x", "edge_index", "train_mask"))
+    for key in "x", "edge_index", "train_mask":
+        torch.testing.assert_close(first[key], again[key], rtol=0, atol=0, equal_nan=True)
     assert first.validate()
     assert first.is_undirected()
     assert torch.equal(make_task("digits", 0).x, before.x)

@@ -14,6 +14,7 @@ from experiments.runner.store import Store
 from experiments.runner.study import run_study
 from experiments.studies.benchmark import measure, serving
 from experiments.studies.benchmark.graphs import synthetic_graph, typed_graph
+from experiments.studies.benchmark.other_checkout import other_checkout
 from pyg_eigaug import AttachNodes, Predictor
 from tests.graphs import count_components
 
@@ -91,8 +92,9 @@ def test_another_checkout_runs_its_own_code_for_the_cases_that_it_has(tmp_path):
 def test_an_unknown_checkout_is_named(tmp_path):
     with pytest.raises(ExperimentError, match="no checkout of this project"):
         run_study(tiny(compare_with=str(tmp_path)), tmp_path / "out")
-    with pytest.raises(ExperimentError, match="no-such-revision is no folder"):
-        run_study(tiny(compare_with="no-such-revision"), tmp_path / "out")
+    unknown = other_checkout("no-such-revision", "isolated")
+    with pytest.raises(ExperimentError, match="no-such-revision is no folder"), unknown:
+        pass
 
 
 def test_a_folder_of_release_0_3_0_is_reported(tmp_path):
