@@ -159,8 +159,8 @@ def _ensure_edge_index(store: EdgeStorage) -> None:
     for key in _MATRICES:
         if key in store:
             raise ValueError(
-                f"this transform adds to 'edge_index' and would leave '{key}' out of date; "
-                "apply it before T.ToSparseTensor or T.ToDense"
+                f"the graph has edges in '{key}', but only 'edge_index' is read and added to; "
+                "do this before T.ToSparseTensor or T.ToDense"
             )
     _mend_empty_edge_index(store)
 
