@@ -16,6 +16,9 @@ CHOICES = {
     "webkb": ("largest", 5e-2),
     "actor": ("largest", 5e-2),
     "squirrel": ("largest", 5e-3),
+    # For GraphSAGE, from configs/choosing-sage.toml.
+    "imdb_typed": ("tfidf", 5e-3),
+    "acm_typed": ("textbook", 5e-5),
 }
-#: The best on average over those graphs. It serves the held-out graphs and the altered copies.
+#: The best on average over the eleven graphs. It serves the held-out graphs and the altered copies.
 USUAL_CHOICE = ("tfidf", 5e-3)

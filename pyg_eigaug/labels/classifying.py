@@ -37,8 +37,9 @@ def classify(
     trains no network and has no setting: it adds edges, smooths the features in several ways, and
     fits ridge regressions that the labels weigh. Edge directions and weights are not read.
 
-    The probabilities rank the nodes well by how sure they are. With 2 labels per class their size
-    is only a rough guide.
+    Where accuracy is good, the probabilities rank the nodes well by how sure they are. Their size
+    can be trusted to about 4 points from 20 labels per class on. With 2 per class it is only a
+    rough guide: on eleven graphs, it was off by 13 points on average, in either direction.
 
     >>> import torch
     >>> data = Data(x=torch.tensor([[0.0], [0.1], [0.2], [5.0], [5.1], [5.2]]))
