@@ -29,7 +29,8 @@ def name_of(page):
 
 @pytest.mark.parametrize("page", [p for p in PAGES if EXAMPLE.search(text_of(p))], ids=name_of)
 def test_examples_run(page, request, tmp_path, monkeypatch):
-    for graph in re.findall(r'Planetoid\("data", "(\w+)"', text_of(page)):  # Or it would download.
+    downloads = set(re.findall(r'Planetoid\("data", "(\w+)"', text_of(page)))
+    for graph in downloads:
         raw = request.getfixturevalue("data_dir") / graph / "raw"
         shutil.copytree(raw, tmp_path / "data" / graph / "raw")
     matplotlib.use("agg")

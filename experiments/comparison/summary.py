@@ -51,7 +51,7 @@ def report(config: ProtocolsConfig, table: pd.DataFrame, out: Path) -> str:
     """Summaries over the graphs, with a figure and a page of every graph's results in ``out``."""
     legend, changes = legend_for(config.score), with_changes(table, config.score)
     parts = _by_case(changes[~changes.is_baseline], _over_graphs)
-    details = _by_case(changes, _per_graph)
+    details = _by_case(changes, lambda runs: f"{_per_graph(runs)}\n\n{_mean_accuracies(runs)}")
     for rival in config.rivals or []:
         leads = with_changes(table[table.edges != NO_EDGES.words], config.score, rival)
         leads = leads[~leads.is_baseline & leads.change.notna()]
@@ -107,6 +107,13 @@ def _choices(tuned: pd.DataFrame) -> str:
 
 def _per_graph(runs: pd.DataFrame) -> str:
     return grid(runs, "graph", "edges", accuracy_cell)
+
+
+def _mean_accuracies(runs: pd.DataFrame) -> str:
+    """Over the graphs, with the interval over the splits."""
+    means = runs.groupby(["edges", "seed"], sort=False, as_index=False).accuracy.mean()
+    means["over the graphs"] = "mean accuracy"
+    return grid(means, "over the graphs", "edges", lambda cell: mean_and_interval(cell.accuracy))
 
 
 def _over_graphs(runs: pd.DataFrame) -> str:

@@ -101,6 +101,8 @@ def test_changes_are_paired_by_split(tmp_path, score, cell):
     text = " ".join(report(settings(score=score), table, tmp_path).split())
     page = " ".join((tmp_path / "wider.md").read_text("utf-8").split())
     assert f"| Cora, thinned | {'60' if score == 'test' else '50'}.0 ±127.1 | {cell} |" in page
+    means = "60.0 ±127.1 | 62.0 ±139.8" if score == "test" else "50.0 ±127.1 | 49.0 ±127.1"
+    assert f"| mean accuracy | {means} |" in page
     assert f"| level 4 | {cell[:4]} ({cell[:4]}), 0↑ {int(score == 'validation')}↓ |" in text
 
 
