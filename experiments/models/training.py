@@ -63,6 +63,7 @@ ARCHITECTURES = {
     "gat": Architecture(Gat),
     "hgt": Architecture(Hgt),
     "mlp": Architecture(Mlp),
+    "mlp64": Architecture(Mlp, 64, "chosen", epochs=100),
 }
 
 

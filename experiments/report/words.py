@@ -6,6 +6,8 @@ MODELS = {
     "wide_gcn": "GCN of 256 units",
     "appnp": "APPNP",
     "sage": "GraphSAGE",
+    "sage64": "GraphSAGE of 64 units",
+    "mlp64": "MLP of 64 units",
     "gat": "GAT",
     "hgt": "HGT",
     "dcnn": "DCNN",

@@ -110,6 +110,7 @@ METHODS = {
     "gcn": _network("GCN", "gcn64"),
     "gcn_tuned": _network("GCN with `tune`", "gcn64", _TUNED),
     "gcn_fixed": _network("GCN with `level=16`", "gcn64", _FIXED),
+    "mlp": _network("MLP", "mlp64"),
     "sage": _network("GraphSAGE", "sage64"),
     "sage_relation": _network("GraphSAGE with our relation", "sage64", _LEVEL),
     "sage_metapaths": _network("GraphSAGE with metapaths", "sage64", Setting(method="metapaths")),
