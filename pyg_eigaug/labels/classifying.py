@@ -14,6 +14,7 @@ from pyg_eigaug.labels.linear_classifier import WITH_FEATURES, WITHOUT_FEATURES,
 from pyg_eigaug.labels.regression import one_hot
 from pyg_eigaug.labels.smoothing import added_edges, feature_views, graph_views, local_means
 from pyg_eigaug.method.graph import Graph
+from pyg_eigaug.similarity.columns import sparse_if_mostly_zero
 from pyg_eigaug.similarity.matrix import Matrix
 from pyg_eigaug.support.notices import entry_point, heartbeat, warn
 from pyg_eigaug.support.threads import single_threaded_products
@@ -67,6 +68,7 @@ def classify(
         if features is None:
             shares = _from_edges_alone(graph, nodes, classes)
         else:
+            features = sparse_if_mostly_zero(features)  # Both steps then read it more quickly.
             shares = from_features(graph, added_edges(graph, features), features, nodes, classes)
     probabilities = np.zeros((source.nodes.size, present[-1] + 1), np.float32)
     shares[nodes] = one_hot(classes, len(present))

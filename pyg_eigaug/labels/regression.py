@@ -67,6 +67,7 @@ def held_out_ridge(
     weights = np.ones(len(train))
     centred = train - train.mean(axis=0) if fit_intercept else train
     penalty = max(_PENALTY * float(np.vdot(centred, centred)) / len(train), 1e-6)
+    del centred
     ridge = Ridge(train, targets, weights, penalty, fit_intercept)
     outputs = ridge.predict(rows)
     outputs[is_training] = ridge.held_out(train, targets, weights)

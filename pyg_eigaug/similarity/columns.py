@@ -22,15 +22,21 @@ def is_mostly_zero(x: Matrix) -> bool:
     return bool(count < _SPARSE_BELOW * x.shape[0] * x.shape[1])
 
 
+def sparse_if_mostly_zero(x: Matrix) -> Matrix:
+    """A wide array as a sparse matrix, if a sample of its rows is mostly zero."""
+    is_wide_array = isinstance(x, np.ndarray) and x.shape[1] > NARROW
+    if is_wide_array and is_mostly_zero(x[:: 1 + x.shape[0] // 100]):
+        return held_as(x, is_dense=False)
+    return x
+
+
 def compact(x: Matrix) -> tuple[Matrix, np.ndarray, np.ndarray]:
     """The columns that are not all zero, their numbers, and how many non-zeros each has.
 
     They are held sparse if they are many and mostly zero, and else dense. So the user's storage
     changes no digit. The result may share memory with ``x``.
     """
-    is_wide = x.shape[1] > NARROW
-    if isinstance(x, np.ndarray) and is_wide and is_mostly_zero(x[:: 1 + len(x) // 100]):
-        x = held_as(x, is_dense=False)  # Only since the non-zeros are quicker to count.
+    x = sparse_if_mostly_zero(x)  # Only since the non-zeros are quicker to count.
     if isinstance(x, np.ndarray):
         counts = (x != 0).sum(axis=0, dtype=np.uint32)
         columns = counts.nonzero()[0]
