@@ -24,7 +24,7 @@ def made_up_papers() -> Data:
 
 def train(graph: Data) -> GCN:
     torch.manual_seed(args.seed)
-    model = GCN(graph.num_features, 64, 2, int(graph.y.max()) + 1, dropout=0.5)
+    model = GCN(graph.num_features, 16, 2, int(graph.y.max()) + 1, dropout=0.5)
     optimizer = torch.optim.Adam(model.parameters(), lr=0.01, weight_decay=5e-3)
     for _ in range(50):
         optimizer.zero_grad()

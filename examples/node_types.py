@@ -43,7 +43,7 @@ def train(graph: HeteroData) -> Module:
     model(graph.x_dict, graph.edge_index_dict)  # The first pass sets the layers' widths.
     optimizer = torch.optim.Adam(model.parameters(), lr=0.01, weight_decay=5e-3)
     papers = graph["paper"]
-    for _ in range(100):
+    for _ in range(40):
         optimizer.zero_grad()
         out = model(graph.x_dict, graph.edge_index_dict)["paper"]
         F.cross_entropy(out[papers.train_mask], papers.y[papers.train_mask]).backward()

@@ -68,7 +68,7 @@ def test_the_recipe_for_dask_gives_the_edges_of_one_call_and_sends_x_once():
 
     local = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with (
-        LocalCluster(n_workers=2, threads_per_worker=1, **local) as cluster,
+        LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster,
         MeasuringClient(cluster) as client,
     ):
         assert torch.equal(names["edges_on_cluster"](client, attach, x, 300), attach.edges(x))

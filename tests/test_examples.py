@@ -20,7 +20,7 @@ def test_the_added_edges_help(script, flags, request, tmp_path, monkeypatch, cap
             request.getfixturevalue("data_dir") / "Cora/raw", tmp_path / "data/Cora/raw"
         )
     monkeypatch.chdir(tmp_path)
-    # With three labels per class, the gain on Cora varies from 0 to 24 points with the split.
+    # With three labels per class, the gain on Cora varies from -2 to 22 points with the split.
     for seed in range(3 if flags and script == "few_labels.py" else 1):
         monkeypatch.setattr("sys.argv", [script, *flags, "--seed", str(seed)])
         runpy.run_path(str(EXAMPLES / script), run_name="__main__")

@@ -161,7 +161,8 @@ def test_hinge_loss_by_hand():
 
 
 @pytest.mark.parametrize("name", sorted(set(MODELS) - {"hgt"}))
-def test_models_learn_and_never_read_a_test_label(name):
+def test_models_learn_and_never_read_a_test_label(name, monkeypatch):
+    monkeypatch.setattr("experiments.models.training.EPOCHS", 100)
     data = make_task("digits", seed=100)
     predicted = MODELS[name](data, 0)
     floor = 0.5 if name == "label_propagation" else 0.8

@@ -90,11 +90,13 @@ def test_another_checkout_runs_its_own_code_for_the_cases_that_it_has(tmp_path):
 
 
 def test_an_unknown_checkout_is_named(tmp_path):
-    with pytest.raises(ExperimentError, match="no checkout of this project"):
-        run_study(tiny(compare_with=str(tmp_path)), tmp_path / "out")
-    unknown = other_checkout("no-such-revision", "isolated")
-    with pytest.raises(ExperimentError, match="no-such-revision is no folder"), unknown:
-        pass
+    messages = {
+        str(tmp_path): "no checkout of this project",
+        "no-such-revision": "no-such-revision is no folder",
+    }
+    for source, message in messages.items():
+        with pytest.raises(ExperimentError, match=message), other_checkout(source, "isolated"):
+            pass
 
 
 def test_a_folder_of_release_0_3_0_is_reported(tmp_path):
