@@ -11,7 +11,7 @@ from pyg_eigaug.method.options import MAX_EDGES
 from pyg_eigaug.new_nodes.borrowing import Senders
 from pyg_eigaug.new_nodes.placement import Placement, learn_placement
 from pyg_eigaug.pyg.edge_types import EdgeType, similar_type
-from pyg_eigaug.similarity.gaps import read_gaps, warn_of_unknown
+from pyg_eigaug.similarity.gaps import read_gaps
 from pyg_eigaug.similarity.matrix import Matrix
 from pyg_eigaug.similarity.search.index import Index
 from pyg_eigaug.similarity.search.scan import FEW_QUERIES
@@ -44,7 +44,6 @@ class KnownNodes(NamedTuple):
     ) -> "KnownNodes":
         with _as_long_work(f"Learning from {graph.num_nodes:,} nodes"):
             features = read_gaps(graph, x)
-            warn_of_unknown(features.num_unknown)
             points, placement = learn_placement(features, metric)
             index = Index.of(points, by_angle=metric == "cosine", is_hidden=features.is_unknown)
             return cls(placement, index, sizes, senders)

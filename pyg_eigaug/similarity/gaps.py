@@ -6,7 +6,7 @@ neighbours. Blank rows of a bag of words would be dense once filled, so the embe
 aside, and fills them when only a few columns are left.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import scipy.sparse as sp
@@ -183,14 +183,6 @@ class FeaturesWithGaps(WholeFeatures):
         return sp.vstack(blocks, format="csr")
 
 
-def read_gaps(graph: Smoother, x: Matrix) -> WholeFeatures:
-    """The features ``x`` of the nodes of ``graph``. At least one value must be known."""
-    if has_nan(x):
-        return FeaturesWithGaps(graph, x)
-    warn_of_mean_rows(x)
-    return WholeFeatures(graph, x)
-
-
 def warn_of_unknown(num_nodes: int) -> None:
     if num_nodes:
         warn(
@@ -198,6 +190,21 @@ def warn_of_unknown(num_nodes: int) -> None:
             "those of every node that they can reach. They count as similar to no node; give them "
             "a value, or an edge to a node that has one"
         )
+
+
+def read_gaps(
+    graph: Smoother, x: Matrix, report_unknown: Callable[[int], None] = warn_of_unknown
+) -> WholeFeatures:
+    """The features ``x`` of the nodes of ``graph``. At least one value must be known.
+
+    ``report_unknown`` is told of how many nodes nothing is known.
+    """
+    if not has_nan(x):
+        warn_of_mean_rows(x)
+        return WholeFeatures(graph, x)
+    features = FeaturesWithGaps(graph, x)
+    report_unknown(features.num_unknown)
+    return features
 
 
 def is_all_nan(x: Matrix) -> np.ndarray:

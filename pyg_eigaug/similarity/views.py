@@ -3,7 +3,7 @@
 import numpy as np
 
 from pyg_eigaug.similarity.columns import NARROW
-from pyg_eigaug.similarity.gaps import WholeFeatures, read_gaps, warn_of_unknown
+from pyg_eigaug.similarity.gaps import WholeFeatures, read_gaps
 from pyg_eigaug.similarity.matrix import (
     Matrix,
     column_means,
@@ -34,7 +34,6 @@ def embed(graph: Smoother, x: Matrix) -> np.ndarray:
     values are filled from the neighbours. A node of which nothing is known gets a row of zeros.
     """
     features = read_gaps(graph, x)
-    warn_of_unknown(features.num_unknown)
     return embed_scaled(features, features.scaled())
 
 
@@ -72,7 +71,6 @@ def reduced_features(graph: Smoother, x: Matrix, columns: int) -> np.ndarray:
     A node of which nothing is known gets a row of zeros.
     """
     features = read_gaps(graph, x)
-    warn_of_unknown(features.num_unknown)
     z = features.scaled()
     if z.shape[1] > columns:
         return features.for_all_nodes(sketch(z, columns))

@@ -96,9 +96,7 @@ class Similarity:
 
     @lazy_property
     def _features(self) -> WholeFeatures:
-        features = read_gaps(self._graph, self._x)
-        self._report_unknown(features.num_unknown)
-        return features
+        return read_gaps(self._graph, self._x, self._report_unknown)
 
     @lazy_property
     def _points(self) -> Points:
