@@ -17,6 +17,14 @@ def runs(folder):
     return {file.name: file.read_bytes() for file in (folder / "runs").iterdir()}
 
 
+def resume(stored, config, tmp_path):
+    """Finish a copy of a study, which must keep its old runs and gain others."""
+    folder = shutil.copytree(stored, tmp_path / "study")
+    assert main([str(config), "--out", str(folder)]) == 0
+    assert runs(stored).items() < runs(folder).items()
+    return folder
+
+
 def test_finished_study_gives_its_table_and_report_again(tmp_path):
     stored = STUDIES / "finished"
     folder = shutil.copytree(stored, tmp_path / "study")
@@ -52,10 +60,7 @@ def test_half_finished_study_keeps_its_runs_and_gains_the_rest(tmp_path, capsys)
 
 def test_half_finished_wider_study_of_0_2_0_resumes_under_its_config_file(tmp_path):
     stored = STUDIES.parent / "v0_2_0" / "half_finished"
-    folder = shutil.copytree(stored, tmp_path / "study")
-
-    assert main([str(stored.with_name("wider.toml")), "--out", str(folder)]) == 0
-    assert runs(stored).items() < runs(folder).items()
+    folder = resume(stored, stored.with_name("wider.toml"), tmp_path)
     table = pd.read_csv(folder / "results.csv").set_index(["seed", "edges", "model"])
     assert list(table.loc[0].index) == list(table.loc[1].index)
     assert table.added[0, "level 8, weight 0.25", "gcn"] == 1560
@@ -65,10 +70,7 @@ def test_half_finished_wider_study_of_0_2_0_resumes_under_its_config_file(tmp_pa
 @pytest.mark.parametrize("study", ["wider", "labels", "new_nodes", "classification"])
 def test_half_finished_studies_of_0_3_0_pair_their_old_runs_with_new_ones(study, tmp_path):
     stored = STUDIES.parent / "v0_3_0" / "studies" / study
-    folder = shutil.copytree(stored, tmp_path / "study")
-
-    assert main([str(stored.with_suffix(".toml")), "--out", str(folder)]) == 0
-    assert runs(stored).items() < runs(folder).items()
+    folder = resume(stored, stored.with_suffix(".toml"), tmp_path)
     assert len(runs(folder)) == 2 * len(runs(stored))
     table = pd.read_csv(folder / "results.csv", dtype=str).fillna("")
     keys = ["method", "w", "model"] if study == "classification" else ["edges", "model"]
@@ -79,10 +81,7 @@ def test_half_finished_studies_of_0_3_0_pair_their_old_runs_with_new_ones(study,
 
 def test_half_finished_study_of_0_4_0_resumes_with_the_model_that_it_began_with(tmp_path):
     stored = STUDIES.parent / "v0_4_0" / "labels"
-    folder = shutil.copytree(stored, tmp_path / "study")
-
-    assert main([str(stored.with_suffix(".toml")), "--out", str(folder)]) == 0
-    assert runs(stored).items() < runs(folder).items()
+    folder = resume(stored, stored.with_suffix(".toml"), tmp_path)
     table = pd.read_csv(folder / "results.csv").set_index(["seed", "edges", "model"])
     assert list(table.loc[0].index) == list(table.loc[1].index)
     assert table.test[1, "no added edges", "gcn"] == pytest.approx(84.6, abs=2)
