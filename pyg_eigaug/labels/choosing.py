@@ -105,16 +105,16 @@ def _typical_rows(
 def _seeds(points: Points, fixed: Points, count: int, rng: np.random.Generator) -> Points:
     """``fixed`` and up to ``count`` of the points, by k-means++ in rounds of growing size."""
     # Half the squared distance to the nearest centre, which for unit rows is at most 2.
-    gaps = np.full(len(points.vectors), 2.0)
+    distances = np.full(len(points.vectors), 2.0)
     centres, newest, left = [fixed.vectors], fixed, count
     while left:
         if len(newest.vectors):
-            gaps = np.minimum(gaps, 1 - _nearest(points, newest).scores[:, 0])
-        uncovered = np.flatnonzero(gaps > 0)
+            distances = np.minimum(distances, 1 - _nearest(points, newest).scores[:, 0])
+        uncovered = np.flatnonzero(distances > 0)
         if not len(uncovered):
             break
         size = min(1 + int(_SEEDING_SHARE * (count - left)), left, len(uncovered))
-        chances = gaps[uncovered] / gaps[uncovered].sum()
+        chances = distances[uncovered] / distances[uncovered].sum()
         newest = points.take(rng.choice(uncovered, size, replace=False, p=chances))
         centres.append(newest.vectors)
         left -= size

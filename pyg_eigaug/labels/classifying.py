@@ -21,9 +21,9 @@ from pyg_eigaug.support.threads import single_threaded_products
 
 #: Without features, labels spread over this many times three hops.
 _LABEL_SMOOTHINGS = 3
-#: Scores are multiplied by a *sharpness* before the softmax. It has a log-normal prior with this
-#: median, by which few labels cannot make it extreme, and it stays within these bounds.
-_USUAL_SHARPNESS, _SHARPNESS_BOUNDS = 3.0, (0.25, 64)
+#: The softmax's inverse temperature has a log-normal prior with this median, by which few labels
+#: cannot make it extreme, and it stays within these bounds.
+_USUAL_INVERSE_TEMPERATURE, _INVERSE_TEMPERATURE_BOUNDS = 3.0, (0.25, 64)
 #: So many labelled nodes are enough to choose it.
 _MOST_CALIBRATING = 2000
 
@@ -121,10 +121,10 @@ def _calibrated(scores: np.ndarray, held_out: np.ndarray, classes: np.ndarray) -
     sample = np.random.default_rng(0).permutation(len(classes))[:_MOST_CALIBRATING]
     held_out, right = held_out[sample], (np.arange(len(sample)), classes[sample])
 
-    def minus_log_posterior(log_sharpness: float) -> float:
-        log_likelihood = log_softmax(np.exp(log_sharpness) * held_out, axis=1)[right].sum()
-        return (log_sharpness - np.log(_USUAL_SHARPNESS)) ** 2 / 2 - log_likelihood
+    def minus_log_posterior(log_inverse: float) -> float:
+        log_likelihood = log_softmax(np.exp(log_inverse) * held_out, axis=1)[right].sum()
+        return (log_inverse - np.log(_USUAL_INVERSE_TEMPERATURE)) ** 2 / 2 - log_likelihood
 
-    bounds, options = np.log(_SHARPNESS_BOUNDS), {"xatol": 0.01}
+    bounds, options = np.log(_INVERSE_TEMPERATURE_BOUNDS), {"xatol": 0.01}
     scores *= np.exp(minimize_scalar(minus_log_posterior, bounds=bounds, options=options).x)
     return softmax(scores, axis=1)

@@ -43,10 +43,10 @@ _EXTRA_LABELS = 4
 
 #: Self-training: how often the surest share of each predicted class is added to the labels.
 _ROUNDS, _SUREST_SHARE = 2, 0.8
-#: Those nodes together weigh this many labels for each real one, and at most so many per class.
-_GUESSES_PER_LABEL, _GUESSES_PER_CLASS = 3, 6
+#: Together these pseudo-labels weigh so many labels per real one, and at most so many per class.
+_PSEUDO_WEIGHT_PER_LABEL, _PSEUDO_WEIGHT_PER_CLASS = 3, 6
 #: With more labels per class, they would change nothing.
-_MOST_LABELS_FOR_GUESSING = 100
+_MOST_LABELS_TO_SELF_TRAIN = 100
 #: They come from a sample of this many nodes per class.
 _SAMPLED_PER_CLASS = 300
 #: Nodes are scored this many at a time, which bounds the memory.
@@ -86,27 +86,27 @@ def fit_and_score(
 
 
 def self_trained(
-    rows: np.ndarray, targets: np.ndarray, unlabelled: np.ndarray, rounds: int = _ROUNDS
+    rows: np.ndarray, targets: np.ndarray, unlabelled: np.ndarray
 ) -> tuple[Ridge, np.ndarray]:
-    """A ridge regression that also learns from its own guesses at the ``unlabelled`` rows.
+    """A ridge regression that also learns from its own pseudo-labels on the ``unlabelled`` rows.
 
-    Also returns the scores of each labelled row without its label. Those are from before any guess,
-    since the guesses would give the label away.
+    Also returns the scores of each labelled row without its label. Those are from the first fit,
+    since the pseudo-labels would give the label away.
     """
     num_labels, num_classes = targets.shape
     counts = targets.sum(axis=0, dtype=float)
     shares = (counts + _EXTRA_LABELS) / (counts + _EXTRA_LABELS).sum()
     weights = targets @ (num_labels * shares / counts)
     ridge = first = Ridge(rows, targets, weights, _PENALTY)
-    if len(unlabelled) and num_labels <= _MOST_LABELS_FOR_GUESSING * num_classes:
-        worth = min(_GUESSES_PER_LABEL * num_labels, _GUESSES_PER_CLASS * num_classes)
-        for _ in range(rounds):
-            surest, guesses = _surest_of_each_class(ridge.predict(unlabelled))
-            guess_weights = worth * shares[guesses] / np.bincount(guesses)[guesses]
+    if len(unlabelled) and num_labels <= _MOST_LABELS_TO_SELF_TRAIN * num_classes:
+        worth = min(_PSEUDO_WEIGHT_PER_LABEL * num_labels, _PSEUDO_WEIGHT_PER_CLASS * num_classes)
+        for _ in range(_ROUNDS):
+            surest, predicted = _surest_of_each_class(ridge.predict(unlabelled))
+            pseudo_weights = worth * shares[predicted] / np.bincount(predicted)[predicted]
             ridge = Ridge(
                 np.vstack([rows, unlabelled[surest]]),
-                np.vstack([targets, one_hot(guesses, num_classes)]),
-                np.concatenate([weights, guess_weights]),
+                np.vstack([targets, one_hot(predicted, num_classes)]),
+                np.concatenate([weights, pseudo_weights]),
                 _PENALTY,
             )
     return ridge, first.held_out(rows, targets, weights)
@@ -114,10 +114,10 @@ def self_trained(
 
 def _surest_of_each_class(scores: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The rows whose best score leads the second by most, within each class, and their classes."""
-    guesses = scores.argmax(axis=1)
+    predicted = scores.argmax(axis=1)
     second, best = np.partition(scores, -2, axis=1)[:, -2:].T
-    order = np.lexsort((second - best, guesses))
-    guesses = guesses[order]
-    rank_in_class = np.arange(len(order)) - guesses.searchsorted(guesses)
-    is_sure = rank_in_class < _SUREST_SHARE * np.bincount(guesses)[guesses]
-    return order[is_sure], guesses[is_sure]
+    order = np.lexsort((second - best, predicted))
+    predicted = predicted[order]
+    rank_in_class = np.arange(len(order)) - predicted.searchsorted(predicted)
+    is_sure = rank_in_class < _SUREST_SHARE * np.bincount(predicted)[predicted]
+    return order[is_sure], predicted[is_sure]

@@ -67,9 +67,9 @@ def deviations(
 
 def _is_binary(z: Matrix, num_nonzeros: np.ndarray) -> bool:
     """Whether all values are 0 or 1, in a matrix that is small enough to be measured whole."""
-    return sample_rows(z) is z and np.count_nonzero(stored_values(z) == 1) == sum(
-        num_nonzeros.tolist()
-    )
+    if sample_rows(z) is not z:
+        return False
+    return np.count_nonzero(stored_values(z) == 1) == sum(num_nonzeros.tolist())
 
 
 def _binary_deviations(

@@ -83,12 +83,12 @@ def _on_most_zeros(
     has_spikes = is_spike.any(axis=0)
     # A heavy tail has at least as many values between half of the cut and the cut as past it.
     num_just_below = np.count_nonzero(((heights > cut / 2) & ~is_spike)[:, has_spikes])
-    if (
-        np.count_nonzero(has_spikes) < _FEWEST_COLUMNS
-        or 2 * num_just_below > np.count_nonzero(is_spike)
-        or _is_sentinel((sample + median[columns])[is_spike], unit)
-        or _are_correlated((sample * ~is_spike / noise)[:, has_spikes])
-    ):
+    is_heavy_tail = 2 * num_just_below > np.count_nonzero(is_spike)
+    if np.count_nonzero(has_spikes) < _FEWEST_COLUMNS or is_heavy_tail:
+        return None
+    if _is_sentinel((sample + median[columns])[is_spike], unit):
+        return None
+    if _are_correlated((sample * ~is_spike / noise)[:, has_spikes]):
         return None
     floors = np.zeros(len(is_full))
     is_noisy = has_spikes | (noise < _SAME_NOISE * np.median(noise[has_spikes]))

@@ -34,7 +34,8 @@ def read_dates(cells: list[str], note: Callable[[str, str], None]) -> np.ndarray
     doubts = dict.fromkeys(filter(_SHORT_YEAR.fullmatch, cells), "has no year of four digits")
     if len(places_of_day) != 1:
         doubts |= {d[0]: "may have the day or the month first" for d in year_last if d[1] != d[2]}
-    for cell, doubt in doubts.items():
+    if doubts:
+        cell, doubt = next(iter(doubts.items()))
         note(cell, f"{doubt}, so the column is left out; write dates like 2012-03-31")
         return np.full(len(cells) + 1, np.nan)
 

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from pyg_eigaug.command.features.dates import are_dates, read_dates
-from pyg_eigaug.command.features.lists import are_vectors, one_hot, read_vectors, split_tags
+from pyg_eigaug.command.features.lists import are_vectors, multi_hot, read_vectors, split_tags
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import FileError, excerpt, listing, note
 from pyg_eigaug.command.tables.numbers import DECIMALS, MISSING, UNITS, parse_number
@@ -131,7 +131,7 @@ def _read_column(column: Column, decimal: str | None, known_marks: set[str]) -> 
         _check_not_numbers(column)
         kind, cells, sets = "categories", column.cells, [[cell] for cell in column.cells]
     _note_second_spelling(column, cells, sets)
-    return kind, one_hot(sets)[column.places(cells)]
+    return kind, multi_hot(sets)[column.places(cells)]
 
 
 def _side_by_side(first: Column, dense: list[np.ndarray], sets: list[sparse.csr_array]) -> Matrix:

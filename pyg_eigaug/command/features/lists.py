@@ -50,10 +50,10 @@ def read_vectors(cells: list[str]) -> np.ndarray | sparse.csr_array | None:
     lengths = list(map(len, lists))
     if len(set(lengths)) == 1:
         return np.array([*lists, np.full(lengths[0], np.nan)])
-    return one_hot(lists, sort=True) if _are_indices(np.concatenate(lists)) else None
+    return multi_hot(lists, sort=True) if _are_indices(np.concatenate(lists)) else None
 
 
-def one_hot(sets: Sequence[Sequence | np.ndarray], *, sort: bool = False) -> sparse.csr_array:
+def multi_hot(sets: Sequence[Sequence | np.ndarray], *, sort: bool = False) -> sparse.csr_array:
     """Return a column for each member, a row for each set, and a last one of zeros for a gap."""
     columns, members = pd.factorize(np.array(list(chain.from_iterable(sets)), object), sort=sort)
     rows = np.repeat(range(len(sets)), list(map(len, sets)))
