@@ -45,6 +45,9 @@ def predict_labels(data: Data, names: list[str], args: Namespace, hints: Hints) 
         rows = listing(list(map(str, given.index)))
         found = f"the only label is {excerpt(classes[0])}, in row {rows}" if rows else "no label"
         raise FileError(args.labels, None, f"{found}; label nodes of two classes or more")
+    if len(classes) > min(max(100, len(given) / 2), 1000):
+        found = f"it has {len(classes):,} values on {len(given):,} nodes, as counts or ids do"
+        raise FileError(args.labels, None, f"the label column does not hold classes: {found}")
     data.y = torch.full((len(names),), -1)
     data.y[given.node.tolist()] = torch.tensor(codes)
     confidence, predicted = classify(data).max(dim=1)

@@ -27,13 +27,6 @@ from pyg_eigaug.method.options import Options
 
 #: A picture of more nodes than this has no room for their names.
 _NAMED_NODES = 60
-#: The library speaks of tensors, and the command's user has files.
-_OWN_WORDS = {
-    "features are NaN": "features are missing",
-    "pass NaN for them": "leave their cells empty",
-    "'y' does not hold": "the label column does not hold",
-    " with torch.bucketize": "",
-}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -141,6 +134,4 @@ def _picture(path: Path, title: str, edge_index: Tensor, names: list[str], **mar
 
 
 def _say(kind: str, text: object) -> None:
-    for theirs, ours in _OWN_WORDS.items():
-        text = str(text).replace(theirs, ours)
     print(f"pyg-eigaug: {kind}: {' '.join(str(text).splitlines())}", file=sys.stderr)

@@ -186,9 +186,9 @@ class FeaturesWithGaps(WholeFeatures):
 def warn_of_unknown(num_nodes: int) -> None:
     if num_nodes:
         warn(
-            f"nothing is known of {num_nodes:,} of the nodes: their features are NaN, and so are "
-            "those of every node that they can reach. They count as similar to no node; give them "
-            "a value, or an edge to a node that has one"
+            f"nothing is known of {num_nodes:,} of the nodes: their features are missing, and so "
+            "are those of every node that they can reach. They count as similar to no node; give "
+            "them a value, or an edge to a node that has one"
         )
 
 

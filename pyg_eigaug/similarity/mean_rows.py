@@ -27,7 +27,7 @@ def warn_of_mean_rows(x: Matrix) -> None:
     if row is not None and _is_mean(*row, x):
         warn(
             "several nodes have the mean of the features as their row, so they look alike and are "
-            "joined to each other; if their values are unknown, pass NaN for them instead"
+            "joined to each other; if their values are unknown, pass NaN or an empty cell instead"
         )
 
 

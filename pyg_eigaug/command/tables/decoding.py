@@ -1,4 +1,4 @@
-"""Files to bytes, and bytes to text."""
+"""Files to bytes, and bytes to text. charset-normalizer would take some short UTF-8 for UTF-16."""
 
 import bz2
 import codecs

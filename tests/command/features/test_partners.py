@@ -33,7 +33,7 @@ def test_nodes_with_no_row_are_not_joined_to_each_other(run):
     assert num_absent.count(2) < num_absent.count(1) / 2
 
 
-def test_the_library_is_quoted_in_the_commands_words(run):
+def test_notes_and_errors_speak_of_files_and_not_of_tensors(run):
     Path("pairs.csv").write_text("source,target\na,b\nc,d\ne,f\n")
     Path("nodes.csv").write_text("name,v\na,1\nb,2\nc,4\nd,8\n")
     _, notes = added_edges(run, "pairs.csv --features nodes.csv")
@@ -43,7 +43,7 @@ def test_the_library_is_quoted_in_the_commands_words(run):
     rows += [f"m{i},{sum(1.5**i for i in range(20)) / 20}" for i in range(5)]
     Path("pairs.csv").write_text("source,target\nn0,n1\n")
     Path("nodes.csv").write_text("\n".join(["name,v", *rows]))
-    assert "leave their cells empty" in added_edges(run, "pairs.csv --features nodes.csv")[1]
+    assert "an empty cell" in added_edges(run, "pairs.csv --features nodes.csv")[1]
 
     Path("pairs.csv").write_text("from,to\n" + "".join(f"n{i},m{i}\n" for i in range(150)))
     Path("labels.csv").write_text("node,label\n" + "".join(f"n{i},{i}.5\n" for i in range(150)))

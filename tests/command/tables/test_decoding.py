@@ -20,6 +20,12 @@ def test_unicode_needs_no_flag_and_overrides_it(read, mark, encoding, end):
     assert read(read_text, data) == read(read_text, data, "cp1251") == (TEXT, [])
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("text", ["Ça,Où\nÀÉ,ÈÊ\n", "name\tv\nÅsa\t±3°\n"])
+def test_a_short_text_of_many_accents_is_read(read, text, encoding):
+    assert read(read_text, text.encode(encoding))[0] == text
+
+
 def test_a_guessed_code_page_is_stated(read):
     assert read(read_text, TEXT.encode("cp1252")) == (
         TEXT,
