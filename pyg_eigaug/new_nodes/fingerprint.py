@@ -7,8 +7,14 @@ import numpy as np
 
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.similarity.columns import is_mostly_zero, select_columns
-from pyg_eigaug.similarity.gaps import zero_gaps
-from pyg_eigaug.similarity.matrix import Matrix, has_nan, held_as, nonzeros, squared_lengths
+from pyg_eigaug.similarity.matrix import (
+    Matrix,
+    has_nan,
+    held_as,
+    nonzeros,
+    squared_lengths,
+    zero_gaps,
+)
 
 #: The check of the known nodes reads about this many entries, and at least this many rows.
 _CHECKED_ENTRIES, _FEWEST_CHECKED_ROWS = 2**22, 256

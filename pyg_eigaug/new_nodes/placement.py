@@ -14,8 +14,15 @@ from pyg_eigaug.similarity.columns import (
     sample_rows,
     select_columns,
 )
-from pyg_eigaug.similarity.gaps import FeaturesWithGaps, WholeFeatures, is_all_nan
-from pyg_eigaug.similarity.matrix import Matrix, has_nan, held_as, scale_rows, with_unit_rows
+from pyg_eigaug.similarity.gaps import FeaturesWithGaps, WholeFeatures
+from pyg_eigaug.similarity.matrix import (
+    Matrix,
+    has_nan,
+    held_as,
+    is_all_nan,
+    scale_rows,
+    with_unit_rows,
+)
 from pyg_eigaug.similarity.points import Points, raw_points
 from pyg_eigaug.similarity.scaling import Scaling
 from pyg_eigaug.similarity.views import centred_lengths, embed_scaled
@@ -103,10 +110,12 @@ def learn_placement(features: WholeFeatures, metric: str) -> tuple[Points, Place
             medians=row,
         )
 
-    x, scaling = features.scale(x, columns)
+    del x  # Or a large matrix would be held twice.
+    x, scaling = features.scaled()
+    scaling = scaling._replace(columns=columns.searchsorted(scaling.columns))
     vectors = embed_scaled(features, x)
     # Normalising is not linear. So the targets get their rows' lengths, which ``place`` takes off.
-    targets = scale_rows(features.of_scaled_rows(vectors), centred_lengths(x))
+    targets = scale_rows(vectors[features.described], centred_lengths(x))
     placement = Placement(columns, is_dense, is_bag, scaling, *fit_ridge(x, targets))
     return Points(vectors), placement._replace(row_sizes=row_sizes)
 

@@ -31,6 +31,25 @@ def has_nan(x: Matrix) -> bool:
     return math.isnan(stored_values(x).max(initial=0))
 
 
+def is_all_nan(x: Matrix) -> np.ndarray:
+    """Whether each row has nothing but NaN."""
+    if isinstance(x, np.ndarray):
+        return np.isnan(np.fmax.reduce(x, axis=1))
+    row_sizes = np.diff(x.indptr)
+    is_full = row_sizes == x.shape[1]
+    is_full[row_sizes > 0] &= np.isnan(np.fmax.reduceat(x.data, x.indptr[:-1][row_sizes > 0]))
+    return is_full
+
+
+def zero_gaps(x: Matrix) -> Matrix:
+    """Put 0 for NaN, in place."""
+    values = stored_values(x)
+    np.putmask(values, np.isnan(values), 0)
+    if not isinstance(x, np.ndarray):
+        x.eliminate_zeros()
+    return x
+
+
 def stored_values(x: Matrix) -> np.ndarray:
     return x if isinstance(x, np.ndarray) else x.data
 

@@ -80,7 +80,7 @@ def metric_for(attr: str, metric: str) -> str:
 def place_nodes(features: WholeFeatures, metric: str) -> Points:
     """Our embedding under ``metric="auto"``, and otherwise the raw features."""
     if metric == "auto":
-        return Points(embed_scaled(features, features.scaled()))
+        return Points(embed_scaled(features, features.scaled()[0]))
     return raw_points(features.filled(), metric)[0]
 
 

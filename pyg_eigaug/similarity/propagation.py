@@ -25,19 +25,23 @@ class Smoother(Protocol):
 
 
 class Propagation:
-    """Carries values through a graph, from the ``sources``: the nodes that have any."""
+    """Carries values through a graph, from the ``sources``: the nodes that have any.
 
-    def __init__(self, graph: Smoother, sources: np.ndarray) -> None:
+    They pass through nodes of other types too, but results are for the first ``num_nodes`` only.
+    """
+
+    def __init__(self, graph: Smoother, sources: np.ndarray, num_nodes: int) -> None:
         self._adjacency, self._sources = graph.total_adjacency, sources
-        num_nodes = self._adjacency.shape[0]
+        num_of_all_types = self._adjacency.shape[0]
         nearest = sources
-        if len(sources) < num_nodes:
+        if len(sources) < num_of_all_types:
             _, _, nearest = dijkstra(
                 self._adjacency, indices=sources, min_only=True, return_predecessors=True
             )
+        self._has_path = nearest >= 0
         #: Whether each node has a path to a source.
-        self.is_reached = nearest >= 0
-        place = np.zeros(num_nodes, dtype=np.int64)
+        self.is_reached = self._has_path[:num_nodes]
+        place = np.zeros(num_of_all_types, dtype=np.int64)
         place[sources] = np.arange(len(sources))
         #: For each node that is reached, the place of its nearest source among the sources.
         self._nearest = place[np.maximum(nearest, 0)]
@@ -52,13 +56,13 @@ class Propagation:
                 It is broadcast over the columns.
         """
         values = z.take(self._nearest, axis=0)
-        values[~self.is_reached] = 0
+        values[~self._has_path] = 0
         shares = np.ones((len(values), unknown_share.shape[1]), unknown_share.dtype)
         shares[self._sources] = unknown_share
         degree = np.diff(self._adjacency.indptr)
-        rows = np.flatnonzero(shares.any(axis=1) & self.is_reached & (degree > 0))
+        rows = np.flatnonzero(shares.any(axis=1) & self._has_path & (degree > 0))
         if not len(rows):
-            return values
+            return values[: len(self.is_reached)]
         mean = scale_rows(self._adjacency[rows], (1 / degree[rows]).astype(z.dtype))
         shares = shares[rows]
         known = values[rows] * (shares < 1)
@@ -67,4 +71,4 @@ class Propagation:
             guess *= shares
             guess += known
             values[rows] = guess
-        return values
+        return values[: len(self.is_reached)]

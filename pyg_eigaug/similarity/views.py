@@ -34,13 +34,13 @@ def embed(graph: Smoother, x: Matrix) -> np.ndarray:
     values are filled from the neighbours. A node of which nothing is known gets a row of zeros.
     """
     features = read_gaps(graph, x)
-    return embed_scaled(features, features.scaled())
+    return embed_scaled(features, features.scaled()[0])
 
 
 def embed_scaled(features: WholeFeatures, x: Matrix) -> np.ndarray:
     """:func:`embed`, where ``x`` holds the scaled rows of ``features``."""
     num_nodes, width = features.x.shape[0], x.shape[1]
-    is_empty = features.is_empty(squared_lengths(x) == 0) if width > DIMENSIONS else None
+    is_empty = features.stays_zero(squared_lengths(x) == 0) if width > DIMENSIONS else None
     # The name x is used again and again, so that each large matrix is freed.
     if width <= _SMOOTHED_COLUMNS:
         x = features.for_all_nodes(_centred_with_constant(x))
@@ -71,7 +71,7 @@ def reduced_features(graph: Smoother, x: Matrix, columns: int) -> np.ndarray:
     A node of which nothing is known gets a row of zeros.
     """
     features = read_gaps(graph, x)
-    z = features.scaled()
+    z, _ = features.scaled()
     if z.shape[1] > columns:
         return features.for_all_nodes(sketch(z, columns))
     return features.for_all_nodes(subtract_row(held_as(z, is_dense=True), column_means(z)))

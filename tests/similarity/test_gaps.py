@@ -47,7 +47,7 @@ def test_the_scaling_is_learnt_from_the_known_values(kind):
     """Each column has its gaps in other rows, and keeps the values of the whole matrix."""
     x, rng = draw(kind, seed=0)[0], np.random.default_rng(1)
     features = read_gaps(path(2, 2 * NODES), rng.permuted(np.r_[x, x * NAN], axis=0))
-    found, expected = features.scale(features.at_medians(), None)[1], scale(x)[1]
+    found, expected = features.scaled()[1], scale(x)[1]
     for name in "columns", "median", "high", "spread", "at_zero", "row_normalisation":
         np.testing.assert_allclose(getattr(found, name), getattr(expected, name), 1e-5, 1e-6)
 

@@ -8,8 +8,8 @@ import numpy as np
 from pyg_eigaug.method.components import Components
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.matching.quotas import Quotas
-from pyg_eigaug.similarity.gaps import WholeFeatures, is_all_nan, read_gaps, warn_of_unknown
-from pyg_eigaug.similarity.matrix import Matrix, has_nan, varies
+from pyg_eigaug.similarity.gaps import WholeFeatures, read_gaps, warn_of_unknown
+from pyg_eigaug.similarity.matrix import Matrix, has_nan, is_all_nan, varies
 from pyg_eigaug.similarity.points import Points, place_nodes
 from pyg_eigaug.similarity.search.nearest import Search
 from pyg_eigaug.similarity.search.shortlists import Shortlists
