@@ -9,7 +9,7 @@ from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.matching.similarity import Similarity
 from pyg_eigaug.method.options import Options
 from pyg_eigaug.similarity.gaps import warn_of_unknown
-from pyg_eigaug.support.groups import Groups
+from pyg_eigaug.support.indices import Buckets
 from pyg_eigaug.support.notices import progress
 
 
@@ -31,7 +31,7 @@ def propose_each(
 
     ids, graph_of = np.unique(graph_of, return_inverse=True)
     union = graph.inside(graph_of)
-    nodes_of, graph_at = Groups(graph_of, len(ids)), union.split(graph_of, len(ids))
+    nodes_of, graph_at = Buckets(graph_of, len(ids)), union.split(graph_of, len(ids))
     to_join = np.arange(len(ids))
     if options.leaves_connected_graphs:
         to_join = _disconnected(union, graph_of)

@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import connected_components
 from torch import Tensor
 from torch_geometric import EdgeIndex
 
-from pyg_eigaug.support.groups import Groups
+from pyg_eigaug.support.indices import Buckets
 from pyg_eigaug.support.lazy import lazy_property
 from pyg_eigaug.support.products import sparse_times
 from pyg_eigaug.support.values import whole_number
@@ -230,7 +230,7 @@ def split_edges(
     sizes = np.bincount(graph_of)
     local_id = np.empty_like(order)
     local_id[order] = np.arange(len(order)) - (sizes.cumsum() - sizes).repeat(sizes)
-    places = Groups(graph_of[edges[0]], num_graphs)
+    places = Buckets(graph_of[edges[0]], num_graphs)
     return lambda index: local_id[edges[:, places[index]]]
 
 

@@ -12,7 +12,7 @@ from weakref import WeakValueDictionary
 import numpy as np
 
 from pyg_eigaug.pyg.incoming import IncomingEdges
-from pyg_eigaug.support.groups import concatenated_ranges
+from pyg_eigaug.support.indices import concatenated_ranges
 
 #: A node with more senders than this is a hub, and nominates only some of them. It is far
 #: above the usual degree, so most votes are counted in full, and it bounds a request's work.

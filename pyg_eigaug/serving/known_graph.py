@@ -16,7 +16,7 @@ from pyg_eigaug.pyg.entries import length, reorder
 from pyg_eigaug.pyg.incoming import IncomingEdges
 from pyg_eigaug.serving.known_rows import Attribute
 from pyg_eigaug.serving.stores import TABLE, AnyGraph, NodeType, edge_stores, node_stores
-from pyg_eigaug.support.groups import concatenated_ranges
+from pyg_eigaug.support.indices import concatenated_ranges
 
 _NO_IDS = np.empty(0, dtype=np.int64)
 NO_EDGES = np.empty((2, 0), dtype=np.int64)

@@ -8,7 +8,7 @@ import torch
 from torch import Tensor
 
 from pyg_eigaug.pyg.entries import reorder
-from pyg_eigaug.support.groups import concatenated_ranges
+from pyg_eigaug.support.indices import concatenated_ranges
 from pyg_eigaug.support.values import as_array
 
 

@@ -18,7 +18,7 @@ from pyg_eigaug.similarity.search.scan import (
     scan,
     scan_in_parallel,
 )
-from pyg_eigaug.support.groups import Groups
+from pyg_eigaug.support.indices import Buckets
 from pyg_eigaug.support.threads import for_each
 
 _TRAINING_ROWS_PER_CELL = 20
@@ -43,7 +43,7 @@ class Cells:
         in_use, first_rows = in_use[in_use < num_centres], first_rows[in_use < num_centres]
         order = first_rows.argsort()
         self._centres, self._first_rows = centres.take(in_use[order]), first_rows[order]
-        rows_of = Groups(cell_of, num_centres + 1)
+        rows_of = Buckets(cell_of, num_centres + 1)
         self._members = [rows_of[cell] for cell in in_use[order]]
         self._table = table
         self._probes = int(np.clip(width // 3, _FEWEST_PROBES, _MOST_PROBES))
@@ -78,7 +78,7 @@ class Cells:
         # A probe is one query's look into one cell. Gaps go to a cell past the last.
         num_cells = len(self._members)
         cell_of_probe = np.where(np.isinf(nearest.scores), num_cells, nearest.rows).ravel()
-        probes_of = Groups(cell_of_probe, num_cells + 1)
+        probes_of = Buckets(cell_of_probe, num_cells + 1)
         found = Top.empty(len(cell_of_probe), k, nearest.scores.dtype)
 
         def scan_cell(cell: int) -> None:

@@ -1,12 +1,12 @@
-"""Indices grouped by a key."""
+"""Indices sorted by a key, and ranges of indices."""
 
 import numpy as np
 
 
-class Groups:
+class Buckets:
     """The indices at which ``keys`` holds each of the numbers 0 to ``count - 1``, in rising order.
 
-    >>> Groups(np.array([1, 0, 1]), count=2)[1].tolist()
+    >>> Buckets(np.array([1, 0, 1]), count=2)[1].tolist()
     [0, 2]
     """
 
