@@ -85,3 +85,13 @@ def test_half_finished_study_of_0_4_0_resumes_with_the_model_that_it_began_with(
     table = pd.read_csv(folder / "results.csv").set_index(["seed", "edges", "model"])
     assert list(table.loc[0].index) == list(table.loc[1].index)
     assert table.test[1, "no added edges", "gcn"] == pytest.approx(84.6, abs=2)
+
+
+def test_half_finished_accuracy_study_of_0_5_0_pairs_its_old_runs_with_new_ones(tmp_path):
+    stored = STUDIES.parent / "v0_5_0" / "accuracy"
+    folder = resume(stored, stored.with_suffix(".toml"), tmp_path)
+    table = pd.read_csv(folder / "results.csv").set_index(["seed", "table", "column"])
+    assert list(table.loc[0].index) == list(table.loc[1].index)
+    gcn = table.accuracy[:, "2 labels per class", "GCN"]
+    assert gcn.mean() == pytest.approx(87.6, abs=1)
+    assert "| self-trained ridge " in (folder / "report.md").read_text("utf-8")
