@@ -9,13 +9,13 @@ from torch import Tensor
 from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.embedding import NodeSource
-from pyg_eigaug.labels.classes import read_training_labels
-from pyg_eigaug.labels.linear_classifier import WITH_FEATURES, WITHOUT_FEATURES, fit_and_score
+from pyg_eigaug.labels.linear_classifier import WITHOUT_FEATURES, fit_and_score, linear_scores
 from pyg_eigaug.labels.regression import one_hot
-from pyg_eigaug.labels.smoothing import added_edges, feature_views, graph_views, local_means
+from pyg_eigaug.labels.smoothing import graph_views
+from pyg_eigaug.labels.targets import read_classes
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.similarity.columns import sparse_if_mostly_zero
-from pyg_eigaug.similarity.matrix import Matrix
+from pyg_eigaug.similarity.views import ScaledFeatures
 from pyg_eigaug.support.notices import entry_point, heartbeat, warn
 from pyg_eigaug.support.threads import single_threaded_products
 
@@ -61,35 +61,24 @@ def classify(
         ValueError: If those labels are not two or more classes.
     """
     source = NodeSource(data, attr, node_type, "classify")
-    nodes, y = read_training_labels(source.nodes, train)
-    present, classes = np.unique(y, return_inverse=True)
+    nodes, present, classes = read_classes(source.nodes, train)
     with heartbeat(f"Classifying {source.nodes.size:,} nodes"), single_threaded_products():
-        graph, features = source.graph, source.features
-        if features is None:
-            shares = _from_edges_alone(graph, nodes, classes)
+        graph = source.graph
+        if source.features is None:
+            scores, held_out = _from_edges_alone(graph, nodes, classes)
         else:
-            features = sparse_if_mostly_zero(features)  # Both steps then read it more quickly.
-            shares = from_features(graph, added_edges(graph, features), features, nodes, classes)
+            features = ScaledFeatures.of(graph, sparse_if_mostly_zero(source.features))
+            scores, held_out = linear_scores(graph, features, nodes, classes)
+        shares = _calibrated(scores, held_out, classes)
     probabilities = np.zeros((source.nodes.size, present[-1] + 1), np.float32)
     shares[nodes] = one_hot(classes, len(present))
     probabilities[:, present] = shares
     return source.as_tensor(probabilities)
 
 
-def from_features(
-    graph: Graph, added: Graph, features: Matrix, nodes: np.ndarray, classes: np.ndarray
-) -> np.ndarray:
-    """The linear classifier, and then its errors on the labelled nodes, spread to those nearby."""
-    views = feature_views(graph, added, features) | graph_views(graph)
-    scores, held_out = fit_and_score(views, WITH_FEATURES, nodes, classes)
-    del views
-    errors = np.zeros_like(scores)
-    errors[nodes] = one_hot(classes, scores.shape[1]) - scores[nodes]
-    scores += local_means(graph, errors)
-    return _calibrated(scores, held_out, classes)
-
-
-def _from_edges_alone(graph: Graph, nodes: np.ndarray, classes: np.ndarray) -> np.ndarray:
+def _from_edges_alone(
+    graph: Graph, nodes: np.ndarray, classes: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """The mean of the linear classifier and of label propagation."""
     views = graph_views(graph)
     is_cut_off = ~np.isin(graph.component_of, graph.component_of[nodes])
@@ -100,7 +89,7 @@ def _from_edges_alone(graph: Graph, nodes: np.ndarray, classes: np.ndarray) -> n
             "labelled node, so their classes are guesses; label a node in each component"
         )
     scores, held_out = fit_and_score(views, WITHOUT_FEATURES, nodes, classes)
-    return _calibrated((scores + _shares_nearby(graph, nodes, classes)) / 2, held_out, classes)
+    return (scores + _shares_nearby(graph, nodes, classes)) / 2, held_out
 
 
 def _shares_nearby(graph: Graph, nodes: np.ndarray, classes: np.ndarray) -> np.ndarray:

@@ -6,7 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import softmax
 
-from pyg_eigaug.labels.regression import Ridge, log_evidence, one_hot
+from pyg_eigaug.labels.regression import log_evidence, one_hot
+from pyg_eigaug.labels.smoothing import added_edges, feature_views, graph_views, spread_errors
+from pyg_eigaug.method.graph import Graph
+from pyg_eigaug.similarity.views import ScaledFeatures
+from pyg_eigaug.support.ridge import Ridge
 
 
 class Mixture(NamedTuple):
@@ -51,6 +55,18 @@ _MOST_LABELS_TO_SELF_TRAIN = 100
 _SAMPLED_PER_CLASS = 300
 #: Nodes are scored this many at a time, which bounds the memory.
 _BLOCK = 2**15
+
+
+def linear_scores(
+    graph: Graph, features: ScaledFeatures, nodes: np.ndarray, classes: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """:func:`fit_and_score` on all views, and then its errors spread to the nodes nearby."""
+    views = feature_views(graph, added_edges(graph, features), features) | graph_views(graph)
+    scores, held_out = fit_and_score(views, WITH_FEATURES, nodes, classes)
+    del views
+    errors = one_hot(classes, scores.shape[1]) - scores[nodes]
+    scores += spread_errors(graph.smooth, graph.num_nodes, nodes, errors)
+    return scores, held_out
 
 
 def fit_and_score(

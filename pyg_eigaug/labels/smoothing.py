@@ -1,6 +1,7 @@
 """The views that ``classify`` learns from, each a unit row per node, and the smoothing in them."""
 
 import sys
+from collections.abc import Callable
 
 import numpy as np
 import scipy.sparse as sp
@@ -8,13 +9,16 @@ import scipy.sparse as sp
 from pyg_eigaug.method.elevate import propose
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.matching.similarity import Similarity
+from pyg_eigaug.method.options import Options
 from pyg_eigaug.method.typed_graph import TypedGraph
-from pyg_eigaug.similarity.matrix import Matrix, column_means, squared_lengths
+from pyg_eigaug.similarity.matrix import column_means, squared_lengths
 from pyg_eigaug.similarity.reduction import unit_rows
 from pyg_eigaug.similarity.structure import structure_view
-from pyg_eigaug.similarity.views import reduced_features
+from pyg_eigaug.similarity.views import ScaledFeatures
 from pyg_eigaug.support.products import gcn_matrix, sparse_times
-from pyg_eigaug.transform import EigenElevation, options_of
+
+#: Mixes each row with those of nearby nodes. It may overwrite its argument.
+Smooth = Callable[[np.ndarray], np.ndarray]
 
 _COLUMNS, _DEGREE_COLUMNS = 64, 16
 #: Log degrees that spread less than this are not magnified, or rounding would become a feature.
@@ -30,22 +34,22 @@ _ADDED_WEIGHT = 0.25
 _ON_JOINED, _ON_ADDED = (0.1, 10), (0.3, 4)
 
 
-def added_edges(graph: Graph, features: Matrix) -> Graph:
+def added_edges(graph: Graph, features: ScaledFeatures) -> Graph:
     """The edges that ``EigenElevation(level=...)`` would add, as a graph of their own."""
     level = max(_LEVEL, 2 * float(graph.degree.mean()))
-    options = options_of(EigenElevation(level=level, max_edges=sys.maxsize))
-    added = propose(graph, Similarity(graph, lambda: features, "auto"), options).added
+    options = Options(level=level, max_edges=sys.maxsize)
+    added = propose(graph, Similarity.of_scaled(graph, features), options).added
     return Graph(added, graph.num_nodes)
 
 
-def feature_views(graph: Graph, added: Graph, features: Matrix) -> dict[str, np.ndarray]:
+def feature_views(graph: Graph, added: Graph, features: ScaledFeatures) -> dict[str, np.ndarray]:
     """Three ways to see each node's features.
 
     - *joined*: smoothed over the real and the added edges.
     - *similar*: smoothed over the added edges alone, for neighbours that differ in class.
     - *own*: as they are.
     """
-    own = _with_waves(reduced_features(graph, features, _COLUMNS), _COLUMNS)
+    own = _with_waves(features.reduced(_COLUMNS), _COLUMNS)
     similar = pagerank(added.adjacency, own, *_ON_ADDED)
     if isinstance(graph, TypedGraph):  # Its real edges lead through nodes of other types.
         joined = graph.smooth(similar.copy())
@@ -62,7 +66,7 @@ def graph_views(graph: Graph) -> dict[str, np.ndarray]:
     - *degree*: how many neighbours it has, and how many the nodes around it have.
     """
     log_degree = np.log1p(graph.total_degree, dtype=np.float32)[:, None]
-    degrees = np.hstack([log_degree, local_means(graph, log_degree)])
+    degrees = np.hstack([log_degree, local_means(graph.smooth, log_degree)])
     degrees -= column_means(degrees)
     degrees /= np.maximum(degrees.std(axis=0), _LEAST_DEGREE_SPREAD)
     degree_view = _centred_unit_rows(_with_waves(degrees, _DEGREE_COLUMNS))
@@ -78,10 +82,18 @@ def pagerank(adjacency: sp.csr_array, x: np.ndarray, teleport: float, steps: int
     return z
 
 
-def local_means(graph: Graph, values: np.ndarray) -> np.ndarray:
-    """For each node, the weighted mean of ``values`` within three hops."""
-    weights = graph.smooth(np.ones((graph.num_nodes, 1), np.float32))
-    return graph.smooth(values.copy()) / weights
+def local_means(smooth: Smooth, values: np.ndarray) -> np.ndarray:
+    """For each node, the weighted mean of ``values`` as far as ``smooth`` reaches."""
+    return smooth(values.copy()) / smooth(np.ones((len(values), 1), np.float32))
+
+
+def spread_errors(
+    smooth: Smooth, num_nodes: int, nodes: np.ndarray, errors: np.ndarray
+) -> np.ndarray:
+    """Each node's correction: the local mean of a model's ``errors`` on the labelled ``nodes``."""
+    all_errors = np.zeros((num_nodes, errors.shape[1]), errors.dtype)
+    all_errors[nodes] = errors
+    return local_means(smooth, all_errors)
 
 
 def _with_waves(x: np.ndarray, columns: int) -> np.ndarray:

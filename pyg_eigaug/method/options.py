@@ -27,17 +27,17 @@ MAX_EDGES = 50_000_000
 class Options:
     """See :func:`pyg_eigaug.elevate`. Values become plain Python, so their ``repr`` is whole."""
 
-    h: int | None
-    w: Amplitude
-    matching: str
-    basis: str
-    rounding: str
-    normalization: str | None
-    temperature: float
-    seed: int | None
-    max_edges: int
-    level: float | None
-    metric: str
+    h: int | None = None
+    w: Amplitude = "mean_degree"
+    matching: str = "auto"
+    basis: str = "indicator"
+    rounding: str = "nearest"
+    normalization: str | None = None
+    temperature: float = 0.0
+    seed: int | None = 0
+    max_edges: int = MAX_EDGES
+    level: float | None = None
+    metric: str = "auto"
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():

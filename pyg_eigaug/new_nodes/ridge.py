@@ -4,6 +4,7 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, cg
 
 from pyg_eigaug.similarity.matrix import Matrix, column_means, squared_lengths
+from pyg_eigaug.support.ridge import Ridge
 
 #: The penalty, in units of the mean squared length of a centred row.
 PENALTY = 3.0
@@ -18,16 +19,14 @@ def fit_ridge(x: Matrix, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The slopes and the intercept that bring ``x @ slopes + intercept`` close to ``points``."""
     count, width = x.shape
     x_mean = column_means(x)
-    intercept = points.mean(axis=0, dtype=float)
     # Each column's sum of squares, once it is centred.
     squares = np.maximum(squared_lengths(x.T) - count * x_mean**2, 0).astype(float)
     penalty = max(PENALTY * squares.sum() / count, 1e-12)
-    moments = x.T @ points - count * np.outer(x_mean, intercept)
-
+    intercept = points.mean(axis=0, dtype=float)
     if isinstance(x, np.ndarray) and width <= _SOLVED_OUTRIGHT:
-        gram = x.T @ x - count * np.outer(x_mean, x_mean.astype(float))
-        slopes = np.linalg.solve(gram + penalty * np.eye(width), moments)
+        slopes = Ridge(x, points, np.ones(count), penalty).slopes.astype(float)
     else:
+        moments = x.T @ points - count * np.outer(x_mean, intercept)
         slopes = _solve_iteratively(x, x_mean, squares, penalty, moments)
     return slopes, intercept - x_mean @ slopes
 

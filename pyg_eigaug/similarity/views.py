@@ -1,16 +1,12 @@
 """Short unit vectors whose cosines say how alike two nodes are. See docs/evidence/matchings.md."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from pyg_eigaug.similarity.columns import NARROW
 from pyg_eigaug.similarity.gaps import WholeFeatures, read_gaps
-from pyg_eigaug.similarity.matrix import (
-    Matrix,
-    column_means,
-    held_as,
-    squared_lengths,
-    subtract_row,
-)
+from pyg_eigaug.similarity.matrix import Matrix, column_means, held_as, squared_lengths
 from pyg_eigaug.similarity.propagation import Smoother
 from pyg_eigaug.similarity.reduction import blended_pca, sketch, unit_rows
 
@@ -65,16 +61,24 @@ def embed_scaled(features: WholeFeatures, x: Matrix) -> np.ndarray:
     return x
 
 
-def reduced_features(graph: Smoother, x: Matrix, columns: int) -> np.ndarray:
-    """The features scaled and filled as for the embedding, centred, in at most ``columns``.
+class ScaledFeatures(NamedTuple):
+    """Features that were filled and scaled once, for several uses. None may write to them."""
 
-    A node of which nothing is known gets a row of zeros.
-    """
-    features = read_gaps(graph, x)
-    z, _ = features.scaled()
-    if z.shape[1] > columns:
-        return features.for_all_nodes(sketch(z, columns))
-    return features.for_all_nodes(subtract_row(held_as(z, is_dense=True), column_means(z)))
+    features: WholeFeatures
+    #: The scaled rows that are not blank. ``features.for_all_nodes`` adds the others.
+    rows: Matrix
+
+    @classmethod
+    def of(cls, graph: Smoother, x: Matrix) -> "ScaledFeatures":
+        features = read_gaps(graph, x)
+        return cls(features, features.scaled()[0])
+
+    def reduced(self, columns: int) -> np.ndarray:
+        """Centred, in at most ``columns``. A node of which nothing is known gets a row of zeros."""
+        features, z = self
+        if z.shape[1] > columns:
+            return features.for_all_nodes(sketch(z, columns))
+        return features.for_all_nodes(held_as(z, is_dense=True) - column_means(z))
 
 
 def centred_lengths(x: Matrix) -> np.ndarray:

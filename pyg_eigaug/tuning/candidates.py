@@ -8,7 +8,7 @@ import numpy as np
 from torch import Tensor
 from torch_geometric.data import Data, HeteroData
 
-from pyg_eigaug.labels.classes import Labels
+from pyg_eigaug.labels.targets import Labels
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.options import MAX_EDGES, check_type_name
 from pyg_eigaug.pyg.reading import features_of, nodes_of

@@ -7,8 +7,9 @@ import numpy as np
 import scipy.sparse as sp
 from scipy.special import softmax
 
-from pyg_eigaug.labels.classes import Labels
-from pyg_eigaug.labels.regression import held_out_ridge
+from pyg_eigaug.labels.regression import held_out_ridge, one_hot
+from pyg_eigaug.labels.smoothing import spread_errors
+from pyg_eigaug.labels.targets import Labels
 from pyg_eigaug.similarity.reduction import unit_rows
 from pyg_eigaug.support.products import gcn_matrix, sparse_times
 from pyg_eigaug.support.threads import single_threaded_products
@@ -58,21 +59,11 @@ class LinearModel:
         smoothing = gcn_matrix(adjacency)
         rows = unit_rows(sparse_times(smoothing[nodes], sparse_times(smoothing, self._x)))
         outputs = held_out_ridge(rows, classes, is_training)
-        outputs += self._residuals_of_neighbours(smoothing, outputs)
+        # A GCN fits its training nodes closely, and so passes their labels on to their neighbours.
+        # Without this, the model overrates new edges where features are noisy and labels many.
+        errors = (one_hot(classes, outputs.shape[1]) - outputs) * is_training[:, None]
+        outputs += _errors_of_others(smoothing, nodes, errors)
         return score_outputs(outputs, self._labels)
-
-    def _residuals_of_neighbours(self, smoothing: sp.csr_array, outputs: np.ndarray) -> np.ndarray:
-        """For each labelled node, the mean residual of the training nodes within two hops.
-
-        A GCN fits its training nodes closely, and so passes their labels on to their neighbours.
-        Without this, the model overrates new edges where features are noisy and labels many.
-        """
-        nodes, classes, is_training = self._labels
-        residuals = np.zeros((len(self._x), outputs.shape[1]), outputs.dtype)
-        residuals[nodes] = -outputs
-        residuals[nodes, classes] += 1
-        residuals[nodes[~is_training]] = 0
-        return _two_hop_mean_of_others(smoothing, residuals)[nodes]
 
 
 def score_outputs(outputs: np.ndarray, labels: Labels) -> Scores:
@@ -106,10 +97,12 @@ def _share_outranked(members: np.ndarray, others: np.ndarray) -> np.ndarray:
     return (below + not_above) / (2 * len(others))
 
 
-def _two_hop_mean_of_others(smoothing: sp.csr_array, values: np.ndarray) -> np.ndarray:
-    """Each node's weighted mean of ``values`` over two hops, with its own counted as zero."""
-    there_and_back = (smoothing * smoothing.T).sum(axis=1)
-    sums = (
-        sparse_times(smoothing, sparse_times(smoothing, values)) - there_and_back[:, None] * values
-    )
-    return sums / (smoothing @ smoothing.sum(axis=1))[:, None]
+def _errors_of_others(smoothing: sp.csr_array, nodes: np.ndarray, errors: np.ndarray) -> np.ndarray:
+    """The errors of the ``nodes``, spread over two hops to each of them from the others."""
+
+    def two_hops(values: np.ndarray) -> np.ndarray:
+        return sparse_times(smoothing, sparse_times(smoothing, values))
+
+    own_share = (smoothing * smoothing.T).sum(axis=1) / (smoothing @ smoothing.sum(axis=1))
+    spread = spread_errors(two_hops, smoothing.shape[0], nodes, errors)
+    return spread[nodes] - own_share[nodes, None] * errors

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
-from pyg_eigaug.labels.classes import Labels
 from pyg_eigaug.labels.regression import held_out_ridge
+from pyg_eigaug.labels.targets import Labels
 from pyg_eigaug.method.typed_graph import sum_of
 from pyg_eigaug.similarity.matrix import scale_rows
 from pyg_eigaug.similarity.reduction import unit_rows

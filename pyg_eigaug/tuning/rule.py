@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pyg_eigaug.labels.classes import Labels
+from pyg_eigaug.labels.targets import Labels
 from pyg_eigaug.tuning.linear_model import Scores
 
 #: These two limits count training and validation labels together.

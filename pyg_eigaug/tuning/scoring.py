@@ -8,12 +8,12 @@ import numpy as np
 import scipy.sparse as sp
 from torch_geometric.data import Data, HeteroData
 
-from pyg_eigaug.labels.classes import read_labels
+from pyg_eigaug.labels.targets import read_labels
 from pyg_eigaug.pyg.node_types import typed_graph
 from pyg_eigaug.pyg.reading import all_relations, features_of, nodes_of
 from pyg_eigaug.pyg.relation import Nodes, Relation
 from pyg_eigaug.similarity.matrix import Matrix, varies
-from pyg_eigaug.similarity.views import reduced_features
+from pyg_eigaug.similarity.views import ScaledFeatures
 from pyg_eigaug.support.notices import heartbeat
 from pyg_eigaug.support.openmp import users_threads
 from pyg_eigaug.support.threads import single_threaded_products
@@ -67,7 +67,7 @@ class LinearScore:
 
         @single_threaded_products()
         def reduced(nodes: Nodes, x: Matrix, columns: int) -> np.ndarray:
-            return reduced_features(typed_graph(relations, nodes), x, columns)
+            return ScaledFeatures.of(typed_graph(relations, nodes), x).reduced(columns)
 
         if nodes.type is None:
             return LinearModel(reduced(nodes, x, LinearModel.COLUMNS), self.labels)

@@ -4,7 +4,8 @@ from scipy.linalg import null_space
 from scipy.stats import multivariate_normal
 from sklearn import linear_model
 
-from pyg_eigaug.labels.regression import Ridge, log_evidence, one_hot
+from pyg_eigaug.labels.regression import log_evidence, one_hot
+from pyg_eigaug.support.ridge import Ridge
 
 
 def test_ridge_and_its_held_out_scores_are_those_of_scikit_learn():

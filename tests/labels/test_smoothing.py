@@ -4,6 +4,7 @@ from torch_geometric.nn import APPNP
 from pyg_eigaug import EigenElevation
 from pyg_eigaug.labels.smoothing import added_edges, pagerank
 from pyg_eigaug.method.graph import Graph
+from pyg_eigaug.similarity.views import ScaledFeatures
 from tests.labels.tasks import blocks
 
 
@@ -16,7 +17,8 @@ def test_pagerank_is_appnp():
 
 def test_the_added_edges_are_those_of_the_transform():
     data = blocks(90)
-    added = added_edges(Graph.checked(data.edge_index), data.x.numpy())
+    graph = Graph.checked(data.edge_index)
+    added = added_edges(graph, ScaledFeatures.of(graph, data.x.numpy()))
     out = EigenElevation(level=16)(data)
     expected = out.edge_index[:, out.edge_is_added].tolist()
     assert set(zip(*added.adjacency.nonzero(), strict=True)) == set(zip(*expected, strict=True))

@@ -14,7 +14,7 @@ from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.similarity.gaps import read_gaps
 from pyg_eigaug.similarity.matrix import held_as, varies
 from pyg_eigaug.similarity.scaling import scale
-from pyg_eigaug.similarity.views import embed, reduced_features
+from pyg_eigaug.similarity.views import ScaledFeatures, embed
 from tests.similarity.kinds import NO_EDGES, NODES, draw, with_gaps
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -103,7 +103,7 @@ def test_unknown_nodes_have_rows_of_zeros():
     x, _, edges = with_gaps("counts", rows=0.3)
     x, graph = np.r_[x, x[:2] * NAN], Graph(edges.numpy(), NODES + 2)
     with pytest.warns(UserWarning, match="nothing is known of 2 "):
-        results = embed(graph, x), reduced_features(graph, x, 64)
+        results = embed(graph, x), ScaledFeatures.of(graph, x).reduced(64)
     for rows in results:
         assert np.flatnonzero(~rows.any(axis=1)).tolist() == [NODES, NODES + 1]
 

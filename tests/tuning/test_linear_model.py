@@ -9,10 +9,7 @@ from torch_geometric.utils import to_dense_adj
 
 from pyg_eigaug.labels.regression import held_out_ridge
 from pyg_eigaug.support.products import gcn_matrix
-from pyg_eigaug.tuning.linear_model import (
-    _share_outranked,
-    _two_hop_mean_of_others,
-)
+from pyg_eigaug.tuning.linear_model import _errors_of_others, _share_outranked
 
 
 def smoothing_of(edges, weights, size):
@@ -63,7 +60,7 @@ def test_a_node_gets_the_two_hop_mean_of_the_others_on_a_directed_graph():
     shares /= shares.sum(axis=1, keepdims=True)
     np.fill_diagonal(shares, 0)
     np.testing.assert_allclose(
-        _two_hop_mean_of_others(smoothing, values), shares @ values, atol=1e-6
+        _errors_of_others(smoothing, np.arange(12), values), shares @ values, atol=1e-6
     )
 
 

@@ -5,7 +5,7 @@ import torch
 from torch_geometric.nn import GraphSAGE, to_hetero
 
 from pyg_eigaug import AttachNodes, EigenElevation, tune
-from pyg_eigaug.labels.classes import Labels
+from pyg_eigaug.labels.targets import Labels
 from pyg_eigaug.tuning.linear_model import Adjacency
 from pyg_eigaug.tuning.relational_model import RelationalModel
 from tests.tuning.tasks import task, typed_task

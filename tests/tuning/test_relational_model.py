@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from pyg_eigaug.labels.classes import Labels
+from pyg_eigaug.labels.targets import Labels
 from pyg_eigaug.method.typed_graph import sum_of
 from pyg_eigaug.tuning import relational_model
 from pyg_eigaug.tuning.linear_model import Adjacency

@@ -8,7 +8,7 @@ from torch_geometric.data import Data
 from torch_geometric.utils import to_undirected
 
 from pyg_eigaug import tune
-from pyg_eigaug.labels.classes import Labels
+from pyg_eigaug.labels.targets import Labels
 from pyg_eigaug.tuning.linear_model import Scores
 from pyg_eigaug.tuning.rule import rules_for
 from tests.tuning.tasks import NOTHING, task

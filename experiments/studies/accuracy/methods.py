@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
+from unittest.mock import patch
 
 import numpy as np
 import torch_geometric.transforms as T
@@ -17,8 +18,6 @@ from experiments.data.node_types import AnyData, node_type_argument, nodes_of
 from experiments.models import MODELS
 from experiments.models.linear import LinearRivals
 from pyg_eigaug import classify
-from pyg_eigaug.embedding import NodeSource
-from pyg_eigaug.labels.classifying import from_features
 from pyg_eigaug.method.graph import Graph
 
 _TUNED, _LEVEL = Setting(method="tune"), Setting(level=16)
@@ -57,12 +56,9 @@ class Shuffled:
 
     def classify_without_edges(self, task: Data) -> Tensor:
         """No argument takes the added edges out, so this reaches inside the package."""
-        source = NodeSource(task, "x", None, "classify")
-        nodes, none = np.flatnonzero(task.train_mask), Graph(np.empty((2, 0), int), task.num_nodes)
-        present, classes = task.y[nodes].unique(return_inverse=True)
-        assert source.features is not None
-        shares = from_features(source.graph, none, source.features, nodes, classes.numpy())
-        return present[shares.argmax(axis=1)]
+        no_edges = Graph(np.empty((2, 0), int), task.num_nodes)
+        with patch("pyg_eigaug.labels.linear_classifier.added_edges", return_value=no_edges):
+            return classify(task)
 
     @cached_property
     def _filled_x(self) -> Tensor:

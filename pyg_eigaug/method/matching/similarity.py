@@ -13,6 +13,7 @@ from pyg_eigaug.similarity.matrix import Matrix, has_nan, is_all_nan, varies
 from pyg_eigaug.similarity.points import Points, place_nodes
 from pyg_eigaug.similarity.search.nearest import Search
 from pyg_eigaug.similarity.search.shortlists import Shortlists
+from pyg_eigaug.similarity.views import ScaledFeatures, embed_scaled
 from pyg_eigaug.support.lazy import lazy_property
 from pyg_eigaug.support.threads import single_threaded_products
 
@@ -39,6 +40,13 @@ class Similarity:
         self._graph, self._read_features, self._metric = graph, read_features, metric
         self._report_unknown = report_unknown
         self._search: Search | None = None
+
+    @classmethod
+    def of_scaled(cls, graph: Graph, scaled: ScaledFeatures) -> "Similarity":
+        """By our embedding, for a caller that has filled and scaled the features already."""
+        similarity = cls(graph, lambda: scaled.features.x, "auto")
+        similarity._features, similarity._points = scaled.features, Points(embed_scaled(*scaled))
+        return similarity
 
     @lazy_property
     def features_vary(self) -> bool:

@@ -1,6 +1,5 @@
-"""The training and validation labels of a graph. No other label is read."""
+"""What is to be learnt: ``y`` on the nodes that the user names. No other label is read."""
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -45,12 +44,34 @@ class Labels(NamedTuple):
         return np.flatnonzero(np.bincount(self.classes) < self.per_class / 2)
 
 
-def read_labels(all_nodes: Nodes, train: Any = None, val: Any = None) -> Labels:
-    """``y`` on the training and validation nodes, as :func:`read_nodes` finds them.
+def read_targets(
+    all_nodes: Nodes, is_named: np.ndarray | None, role: str, allows_negative: bool
+) -> tuple[np.ndarray, np.ndarray]:
+    """The named nodes that have a label, and their ``y``. NaN and ``None`` mean unlabelled.
 
-    Raises:
-        ValueError: If they do not describe one split of a node classification task.
+    Args:
+        all_nodes: The nodes that hold ``y``.
+        is_named: The mask of the nodes to read, which are expected to have a label. ``None``
+            reads all nodes.
+        role: What a warning calls those nodes, such as "training".
+        allows_negative: Whether a negative number can be a class, as in -1 and +1. If not, or if
+            the classes start at 0, it means unlabelled.
     """
+    nodes = np.arange(all_nodes.size) if is_named is None else np.flatnonzero(is_named)
+    y = _read_y(all_nodes)[nodes]
+    is_missing = _is_missing(y)
+    if y.dtype.kind in "if" and not (allows_negative and _negatives_are_classes(y)):
+        is_missing |= y < 0
+    if is_named is not None and is_missing.any() and not is_missing.all():
+        warn(
+            f"{is_missing.sum():,} of the {len(y):,} {role} nodes are skipped as unlabelled, since "
+            "'y' is NaN or negative there. If your classes are -1, 0 and 1, shift them: y + 1"
+        )
+    return nodes[~is_missing], y[~is_missing]
+
+
+def read_labels(all_nodes: Nodes, train: Any = None, val: Any = None) -> Labels:
+    """For ``tune``: the classes of the training and validation nodes, under any names."""
     in_train, in_val = read_nodes(all_nodes, "train", train), read_nodes(all_nodes, "val", val)
     if not in_train.any():
         raise ValueError(
@@ -62,43 +83,36 @@ def read_labels(all_nodes: Nodes, train: Any = None, val: Any = None) -> Labels:
             f"the training and validation nodes overlap in {overlap:,} nodes; separate them, "
             "as in train=train_mask & ~val_mask, or pass val=[] for no validation set"
         )
-    y, nodes = _read_y(all_nodes), np.flatnonzero(in_train | in_val)
-    nodes = nodes[_is_labelled(y[nodes])]
-    values, classes, counts = np.unique(y[nodes], return_inverse=True, return_counts=True)
-    _check_classes(values, counts)
+    role = "training and validation"
+    nodes, y = read_targets(all_nodes, in_train | in_val, role, allows_negative=True)
+    _, classes = _number_classes(y)
     if len(np.unique(classes[in_train[nodes]])) < 2:
         raise ValueError("'y' has only one class, or none, on the training nodes")
     return Labels(nodes, classes, in_train[nodes])
 
 
-def read_training_labels(all_nodes: Nodes, train: Any) -> tuple[np.ndarray, np.ndarray]:
-    """The labelled training nodes and their ``y``, which must be whole numbers from 0.
+def read_classes(all_nodes: Nodes, train: Any) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """For ``classify``: the labelled nodes, the values of ``y``, and each one's place in those.
 
-    Without ``train`` or a ``train_mask``, they are all nodes that have a label.
+    The values must be whole numbers from 0. Without ``train`` or a ``train_mask``, the nodes are
+    all that have a label.
     """
-    y, is_named = _read_y(all_nodes), train is not None or "train_mask" in all_nodes.store
+    in_train = read_nodes(all_nodes, "train", train)
+    is_named = in_train if train is not None or "train_mask" in all_nodes.store else None
+    nodes, y = read_targets(all_nodes, is_named, "training", allows_negative=False)
     if y.dtype.kind not in "biuf":
         raise ValueError(
             f"'y' holds {y.dtype}, but classes must be whole numbers from 0; number them, as "
             "pandas.factorize does"
         )
-    in_train = read_nodes(all_nodes, "train", train)
-    nodes = np.flatnonzero(in_train) if is_named else np.arange(len(y))
-    has_label = y[nodes] >= 0
-    if not has_label.any():
+    if not len(nodes):
         raise ValueError(
             "no training node has a label; choose nodes with nodes_to_label, put their classes "
             "in 'y' as whole numbers from 0, and pass those nodes as train="
         )
-    if is_named and not has_label.all():
-        warn(
-            f"{np.count_nonzero(~has_label):,} of the {len(nodes):,} training nodes are skipped as "
-            "unlabelled, since 'y' is NaN or negative there. If your classes are -1, 0 and 1, "
-            "shift them: y + 1"
-        )
-    nodes = nodes[has_label]
-    values, counts = np.unique(y[nodes], return_counts=True)
-    _check_classes(values, counts, ". For a real target, cut it into ranges with torch.bucketize")
+    values, classes = _number_classes(
+        y, ". For a real target, cut it into ranges with torch.bucketize"
+    )
     if values[-1] >= _MOST_CLASSES:
         raise ValueError(
             f"'y' holds the class {values[-1]:,.0f}, and each class below it would get a column; "
@@ -109,11 +123,12 @@ def read_training_labels(all_nodes: Nodes, train: Any) -> tuple[np.ndarray, np.n
             f"all {len(nodes):,} labels are of the class {values[0]:.0f}, and two classes are "
             "needed; label more nodes, such as nodes_to_label(data, count, labelled=...)"
         )
-    return nodes, y[nodes].astype(np.int64)
+    return nodes, values.astype(np.int64), classes
 
 
-def _check_classes(values: np.ndarray, counts: np.ndarray, advice: str = "") -> None:
-    """Refuse a ``y`` whose distinct ``values``, which occur ``counts`` times, are no classes."""
+def _number_classes(y: np.ndarray, advice: str = "") -> tuple[np.ndarray, np.ndarray]:
+    """The distinct values of ``y``, and each label's place among them, if they are classes."""
+    values, classes, counts = np.unique(y, return_inverse=True, return_counts=True)
     if values.dtype.kind == "f" and not (np.isfinite(values) & (values == values.round())).all():
         raise ValueError(f"'y' does not hold classes: some values are not whole numbers{advice}")
     if _are_quantities(values, counts):
@@ -121,6 +136,7 @@ def _check_classes(values: np.ndarray, counts: np.ndarray, advice: str = "") -> 
             f"'y' does not hold classes: it has {len(values):,} values on {counts.sum():,} nodes, "
             f"as counts or ids do{advice}"
         )
+    return values, classes
 
 
 def _read_y(nodes: Nodes) -> np.ndarray:
@@ -138,41 +154,24 @@ def _read_y(nodes: Nodes) -> np.ndarray:
     return y.ravel()
 
 
-def _is_labelled(y: np.ndarray) -> np.ndarray:
-    """NaN and ``None`` mean unlabelled. So do negative numbers, if the classes start at 0."""
-    is_missing = np.zeros(len(y), dtype=bool)
-    if y.dtype.kind in "if":
-        is_missing = np.isnan(y) | _negatives_that_mean_unlabelled(y)
-    elif y.dtype == object:  # Class names, as pandas holds them.
-        is_missing = np.array([_is_blank(value) for value in y], dtype=bool)
-    if is_missing.any():
-        warn(
-            f"tune skips {is_missing.sum():,} of the {len(y):,} training and validation nodes as "
-            "unlabelled, since 'y' is missing or negative there. If your classes are -1, 0 and 1, "
-            "shift them: y + 1"
-        )
-    return ~is_missing
+def _is_missing(y: np.ndarray) -> np.ndarray:
+    if y.dtype == object:  # Class names, as pandas holds them.
+        import pandas as pd
+
+        return pd.isna(y)
+    return np.isnan(y) if y.dtype.kind == "f" else np.zeros(y.shape, dtype=bool)
 
 
-def _is_blank(value: Any) -> bool:
-    """Whether it is ``None``, NaN or pandas' ``NA``."""
-    is_nan = isinstance(value, float) and math.isnan(value)
-    return value is None or is_nan or type(value).__name__ == "NAType"
-
-
-def _negatives_that_mean_unlabelled(y: np.ndarray) -> np.ndarray:
-    is_negative = y < 0
-    classes_start_at_zero = (y == 0).any() and (y > 0).any()
-    has_one_negative_value = len(np.unique(y[is_negative])) == 1
-    has_several_positive_values = len(np.unique(y[y > 0])) > 1
-    if classes_start_at_zero:
-        return is_negative
-    if has_one_negative_value and has_several_positive_values:
+def _negatives_are_classes(y: np.ndarray) -> bool:
+    """They are, unless the classes start at 0."""
+    if (y == 0).any() and (y > 0).any():
+        return False
+    if len(np.unique(y[y < 0])) == 1 and len(np.unique(y[y > 0])) > 1:
         warn(
             "a negative value in 'y' counts as a class, since there is no class 0; "
             "if it means unlabelled, leave those nodes out with train= and val="
         )
-    return np.zeros(len(y), dtype=bool)
+    return True
 
 
 def _are_quantities(values: np.ndarray, counts: np.ndarray) -> bool:

@@ -93,7 +93,7 @@ def test_unlabelled_nodes_under_the_masks_are_skipped_with_one_warning(gap):
     has_label = torch.arange(300) % 5 < 2
     expected = table(data, train=data.train_mask & has_label, val=data.val_mask & has_label)
     data.y = torch.where(has_label, data.y, gap)
-    with pytest.warns(UserWarning, match=r"skips 135 of the 225.*y \+ 1") as caught:
+    with pytest.warns(UserWarning, match=r"135 of the 225 .* skipped.*y \+ 1") as caught:
         assert table(data) == expected
     assert len(caught) == 1
     assert "* EigenElevation(level=4.0)" in expected
@@ -106,7 +106,7 @@ def test_class_names_may_have_gaps(gap):
     expected = table(data, train=data.train_mask & has_label, val=data.val_mask & has_label)
     data.y = np.array(["a", "b", "c"], dtype=object)[data.y]
     data.y[~has_label.numpy()] = gap
-    with pytest.warns(UserWarning, match="skips 45 of the 225"):
+    with pytest.warns(UserWarning, match="45 of the 225 .* skipped"):
         assert table(data) == expected
 
 
