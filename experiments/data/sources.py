@@ -12,6 +12,9 @@ _PLANETOID = "kimiyoung/planetoid/af6abf468a772cc055bec88c52e4d6f51b7c37e3/data"
 _HETEROPHILOUS = "yandex-research/heterophilous-graphs/a431395582e929d88271309716bea4fe24ce6318"
 _GRAPH_DATA = "EdisonLeeeee/GraphData/f8022c26b917346f2a461ffec0ec5ae24b36de68/datasets"
 _HECO = "liun-online/HeCo/20e8ca2042838877b2c815279920218b6bbea1db/data"
+_ACDNE = "shenxiaocam/ACDNE/b3cafed35a75c5c087d5b1ad5667a6bfaee19992/ACDNE_codes/input"
+_NON_HOMOPHILY = "CUAI/Non-Homophily-Large-Scale/82f8f05c5c3ec16bd5b505cc7ad62ab5e09051e6/data"
+#: The remote folder of the files in a local one, or of those whose names begin alike.
 ORIGINS = {
     "Cora": _PLANETOID,
     "CiteSeer": _PLANETOID,
@@ -24,7 +27,10 @@ ORIGINS = {
         "Axeln78/TerrorAttacksNtds/9452a0a027123d7a835b4a27044ca6fe9d23a95b/data/TerrorAttack"
     ),
     "webkb": "tempcode06/GAGE/ec27faae1e6131dcc17ddd667beb3af3ee7f5559/data",
-    "acmv9": "shenxiaocam/ACDNE/b3cafed35a75c5c087d5b1ad5667a6bfaee19992/ACDNE_codes/input",
+    "acmv9": _ACDNE,
+    "dblpv7": _ACDNE,
+    "airports": "leoribeiro/struc2vec/77b4cc63e79a37b1496f340c7772d932038417ec/graph",
+    **{f"twitch/musae_{each}": f"{_NON_HOMOPHILY}/twitch/{each}" for each in ("ES", "PTBR", "RU")},
     "wiki": "karenlatong/AGC-master/7425be3b6b9cc2b0adaf65b184f3cbb9beb1af7b",
     "m10": "shiruipan/TriDNR/d8173798c1446a9a8259248d55e791d70b64787e/data/M10",
     "actor": f"{_HETEROPHILOUS}/data",
@@ -49,7 +55,8 @@ def fetch(name: str) -> Path:
         ExperimentError: If the user's copy has another hash, or the download fails.
     """
     parts = PurePosixPath(name).parts
-    url = f"{HOST}/{ORIGINS[parts[0]]}/{parts[-1]}"
+    origin = ORIGINS.get(parts[0]) or ORIGINS[name.rpartition("_")[0]]
+    url = f"{HOST}/{origin}/{parts[-1]}"
     folder = data_folder()
     if folder is not None and (own := folder / name).is_file():
         if pooch.file_hash(str(own)) != SHA256[name]:
