@@ -7,7 +7,7 @@ from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.method.options import check_attr, check_type_name
 from pyg_eigaug.pyg.one_graph import OneGraph
-from pyg_eigaug.pyg.reading import features_of
+from pyg_eigaug.pyg.reading import attribute_of, features_of
 from pyg_eigaug.similarity import views
 from pyg_eigaug.similarity.matrix import Matrix, has_nan, varies
 from pyg_eigaug.similarity.structure import structure_view
@@ -61,7 +61,8 @@ class NodeSource(OneGraph):
                 f"the known values of '{attr}' do not vary, or there are none, so only the edges "
                 "are read. T.NormalizeFeatures spreads one NaN over all values; leave it out"
             )
-        tensors = [self.nodes.store.get(attr), *(each for s in data.stores for each in s.values())]
+        stored = (each for store in data.stores for each in store.values())
+        tensors = [attribute_of(data, self.nodes, attr), *stored]
         self._device = next((each.device for each in tensors if isinstance(each, Tensor)), "cpu")
 
     def embedding(self) -> np.ndarray:

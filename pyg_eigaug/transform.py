@@ -17,7 +17,7 @@ from pyg_eigaug.pyg.fills import Fills
 from pyg_eigaug.pyg.growing import add_edges, once_for_mirrors
 from pyg_eigaug.pyg.naming import changed_arguments, defaults_of, register
 from pyg_eigaug.pyg.node_types import check_has_features, similar_relation, typed_graph
-from pyg_eigaug.pyg.reading import all_relations, nodes_of, relations_within_types
+from pyg_eigaug.pyg.reading import all_relations, attribute_of, nodes_of, relations_within_types
 from pyg_eigaug.pyg.relation import Relation
 from pyg_eigaug.support.notices import entry_point
 
@@ -135,29 +135,31 @@ _DEFAULTS = defaults_of(EigenElevation)
 _option_values = attrgetter(*(field.name for field in fields(Options)))
 
 
-def options_of(transform: EigenElevation) -> Options:
-    return Options(*_option_values(transform))
-
-
 def apply(transform: EigenElevation, data: Data | HeteroData, propose: Callable) -> Any:
     """Apply a transform to ``data``, with ``propose`` in the place of ``propose_each``.
 
     ``tune`` passes one that shares the embedding between its candidates.
     """
-    options = options_of(transform)
     fills = Fills(transform.fill_value, transform.added_weight)
-    attr = transform.attr
-    graphs = _graphs_to_join(data, transform, fills)
+    graphs = graphs_to_join(data, transform, fills)
 
     @once_for_mirrors
     def choose(relation: Relation) -> np.ndarray:
         graph = graphs.pop(relation)  # So that its matrices are freed after use.
-        return propose(graph, relation.graph_of, relation.targets.store.get(attr), attr, options)
+        return choose_edges(transform, relation, graph, propose)
 
-    return add_edges(data, list(graphs), choose, attr=attr, fills=fills, both_ways=True)
+    return add_edges(data, list(graphs), choose, attr=transform.attr, fills=fills, both_ways=True)
 
 
-def _graphs_to_join(
+def choose_edges(
+    transform: EigenElevation, relation: Relation, graph: Graph, propose: Callable
+) -> np.ndarray:
+    """The new edges of one relation, each once."""
+    x = attribute_of(relation.data, relation.targets, transform.attr)
+    return propose(graph, relation.graph_of, x, transform.attr, Options(*_option_values(transform)))
+
+
+def graphs_to_join(
     data: Data | HeteroData, transform: EigenElevation, fills: Fills
 ) -> dict[Relation, Graph]:
     """Each relation that may gain edges, and the graph on which they are chosen."""

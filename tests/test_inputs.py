@@ -7,7 +7,7 @@ import scipy.sparse as sp
 import torch
 from torch_geometric.data import Data, HeteroData
 
-from pyg_eigaug import AttachNodes, EigenElevation, elevate, plot, tune
+from pyg_eigaug import AttachNodes, EigenElevation, elevate, embed, plot, tune
 from pyg_eigaug.method import graph
 from tests.arrivals import KNOWN, known_part, later_graph
 
@@ -92,3 +92,26 @@ def test_the_marks_of_an_edited_graph_are_to_be_extended(call):
     out.edge_index = torch.cat([out.edge_index, torch.tensor([[0], [1]])], dim=1)
     with pytest.raises(ValueError, match=r"False for each real edge.*would count as real"):
         call(out)
+
+
+class WithProperty(Data):
+    @property
+    def words(self):
+        return self.x
+
+
+def stored_as_values(data):
+    return Data(edge_index=data.edge_index, values=data.x, num_nodes=len(data.x))
+
+
+@pytest.mark.parametrize(
+    ("attr", "holding"),
+    [("words", lambda data: WithProperty(data.x, data.edge_index)), ("values", stored_as_values)],
+)
+def test_attr_may_be_a_property_or_share_its_name_with_a_method(attr, holding):
+    known, later = known_part(later_graph()), later_graph()
+    assert torch.equal(embed(holding(known), attr=attr), embed(known))
+    joined = EigenElevation(level=4, attr=attr)(holding(known))
+    assert torch.equal(joined.edge_index, EigenElevation(level=4)(known).edge_index)
+    attached = AttachNodes(holding(known), attr=attr)(holding(later))
+    assert torch.equal(attached.edge_index, AttachNodes(known)(later).edge_index)

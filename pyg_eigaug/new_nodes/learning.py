@@ -11,6 +11,7 @@ from pyg_eigaug.new_nodes.known_nodes import KnownNodes
 from pyg_eigaug.pyg.edge_types import EdgeType, similar_type
 from pyg_eigaug.pyg.node_types import check_has_features, sizes_by_type
 from pyg_eigaug.pyg.one_graph import OneGraph
+from pyg_eigaug.pyg.reading import attribute_of
 from pyg_eigaug.pyg.relation import Nodes, Relation
 from pyg_eigaug.similarity.features import Features
 from pyg_eigaug.similarity.matrix import Matrix, varies
@@ -26,7 +27,7 @@ def learn_from(
     relations, nodes = one.relations, one.nodes
     check_has_features(data, node_type, attr)
     _check_some_relation_ends_in(nodes, relations)
-    x = read_features(nodes.store.get(attr), nodes.size, attr)
+    x = read_features(attribute_of(data, nodes, attr), nodes.size, attr)
     if not varies(x):
         raise ValueError(f"'{attr}' is the same on every known node, so none is more alike")
 

@@ -11,7 +11,7 @@ from pyg_eigaug.pyg.attributes import MARK
 from pyg_eigaug.pyg.edge_types import PLAIN
 from pyg_eigaug.pyg.fills import Fills
 from pyg_eigaug.pyg.growing import guess_attributes
-from pyg_eigaug.pyg.reading import all_relations, nodes_of
+from pyg_eigaug.pyg.reading import all_relations, attribute_of, nodes_of
 from pyg_eigaug.pyg.relation import Relation
 from pyg_eigaug.support.values import as_array
 
@@ -57,7 +57,8 @@ def part_to_learn_from(
 
     nodes = nodes_of(data, node_type)
     store = part if node_type is None else part[node_type]
-    store[attr] = read_features(nodes.store.get(attr), nodes.size, attr)[np.flatnonzero(is_kept)]
+    x = read_features(attribute_of(data, nodes, attr), nodes.size, attr)
+    store[attr] = x[np.flatnonzero(is_kept)]
     store.num_nodes = int(is_kept.sum())
     return part
 

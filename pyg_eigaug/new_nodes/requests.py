@@ -12,7 +12,7 @@ from pyg_eigaug.new_nodes.known_nodes import KnownNodes
 from pyg_eigaug.new_nodes.learning import read_features
 from pyg_eigaug.pyg.edge_types import PLAIN, EdgeType, name_in
 from pyg_eigaug.pyg.one_graph import check_one_graph
-from pyg_eigaug.pyg.reading import all_relations, nodes_of
+from pyg_eigaug.pyg.reading import all_relations, attribute_of, nodes_of
 from pyg_eigaug.pyg.relation import Nodes, Relation
 from pyg_eigaug.similarity.matrix import Matrix
 from pyg_eigaug.support.values import as_array
@@ -33,7 +33,7 @@ class LaterGraph:
         #: The relations in which new nodes get partners.
         self.relations = _relations_to_fill(data, known)
         nodes = nodes_of(data, node_type)
-        x = read_features(nodes.store.get(attr), nodes.size, attr)
+        x = read_features(attribute_of(data, nodes, attr), nodes.size, attr)
         fingerprint.check_columns(x.shape[1], attr)
         is_new = _is_new(nodes, fingerprint.num_nodes)
         if not fingerprint.matches(x, np.flatnonzero(~is_new)):

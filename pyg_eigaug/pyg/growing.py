@@ -66,6 +66,11 @@ def count_marks(data: Data | HeteroData) -> int:
     return sum(int(store[MARK].sum()) for store in data.edge_stores if MARK in store)
 
 
+def count_added(after: Data | HeteroData, before: Data | HeteroData) -> int:
+    """How many edges were added in both directions."""
+    return (count_marks(after) - count_marks(before)) // 2
+
+
 def _choose_for(relation: Relation, choose: Callable[[Relation], np.ndarray]) -> np.ndarray:
     try:
         return choose(relation)

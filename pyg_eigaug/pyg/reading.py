@@ -93,9 +93,16 @@ def nodes_of(data: Data | HeteroData, node_type: str | None) -> Nodes:
     return next((end for end in ends if end.type == node_type), Nodes(node_type, store, 0))
 
 
+def attribute_of(data: Data | HeteroData, nodes: Nodes, name: str) -> Any:
+    """A node attribute, or ``None``. In a subclass of ``Data``, it may be a property."""
+    value = getattr(data, name, None) if nodes.type is None else None
+    # An attribute can be stored under the name of a method, such as "size" or "values".
+    return nodes.store.get(name) if value is None or callable(value) else value
+
+
 def features_of(data: Data | HeteroData, nodes: Nodes, attr: str = "x") -> Matrix | None:
     """The checked features of some nodes, if they have any."""
-    x = getattr(data, attr, None) if nodes.type is None else nodes.store.get(attr)
+    x = attribute_of(data, nodes, attr)
     name = attr if nodes.type is None else f"{nodes.type}.{attr}"
     return None if x is None else Features(x, nodes.size, name).rows()
 

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.attach import AttachNodes
 from pyg_eigaug.support.notices import warn
@@ -19,7 +18,8 @@ class Applied(NamedTuple):
     """A candidate, the graph that it made, and how many edges it added."""
 
     transform: EigenElevation | AttachNodes
-    graph: Data | HeteroData
+    #: In the form that the score reads: a PyG object, or matrices for the linear model.
+    graph: Any
     added: int
 
 

@@ -9,7 +9,12 @@ import scipy.sparse as sp
 from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.labels.targets import read_labels
-from pyg_eigaug.pyg.node_types import typed_graph
+from pyg_eigaug.method.each_graph import SharedWork
+from pyg_eigaug.method.graph import Graph
+from pyg_eigaug.pyg.edge_types import EdgeType
+from pyg_eigaug.pyg.fills import Fills
+from pyg_eigaug.pyg.growing import count_added
+from pyg_eigaug.pyg.node_types import check_has_features, typed_graph
 from pyg_eigaug.pyg.reading import all_relations, features_of, nodes_of
 from pyg_eigaug.pyg.relation import Nodes, Relation
 from pyg_eigaug.similarity.matrix import Matrix, varies
@@ -18,6 +23,8 @@ from pyg_eigaug.support.notices import heartbeat
 from pyg_eigaug.support.openmp import users_threads
 from pyg_eigaug.support.threads import single_threaded_products
 from pyg_eigaug.support.values import plain
+from pyg_eigaug.transform import EigenElevation, choose_edges, graphs_to_join
+from pyg_eigaug.tuning.choice import Applied
 from pyg_eigaug.tuning.linear_model import Adjacency, LinearModel, Scores
 from pyg_eigaug.tuning.relational_model import RelationalModel
 from pyg_eigaug.tuning.weights import check_weights, edge_weights
@@ -26,15 +33,18 @@ from pyg_eigaug.tuning.weights import check_weights, edge_weights
 class LinearScore:
     """Scores ``data`` under other edges. It reads ``edge_weight`` only if ``weighted``.
 
+    Args:
+        nothing: The transform that adds nothing, which names the node type.
+
     Raises:
         ValueError: If ``data`` is not a node classification task with features and one split.
     """
 
     def __init__(
-        self, data: Data | HeteroData, node_type: str | None, weighted: bool, train: Any, val: Any
+        self, data: Data | HeteroData, nothing: EigenElevation, weighted: bool, train: Any, val: Any
     ) -> None:
-        self._weighted = weighted
-        data = copy.copy(data)
+        self._data, self._weighted, self._shared = data, weighted, SharedWork()
+        data, node_type = copy.copy(data), nothing.node_type
         try:
             if isinstance(data, HeteroData) and node_type is None:
                 raise TypeError(
@@ -52,10 +62,30 @@ class LinearScore:
                 f"tune cannot score this graph itself: {error}. "
                 "For your own model or task, pass score=, a function from a graph to a number"
             ) from error
+        #: The relation that gains edges, and the graph on which they are chosen.
+        ((self._relation, self._graph),) = graphs_to_join(data, nothing, Fills()).items()
+        self._old = self._adjacencies(data)
 
-    def __call__(self, graph: Data | HeteroData) -> Scores:
-        relations = [self._adjacency_of(relation) for relation in all_relations(graph)]
+    def __call__(self, relations: list[Adjacency]) -> Scores:
         return self._model.score(relations)
+
+    def apply(self, transform: EigenElevation) -> Applied:
+        """The transform's edges, added to the matrices that the model reads."""
+        may_do_more = type(transform) is not EigenElevation or transform.fill_value is not None
+        if may_do_more:
+            graph = transform(self._data)
+            relations = list(self._adjacencies(graph).values())
+            return Applied(transform, relations, count_added(graph, self._data))
+        if transform.matching in ("auto", "similarity"):
+            check_has_features(self._data, transform.node_type, transform.attr)
+        pairs = choose_edges(transform, self._relation, self._graph, self._shared.propose)
+        weight = 1 if transform.added_weight is None else transform.added_weight
+        added = weight * Graph(pairs, self._graph.num_nodes).adjacency
+        relations = [
+            old._replace(matrix=old.matrix + added) if name == self._relation.edge_type else old
+            for name, old in self._old.items()
+        ]
+        return Applied(transform, relations, pairs.shape[1])
 
     def _model_for(self, data: Data | HeteroData, nodes: Nodes) -> LinearModel | RelationalModel:
         if (x := features_of(data, nodes)) is None:
@@ -78,6 +108,9 @@ class LinearScore:
             if (other_x := features_of(data, other)) is not None and varies(other_x):
                 features[other.type] = reduced(other, other_x, RelationalModel.COLUMNS)
         return RelationalModel(features, nodes.type, self.labels)
+
+    def _adjacencies(self, data: Data | HeteroData) -> dict[EdgeType, Adjacency]:
+        return {each.edge_type: self._adjacency_of(each) for each in all_relations(data)}
 
     def _adjacency_of(self, relation: Relation) -> Adjacency:
         shape = relation.targets.size, relation.sources.size

@@ -1,7 +1,7 @@
 """``tune``: try each candidate, and keep the best."""
 
 import copy
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -9,7 +9,7 @@ from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.attach import AttachNodes
 from pyg_eigaug.method.each_graph import SharedWork
-from pyg_eigaug.pyg.growing import count_marks
+from pyg_eigaug.pyg.growing import count_added
 from pyg_eigaug.pyg.node_types import check_has_features
 from pyg_eigaug.pyg.reading import check_node_type
 from pyg_eigaug.support.notices import entry_point, progress
@@ -107,13 +107,13 @@ def tune(
     nothing = adding_nothing(data, node_type, empty_weight)
     if score is not None:
         settings = for_the_graph(data, node_type, weighted, None) if given is None else given
-        applied = _apply_each(nothing, settings, data)
+        applied = map(partial(_apply, data, SharedWork()), _transforms(nothing, settings))
         return choose(applied, partial(call_users_score, score), [USERS_SCORE])
 
-    linear_score = LinearScore(data, node_type, weighted, train, val)
+    linear_score = LinearScore(data, nothing, weighted, train, val)
     labels = linear_score.labels
     settings = for_the_graph(data, node_type, weighted, labels) if given is None else given
-    applied = _apply_each(nothing, settings, data)
+    applied = map(linear_score.apply, _transforms(nothing, settings))
     if not labels.can_be_checked:
         return choose_unchecked(applied)
     return choose(applied, linear_score, rules_for(labels, has_own_relation=node_type is not None))
@@ -124,19 +124,19 @@ def _as_list(candidates: Any) -> list[Any]:
     return [candidates] if is_single else list(candidates)
 
 
-def _apply_each(
-    nothing: EigenElevation, settings: Iterable[Any], data: Data | HeteroData
-) -> Iterator[Applied]:
-    """Apply the transform that adds nothing, and then the others, with one embedding for all."""
+def _transforms(nothing: EigenElevation, settings: Iterable[Any]) -> Iterable[EigenElevation]:
+    """The transform that adds nothing, and then the others."""
     transforms = [as_transform(each, nothing.node_type) for each in settings]
-    transforms = [nothing, *(each for each in transforms if each.w != 0)]
-    shared = SharedWork()
+    return progress([nothing, *(each for each in transforms if each.w != 0)], "Tuning")
+
+
+def _apply(data: Data | HeteroData, shared: SharedWork, transform: EigenElevation) -> Applied:
+    """The graph for the user's score. Where they can, the candidates share one embedding."""
     # Without a node_type, each relation of a HeteroData is a graph of its own.
-    is_one_graph = isinstance(data, Data) or nothing.node_type is not None
-    for transform in progress(transforms, "Tuning"):
-        is_subclass = type(transform) is not EigenElevation  # Its ``forward`` may do more.
-        if is_one_graph and not is_subclass:
-            graph = apply(transform, copy.copy(data), shared.propose)
-        else:
-            graph = transform(data)
-        yield Applied(transform, graph, (count_marks(graph) - count_marks(data)) // 2)
+    is_one_graph = isinstance(data, Data) or transform.node_type is not None
+    is_subclass = type(transform) is not EigenElevation  # Its ``forward`` may do more.
+    if is_one_graph and not is_subclass:
+        graph = apply(transform, copy.copy(data), shared.propose)
+    else:
+        graph = transform(data)
+    return Applied(transform, graph, count_added(graph, data))
