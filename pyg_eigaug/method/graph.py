@@ -201,7 +201,10 @@ class Graph:
         return sparse_times(self.adjacency, values, all_ones=True)
 
     def smooth(self, z: np.ndarray) -> np.ndarray:
-        """Multiply by the GCN's matrix D^-1/2 (A + I) D^-1/2 three times, in place."""
+        """Multiply by the GCN's matrix D^-1/2 (A + I) D^-1/2 three times, in place.
+
+        That is ``gcn_matrix``, which would cost a molecule time and a large graph memory to form.
+        """
         scale = (self.degree[:, None] + 1).astype(np.float32) ** -0.5
         for _ in range(_SMOOTHING_HOPS):
             z *= scale
