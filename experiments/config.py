@@ -4,6 +4,8 @@ import importlib
 import json
 import pkgutil
 import sys
+from collections.abc import Iterable
+from itertools import product
 from pathlib import Path
 from types import ModuleType
 from typing import Annotated, Any, TypeVar
@@ -42,8 +44,14 @@ class StudyConfig(Section):
     study: str
 
 
+def every(**axes: Iterable[Any]) -> list[dict[str, Any]]:
+    """A planned run for each combination of values. The last axis varies fastest."""
+    return [dict(zip(axes, values, strict=True)) for values in product(*axes.values())]
+
+
 def find_study(name: object) -> ModuleType:
     """Import the study called ``name``."""
+    name = "wider" if name == "labels" else name  # Earlier releases had it under both names.
     folders = importlib.import_module("experiments.studies").__path__
     names = sorted(module.name for module in pkgutil.iter_modules(folders))
     if name not in names:

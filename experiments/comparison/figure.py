@@ -1,4 +1,4 @@
-"""The figure of a comparison: a panel for each graph, with the number of labels across."""
+"""The figure of a comparison: the change in accuracy, with a panel for each graph."""
 
 import numpy as np
 import pandas as pd
@@ -7,32 +7,25 @@ from matplotlib.figure import Figure
 from experiments.report import words
 from experiments.report.tables import half_width
 
-_COLUMNS = 4
-#: Where the split's own name, less "_per_class", would not do.
-_TICKS = {"per_class": "20", "5_and_5": "5+5", "thirds": "a third"}
+_MOST_COLUMNS = 4
 
 
-def draw_changes(table: pd.DataFrame, score: str) -> Figure:
-    """One model's mean ``change`` with its 95% interval, by ``graph``, ``split`` and ``edges``."""
-    splits = [split for split in words.SPLITS if split in set(table.split)]
-    ticks = [_TICKS.get(split, split.removesuffix("_per_class")) for split in splits]
-    settings, rows = table.edges.unique(), -(-table.graph.nunique() // _COLUMNS)
-    figure = Figure(figsize=(10, 1.2 + 1.8 * rows), layout="constrained")
+def draw_changes(table: pd.DataFrame, across: str, ticks: dict, label: str) -> Figure:
+    """One model's mean ``change`` for each of ``edges``, at the ``ticks`` of a column."""
+    settings, graphs = table.edges.unique(), table.graph.nunique()
+    rows, columns = -(-graphs // _MOST_COLUMNS), min(graphs, _MOST_COLUMNS)
+    figure = Figure(figsize=(5 + 1.25 * columns, 2 + 1.8 * rows), layout="constrained")
     for panel, (graph, runs) in enumerate(table.groupby("graph", sort=False), 1):
-        axes = figure.add_subplot(rows, _COLUMNS, panel)
+        axes = figure.add_subplot(rows, columns, panel, title=graph, xlabel=label)
         for place, setting in enumerate(settings):
-            changes = runs[runs.edges == setting].groupby("split").change
-            mean, margin = changes.agg(["mean", half_width]).reindex(splits).to_numpy().T
-            across = np.arange(len(splits)) + 0.4 * ((place + 0.5) / len(settings) - 0.5)
-            axes.errorbar(across, mean, margin, fmt="os^Dv"[place % 5] + "-", ms=4, label=setting)
+            changes = runs[runs.edges == setting].groupby(across).change
+            mean, margin = changes.agg(["mean", half_width]).reindex(list(ticks)).to_numpy().T
+            x = np.arange(len(ticks)) + 0.2 * ((place + 0.5) / len(settings) - 0.5)
+            axes.errorbar(x, mean, margin, fmt="os^Dv"[place % 5] + "-", ms=4, label=setting)
         axes.axhline(0, color="0.2", linewidth=0.8)
-        axes.set_xticks(range(len(splits)), ticks)
-        axes.set_title(graph, fontsize="medium")
-        axes.spines[["top", "right"]].set_visible(False)
-    model = words.MODELS[table.model.iloc[0]]
-    figure.suptitle(f"{model}: change in {score} accuracy, with 95% intervals")
+        axes.set_xticks(range(len(ticks)), list(ticks.values()))
+    figure.suptitle(f"{words.MODELS[table.model.iloc[0]]}: change in accuracy, with 95% intervals")
     figure.supylabel("points against no added edges", fontsize="medium")
     legend = figure.axes[0].get_legend_handles_labels()
-    title = "Across: training labels per class, or the share of the nodes that have one"
-    figure.legend(*legend, title=title, loc="outside lower center", ncols=4, frameon=False)
+    figure.legend(*legend, loc="outside lower center", ncols=3, frameon=False)
     return figure

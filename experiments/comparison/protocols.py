@@ -10,41 +10,38 @@ from experiments.config import Distinct, Section, StudyConfig
 from experiments.data.tasks import SCARCE, TYPED_GRAPHS, Split, Task, check_split
 from experiments.runner.store import Row
 
-_TYPED_MODELS = {"sage", "hgt"}
-_TYPED_METHODS = {
-    "none",
-    "similarity",
-    "tune",
-    "no_graph",
-    "metapaths",
-    "attach",
-    "mlp",
-    "distilled",
-}
+#: The models and the methods that can run on several node types.
+_FOR_TYPES = {"sage", "hgt", "none", "similarity", "tune", "no_graph", "metapaths"}
+_FOR_TYPES |= set(FOR_NEW_NODES) - {"self_loop"}
 
 
 class ComparisonConfig(StudyConfig):
-    """Settings that are compared with no added edges, on the same splits of some graphs."""
+    """Ways to predict that are compared on the same splits of some graphs."""
+
+    graphs: Distinct[Task]
+    #: Seeds are ``first_seed`` onwards, one for each split.
+    first_seed: NonNegativeInt = 0
+
+    def cases(self) -> Iterator[tuple[Row, list[str], int]]:
+        """What to run: the keys that name a run, its models if it names any, and its splits."""
+        raise NotImplementedError
+
+
+class EdgesConfig(ComparisonConfig):
+    """Settings that are compared with no added edges."""
 
     #: The methods that the study can run.
     methods: ClassVar[set[str]] = set(METHODS) - {*FOR_NEW_NODES, "fresh"}
 
-    graphs: Distinct[Task]
     edges: Distinct[Setting]
-    #: Seeds are ``first_seed`` onwards, one for each split.
-    first_seed: NonNegativeInt = 0
 
     @property
     def settings(self) -> list[Setting]:
         """No added edges, and then ``edges``."""
         return [NO_EDGES, *(setting for setting in self.edges if setting != NO_EDGES)]
 
-    def cases(self) -> Iterator[tuple[Row, list[str], int]]:
-        """What to run: the keys that name a run, its models, and on how many splits."""
-        raise NotImplementedError
-
     @model_validator(mode="after")
-    def _settings_can_be_run(self) -> "ComparisonConfig":
+    def _settings_can_be_run(self) -> "EdgesConfig":
         names = [setting.words for setting in self.settings]
         for setting in self.settings:
             if setting.method not in self.methods:
@@ -61,11 +58,7 @@ class ComparisonConfig(StudyConfig):
         if model == "dcnn" and split in SCARCE:
             raise ValueError(f"dcnn stops by a validation set, which {split} lacks")
         used = {model, *(setting.method for setting in self.edges if setting.suits(model))}
-        if graph in TYPED_GRAPHS:
-            unfit = used - _TYPED_MODELS - _TYPED_METHODS
-        else:
-            unfit = used & {"hgt", "metapaths"}
-        if unfit:
+        if unfit := used - _FOR_TYPES if graph in TYPED_GRAPHS else used & {"hgt", "metapaths"}:
             raise ValueError(f"{' and '.join(sorted(unfit))} cannot run on {graph}")
 
 
@@ -79,7 +72,7 @@ class Protocol(Section):
     graphs: Distinct[Task] | None = None
 
 
-class ProtocolsConfig(ComparisonConfig):
+class ProtocolsConfig(EdgesConfig):
     #: The first model of the first protocol is the one in the figure.
     protocols: Distinct[Protocol]
     #: The accuracy that the report shows.
@@ -105,6 +98,7 @@ def plan(config: ComparisonConfig) -> list[Row]:
     runs: dict[tuple, Row] = {}
     for case, models, splits in config.cases():
         for seed in range(config.first_seed, config.first_seed + splits):
-            run = runs.setdefault((seed, *case.items()), case | {"seed": seed, "models": []})
-            run["models"] += [model for model in models if model not in run["models"]]
+            run = runs.setdefault((seed, *case.items()), case | {"seed": seed})
+            if models:
+                run["models"] = list(dict.fromkeys(run.get("models", []) + models))
     return sorted(runs.values(), key=lambda run: run["seed"])

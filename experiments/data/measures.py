@@ -15,19 +15,21 @@ from torch_geometric.utils import to_scipy_sparse_matrix
 from pyg_eigaug import Elevation, elevate
 
 Basis = Literal["indicator", "random", "dense"]
+#: The warning on w, whose bound the studies cross on purpose.
+PAST_BOUND = "w is above the paper's bound"
 
 
 @contextmanager
-def past_bound() -> Iterator[None]:
-    """Silence the warning on w, for studies that cross the bound on purpose."""
+def ignoring(*messages: str) -> Iterator[None]:
+    """Silence the warnings that hold any of these words."""
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "w is above the paper's bound", UserWarning)
+        warnings.filterwarnings("ignore", f".*({'|'.join(messages)})")
         yield
 
 
 def elevate_past_bound(data: Data, **options: Any) -> Elevation:
     """``elevate`` on a ``Data``, without its warning on w."""
-    with past_bound():
+    with ignoring(PAST_BOUND):
         return elevate(data.edge_index, data.num_nodes, data.x, **options)
 
 

@@ -3,31 +3,36 @@
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 import torch
 from sklearn.cluster import KMeans
 from sklearn.decomposition import PCA
 from sklearn.feature_extraction.text import TfidfTransformer
-from sklearn.linear_model import LogisticRegression
+from sklearn.linear_model import LogisticRegression, Ridge
 from sklearn.metrics import pairwise_distances_argmin
 from sklearn.preprocessing import normalize, scale
 from torch import Tensor
 from torch_geometric.data import Data
 from torch_geometric.nn import CorrectAndSmooth
 
-from experiments.models.networks import STEPS, TELEPORT
 from experiments.models.sparse import nonzeros, symmetric_adjacency
-from pyg_eigaug.labels.linear_classifier import self_trained
-from pyg_eigaug.labels.regression import one_hot
 
 COMPONENTS = 64
 #: Features with a smaller share of non-zeros are counts, and get tf-idf.
 _COUNTS_BELOW = 0.5
 #: Of Correct and Smooth: the layers and alpha of both stages, and the base model's inverse penalty.
 _LAYERS, _ALPHA, _INVERSE_PENALTY = 50, 0.8, 10
+#: Of personalised PageRank.
+_STEPS, _TELEPORT = 10, 0.1
+#: Self-training: its rounds, the surest share of each predicted class that it takes, and how many
+#: labels per class those weigh.
+_ROUNDS, _SUREST_SHARE, _WORTH = 2, 0.8, 6
+#: A class weighs as if it had this many more labels, since the shares of a few are chance.
+_EXTRA_LABELS = 4
 
 
 class LinearRivals:
-    """What they compute once for a graph, whichever nodes are labelled."""
+    """They share what they compute from the features."""
 
     def __init__(self, data: Data) -> None:
         self._data = data
@@ -48,8 +53,8 @@ class LinearRivals:
     def rows(self) -> np.ndarray:
         """Those, after personalised PageRank on the graph as it came, as centred unit rows."""
         adjacency, z = symmetric_adjacency(self._data, self_loops=True), self.components
-        for _ in range(STEPS):
-            z = (1 - TELEPORT) * (adjacency @ z) + TELEPORT * self.components
+        for _ in range(_STEPS):
+            z = (1 - _TELEPORT) * (adjacency @ z) + _TELEPORT * self.components
         return normalize(z - z.mean(axis=0)).astype(np.float32)
 
     def choose(self, count: int, among: Tensor, seed: int) -> Tensor:
@@ -58,20 +63,37 @@ class LinearRivals:
         centres = KMeans(count, n_init=3, random_state=seed).fit(rows).cluster_centers_
         return among.nonzero().flatten()[pairwise_distances_argmin(centres, rows)]
 
-    def ridge(self, train_mask: Tensor, self_training: bool) -> Tensor:
-        """Predicted classes, by the very regression and self-training that ``classify`` uses."""
+    def ridge(self, self_training: bool) -> Tensor:
+        """Predicted classes, by a ridge regression on ``rows`` that may learn from its guesses."""
+        train_mask = self._data.train_mask
         present, classes = self._data.y[train_mask].unique(return_inverse=True)
-        is_labelled, targets = train_mask.numpy(), one_hot(classes.numpy(), len(present))
-        guessed = self.rows[~is_labelled] if self_training else self.rows[:0]
-        ridge, _ = self_trained(self.rows[is_labelled], targets, guessed)
-        return present[ridge.predict(self.rows).argmax(axis=1)]
+        counts = np.bincount(classes)
+        shares = (counts + _EXTRA_LABELS) / (counts + _EXTRA_LABELS).sum()
+        taught = labels = pd.DataFrame({"node": np.flatnonzero(train_mask), "y": classes})
+        labels["weight"] = (len(labels) * shares / counts)[labels.y]
+        for _ in range(1 + _ROUNDS * self_training):
+            targets = np.eye(len(present))[taught.y]
+            scores = Ridge().fit(self.rows[taught.node], targets, taught.weight).predict(self.rows)
+            guesses = _surest_guesses(scores, np.flatnonzero(~train_mask))
+            guesses["weight"] *= _WORTH * len(present) * shares[guesses.y]
+            taught = pd.concat([labels, guesses])
+        return present[scores.argmax(axis=1)]
 
-    def correct_and_smooth(self, train_mask: Tensor) -> Tensor:
+    def correct_and_smooth(self) -> Tensor:
         """Predicted classes, from a logistic regression on ``components`` as the base model."""
+        train_mask, edge_index = self._data.train_mask, self._data.edge_index
         present, classes = self._data.y[train_mask].unique(return_inverse=True)
-        rows, edge_index = normalize(self.components), self._data.edge_index
+        rows = normalize(self.components)
         base = LogisticRegression(C=_INVERSE_PENALTY, max_iter=500).fit(rows[train_mask], classes)
         shares = torch.from_numpy(base.predict_proba(rows)).float()
         stages = CorrectAndSmooth(_LAYERS, _ALPHA, _LAYERS, _ALPHA)
         shares = stages.correct(shares, classes, train_mask, edge_index)
         return present[stages.smooth(shares, classes, train_mask, edge_index).argmax(dim=1)]
+
+
+def _surest_guesses(scores: np.ndarray, nodes: np.ndarray) -> pd.DataFrame:
+    """In each predicted class, those ``nodes`` whose best score leads the second by most."""
+    second, best = np.sort(scores[nodes])[:, -2:].T
+    guesses = pd.DataFrame({"node": nodes, "y": scores[nodes].argmax(axis=1), "gap": best - second})
+    surest = guesses[guesses.groupby("y").gap.rank(pct=True) > 1 - _SUREST_SHARE]
+    return surest.assign(weight=1 / surest.groupby("y").y.transform("size"))

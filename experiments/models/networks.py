@@ -1,7 +1,6 @@
 """Two-layer networks on sparse features.
 
-The GCN, GraphSAGE and APPNP compute what PyG's layers do, several times as fast on one CPU
-thread, and the tests compare them with those. GAT and HGT use PyG's layers.
+They compute what PyG's layers do, several times as fast on one CPU thread.
 """
 
 from collections.abc import Callable
@@ -9,18 +8,12 @@ from typing import Any, TypeAlias
 
 import torch
 from torch import Tensor, nn
-from torch_geometric.nn import GATConv, HGTConv
 from torch_geometric.typing import EdgeType
 
 from experiments.data.node_types import AnyData, node_type_of, relations_of, sizes_of
 from experiments.models.sparse import Sparse, mean_adjacency, symmetric_adjacency
 
 Dropout: TypeAlias = Callable[[Any], Any]
-
-#: APPNP's steps of propagation, and its probability of teleport.
-STEPS, TELEPORT = 10, 0.1
-#: Of GAT and HGT.
-HEADS = 2
 
 
 def _weights(inputs: int, outputs: int, blocks: int = 1) -> nn.Parameter:
@@ -72,57 +65,6 @@ class Gcn(Mlp):
     def forward(self, x: Sparse, graph: Any, dropout: Dropout) -> Tensor:
         all_rows, scored_rows = graph
         return self.second(dropout(self.first(dropout(x), all_rows).relu()), scored_rows)
-
-
-class Appnp(Mlp):
-    """Gasteiger et al. (2019): the MLP's scores, spread by personalised PageRank."""
-
-    def read(self, data: AnyData, nodes: Tensor) -> Any:
-        return Sparse(symmetric_adjacency(data, self_loops=True)), nodes
-
-    def forward(self, x: Sparse, graph: Any, dropout: Dropout) -> Tensor:
-        adjacency, nodes = graph
-        scores = start = super().forward(x, slice(None), dropout)
-        for _ in range(STEPS):
-            scores = (adjacency @ scores).lerp(start, TELEPORT)
-        return scores[nodes]
-
-
-class Gat(Mlp):
-    """Velickovic et al. (2018), as two ``GATConv``."""
-
-    def __init__(self, data: AnyData, inputs: int, hidden: int, classes: int) -> None:
-        super().__init__(data, inputs, hidden, classes)
-        self.attention, self.second = GATConv(1, hidden // HEADS, HEADS), GATConv(hidden, classes)
-        self.attention.lin = nn.Identity()  # Its linear map is `first`, which takes sparse rows.
-
-    def read(self, data: AnyData, nodes: Tensor) -> Any:
-        return data.edge_index, data.edge_index[:, torch.isin(data.edge_index[1], nodes)], nodes
-
-    def forward(self, x: Sparse, graph: Any, dropout: Dropout) -> Tensor:
-        edges, edges_to_scored, nodes = graph
-        hidden = self.attention(self.first(dropout(x)), edges).relu()
-        return self.second(dropout(hidden), edges_to_scored)[nodes]
-
-
-class Hgt(Mlp):
-    """Hu et al. (2020): two ``HGTConv`` between the MLP's layers. Other types start at zero."""
-
-    def __init__(self, data: AnyData, inputs: int, hidden: int, classes: int) -> None:
-        super().__init__(data, inputs, hidden, classes)
-        metadata = data.node_types, list(relations_of(data))
-        self.convs = nn.ModuleList(HGTConv(hidden, hidden, metadata, HEADS) for _ in range(2))
-
-    def read(self, data: AnyData, nodes: Tensor) -> Any:
-        return data, nodes
-
-    def forward(self, x: Sparse, graph: Any, dropout: Dropout) -> Tensor:
-        (data, nodes), own = graph, self.first(dropout(x)).relu()
-        hidden = {key: own.new_zeros(size, own.size(1)) for key, size in sizes_of(data).items()}
-        hidden[node_type_of(data)] = own
-        for conv in self.convs:
-            hidden = conv(hidden, relations_of(data))
-        return self.second(dropout(hidden[node_type_of(data)]))[nodes]
 
 
 class SageLayer(nn.Module):

@@ -15,7 +15,7 @@ from torch import Tensor
 
 from experiments.data.node_types import AnyData, nodes_of
 from experiments.models.gcn_choices import CHOICES, USUAL_CHOICE
-from experiments.models.networks import Appnp, Gat, Gcn, Hgt, Mlp, Sage
+from experiments.models.networks import Gcn, Mlp, Sage
 from experiments.models.sparse import Sparse, nonzeros
 
 EPOCHS = 200
@@ -56,12 +56,8 @@ class Architecture:
 ARCHITECTURES = {
     "gcn": Architecture(Gcn),
     "gcn64": Architecture(Gcn, 64, "chosen", epochs=100),
-    "wide_gcn": Architecture(Gcn, 256),
-    "appnp": Architecture(Appnp, 64),
     "sage": Architecture(Sage),
     "sage64": Architecture(Sage, 64, "chosen", epochs=100),
-    "gat": Architecture(Gat),
-    "hgt": Architecture(Hgt),
     "mlp": Architecture(Mlp),
     "mlp64": Architecture(Mlp, 64, "chosen", epochs=100),
 }

@@ -1,12 +1,11 @@
 """Agreement: the per cent of added edges that join two nodes of one class."""
 
-from itertools import product
 from pathlib import Path
 
 import pandas as pd
 from pydantic import PositiveInt
 
-from experiments.config import Distinct, StudyConfig
+from experiments.config import Distinct, StudyConfig, every
 from experiments.data.arrivals import known_part
 from experiments.data.graphs import GraphName, load, shuffle_nodes
 from experiments.data.measures import agreement
@@ -22,8 +21,7 @@ class Config(StudyConfig):
 
 
 def plan(config: Config) -> list[Row]:
-    runs = product(range(config.seeds), config.graphs)
-    return [{"graph": graph, "seed": seed} for seed, graph in runs]
+    return every(seed=range(config.seeds), graph=config.graphs)
 
 
 def run(config: Config, graph: str, seed: int) -> list[Row]:

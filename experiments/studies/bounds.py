@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from pydantic import Field, PositiveInt
 
-from experiments.config import Distinct, StudyConfig
+from experiments.config import Distinct, StudyConfig, every
 from experiments.data.graphs import from_networkx, shuffle_nodes
 from experiments.data.measures import Basis, elevate_past_bound
 from experiments.errors import ExperimentError
@@ -32,10 +32,7 @@ class Config(StudyConfig):
 
 
 def plan(config: Config) -> list[Row]:
-    return [
-        {"basis": basis, "rounding": rounding, "seed": seed}
-        for basis, rounding, seed in product(config.bases, config.roundings, range(config.graphs))
-    ]
+    return every(basis=config.bases, rounding=config.roundings, seed=range(config.graphs))
 
 
 def run(config: Config, basis: str, rounding: str, seed: int) -> list[Row]:

@@ -1,17 +1,19 @@
 """Which feature scaling and weight decay suit the GCN of 64 units, or GraphSAGE on typed graphs?"""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from itertools import product
 from pathlib import Path
 from typing import Literal
 
 import pandas as pd
-from pydantic import NonNegativeInt, PositiveFloat, PositiveInt
+from pydantic import PositiveFloat, PositiveInt
 
-from experiments.config import Distinct, Section, StudyConfig
+from experiments.comparison.protocols import ComparisonConfig
+from experiments.comparison.protocols import plan as plan
+from experiments.config import Distinct, Section
 from experiments.data.measures import percent
 from experiments.data.node_types import nodes_of
-from experiments.data.tasks import TYPED_GRAPHS, Task, make_task
+from experiments.data.tasks import TYPED_GRAPHS, make_task
 from experiments.models.training import ARCHITECTURES
 from experiments.report.tables import grid
 from experiments.runner.store import Row
@@ -23,16 +25,12 @@ class Candidate(Section):
     epochs: PositiveInt = 100
 
 
-class Config(StudyConfig):
-    graphs: Distinct[Task]
+class Config(ComparisonConfig):
     candidates: Distinct[Candidate]
-    first_seed: NonNegativeInt
     splits: PositiveInt
 
-
-def plan(config: Config) -> list[Row]:
-    seeds = range(config.first_seed, config.first_seed + config.splits)
-    return [{"graph": graph, "seed": seed} for seed, graph in product(seeds, config.graphs)]
+    def cases(self) -> Iterator[tuple[Row, list[str], int]]:
+        return (({"graph": graph}, [], self.splits) for graph in self.graphs)
 
 
 def run(config: Config, graph: str, seed: int) -> list[Row]:

@@ -1,6 +1,5 @@
 """How well does a trained model classify nodes that arrive later, with and without our edges?"""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
@@ -11,12 +10,14 @@ from pydantic import Field, field_validator, model_validator
 from torch import Tensor
 from torch_geometric.data import Data
 
+from experiments import legacy
+from experiments.comparison.changes import report
 from experiments.comparison.protocols import ProtocolsConfig, plan
-from experiments.comparison.runs import accuracies
+from experiments.comparison.scores import accuracies
 from experiments.comparison.settings import FOR_NEW_NODES, IGNORE_WEIGHTS, Setting, describe_choice
-from experiments.comparison.summary import report
 from experiments.config import Distinct
 from experiments.data.arrivals import Arrival, known_part, on_arrival
+from experiments.data.measures import ignoring
 from experiments.data.node_types import AnyData, node_type_argument, nodes_of, with_nodes
 from experiments.data.tasks import SCARCE, make_task, with_split
 from experiments.models.training import ARCHITECTURES, Trained
@@ -27,6 +28,7 @@ __all__ = ["Config", "plan", "report", "run"]
 
 #: The distilled MLP has many more labels to learn from than its teacher had.
 STUDENT = replace(ARCHITECTURES["mlp"], hidden=64)
+_NETWORKS = ARCHITECTURES | legacy.ARCHITECTURES
 _DEFAULT_LEVEL = 16
 
 
@@ -54,7 +56,7 @@ class Config(ProtocolsConfig):
     @model_validator(mode="after")
     def _suits_new_nodes(self) -> "Config":
         for protocol in self.protocols:
-            if not set(protocol.models) <= set(ARCHITECTURES):
+            if not set(protocol.models) <= set(_NETWORKS):
                 raise ValueError("dcnn and label_propagation cannot predict for new nodes here")
             if protocol.split in (*SCARCE, "public"):
                 raise ValueError("new nodes need the split per_class, half or thirds")
@@ -69,8 +71,7 @@ def run(config: Config, graph: str, split: str, seed: int, models: list[str]) ->
     if config.score == "validation":  # The test nodes never come, and others play their part.
         data = known_part(data)
     study, case = _Run(config, data, split, seed), {"graph": graph, "split": split, "seed": seed}
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "a new node has no edge")  # It is scored as it is.
+    with ignoring("a new node has no edge"):  # It is scored as it is.
         return [
             case | {"model": model, "edges": setting.words} | row
             for model in models
@@ -129,7 +130,7 @@ class _Run:
         return on_arrival(present, num_known, arrival, self._seed)
 
     def _train(self, model: str) -> Trained:
-        return Trained(ARCHITECTURES[model], self._known, self._seed)
+        return Trained(_NETWORKS[model], self._known, self._seed)
 
     def _train_student(self, model: str) -> Trained:
         """It scales the features as its teacher does."""

@@ -1,6 +1,5 @@
 """Which way of adding edges finds the hidden inter-community ones, given as many edges each?"""
 
-from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 from pydantic import PositiveInt
 from torch_geometric.data import Data
 
-from experiments.config import Distinct, StudyConfig
+from experiments.config import Distinct, StudyConfig, every
 from experiments.data.graphs import GraphName, load
 from experiments.data.measures import component_labels, edge_keys, elevate_past_bound, inter_pairs
 from experiments.data.partitions import Method, communities_apart
@@ -47,10 +46,7 @@ class Config(StudyConfig):
 
 
 def plan(config: Config) -> list[Row]:
-    return [
-        {"graph": graph, "method": method, "seed": seed}
-        for graph, method, seed in product(config.graphs, config.methods, range(config.seeds))
-    ]
+    return every(graph=config.graphs, method=config.methods, seed=range(config.seeds))
 
 
 def run(config: Config, graph: str, method: str, seed: int) -> list[Row]:

@@ -14,7 +14,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from pydantic import Field, PositiveInt, model_validator
 
-from experiments.config import Distinct, StudyConfig
+from experiments.config import Distinct, StudyConfig, every
 from experiments.data.graphs import from_networkx, shuffle_nodes
 from experiments.data.measures import Basis, chance_inter_fraction, elevate_past_bound, inter_pairs
 from experiments.data.partitions import cut
@@ -45,10 +45,7 @@ class Config(StudyConfig):
 
 
 def plan(config: Config) -> list[Row]:
-    return [
-        {"basis": basis, "seed": seed}
-        for basis, seed in product(config.bases, range(config.graphs))
-    ]
+    return every(basis=config.bases, seed=range(config.graphs))
 
 
 def run(config: Config, basis: str, seed: int) -> list[Row]:

@@ -1,8 +1,21 @@
 """Where do the added edges help, and where not? Any graphs, models, labels and controls."""
 
+from experiments.comparison.changes import report
+from experiments.comparison.methods import Trial
 from experiments.comparison.protocols import ProtocolsConfig as Config
 from experiments.comparison.protocols import plan
-from experiments.comparison.runs import run
-from experiments.comparison.summary import report
+from experiments.data.node_types import nodes_of
+from experiments.data.tasks import make_task
+from experiments.runner.store import Row
 
 __all__ = ["Config", "plan", "report", "run"]
+
+
+def run(config: Config, graph: str, split: str, seed: int, models: list[str]) -> list[Row]:
+    """A row for each setting and model, with accuracies in per cent."""
+    data = make_task(graph, seed, split)
+    nodes = nodes_of(data)
+    validation = nodes.spare_mask if "spare_mask" in nodes else nodes.val_mask
+    masks = {"validation": validation, "test": nodes.test_mask}
+    rows = Trial(data, seed).compare(config.settings, models, masks)
+    return [{"graph": graph, "split": split, "seed": seed} | row for row in rows]

@@ -6,9 +6,10 @@ from torch_geometric.nn.conv.gcn_conv import gcn_norm
 
 from experiments.data.node_types import nodes_of
 from experiments.data.tasks import make_task
+from experiments.legacy import ARCHITECTURES, Appnp, Gat
 from experiments.models import MODELS
 from experiments.models.dcnn import DCNN, diffuse, hinge_loss
-from experiments.models.networks import Appnp, Gat, Gcn, Sage
+from experiments.models.networks import Gcn, Sage
 from experiments.models.propagation import label_scores
 from experiments.models.sparse import Sparse, nonzeros, symmetric_adjacency
 from experiments.models.training import drop_half
@@ -160,15 +161,15 @@ def test_hinge_loss_by_hand():
     assert hinge_loss(scores, torch.tensor([0, 0])) == (0 + 2) / 2
 
 
-@pytest.mark.parametrize("name", sorted(set(MODELS) - {"hgt"}))
+@pytest.mark.parametrize("name", [*MODELS, "appnp", "gat"])
 def test_models_learn_and_never_read_a_test_label(name, monkeypatch):
     monkeypatch.setattr("experiments.models.training.EPOCHS", 100)
-    data = make_task("digits", seed=100)
-    predicted = MODELS[name](data, 0)
+    data, model = make_task("digits", seed=100), (MODELS | ARCHITECTURES)[name]
+    predicted = model(data, 0)
     floor = 0.5 if name == "label_propagation" else 0.8
     assert (predicted == data.y)[data.test_mask].float().mean() > floor
     data.y = data.y.masked_fill(data.test_mask, 0)
-    assert torch.equal(MODELS[name](data, 0), predicted)
+    assert torch.equal(model(data, 0), predicted)
 
 
 @pytest.mark.parametrize("name", ["gcn", "sage", "dcnn"])

@@ -8,6 +8,7 @@ from contextlib import nullcontext
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
+from typing import Literal
 from weakref import WeakKeyDictionary
 
 import pandas as pd
@@ -16,7 +17,7 @@ from pydantic import Field, PositiveInt
 
 from experiments.config import Distinct, StudyConfig
 from experiments.runner.store import Row
-from experiments.studies.benchmark.cases import CASES, Group
+from experiments.studies.benchmark.cases import CASES
 from experiments.studies.benchmark.measure import Case, Cost, cost_of, side_by_side
 from experiments.studies.benchmark.other_checkout import OtherCheckout, other_checkout
 from experiments.studies.benchmark.summary import comparison_table, main_table
@@ -25,7 +26,7 @@ TIMED = True
 
 
 class Config(StudyConfig):
-    groups: Distinct[Group]
+    groups: Distinct[Literal[tuple(CASES)]]  # type: ignore[valid-type]
     #: The most runs of a call. A slow one gets fewer.
     repeats: PositiveInt
     #: The size of the synthetic graphs.

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, Literal
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -33,30 +33,6 @@ from experiments.studies.benchmark.reading import (
 )
 from experiments.studies.benchmark.serving import hub_cases, serving_cases
 from pyg_eigaug import EigenElevation, classify, tune
-
-Group = Literal[
-    "citeseer",
-    "molecules",
-    "disconnected",
-    "level",
-    "large",
-    "clustered",
-    "tuning",
-    "new_nodes",
-    "similarity",
-    "isolated",
-    "eigenpairs",
-    "refusals",
-    "reading",
-    "feature_table",
-    "wide_edge_index",
-    "serving",
-    "hubs",
-    "typed",
-    "equal_rows",
-    "labelling",
-    "gaps",
-]
 
 _SCIPY = "SciPy CSR and components"
 

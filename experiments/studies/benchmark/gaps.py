@@ -1,15 +1,14 @@
 """Features with unknown values, each against the whole graph that they were taken from."""
 
 import copy
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import torch
 from torch_geometric.data import Data
 
-from experiments.studies.benchmark.graphs import clustered, synthetic_graph
+from experiments.studies.benchmark.graphs import clustered, level_16, seeded, synthetic_graph
 from experiments.studies.benchmark.measure import Case
-from pyg_eigaug import EigenElevation
 
 _VOCABULARY, _WORDS_PER_NODE = 2000, 20
 
@@ -30,21 +29,20 @@ def gap_cases(nodes: int, _: int) -> Iterator[Case]:
 
 
 def _case(whole: Data, is_missing: torch.Tensor, name: str) -> Case:
-    level: Callable = EigenElevation(level=16)
     with_gaps = copy.copy(whole)
     with_gaps.x = whole.x.masked_fill(is_missing, torch.nan)
-    work, baseline = partial(level, with_gaps), partial(level, whole)
+    work, baseline = partial(level_16, with_gaps), partial(level_16, whole)
     name = f"`level=16`, {name} missing"
     return Case(name, work, "the whole graph", baseline, compares_memory=True)
 
 
 def _at_random(share: float, *shape: int) -> torch.Tensor:
-    return torch.rand(shape, generator=torch.Generator().manual_seed(5)) < share
+    return torch.rand(shape, generator=seeded(5)) < share
 
 
 def _bag_of_words(num_nodes: int) -> Data:
     """A dense tensor, as PyG's datasets hold them."""
-    data, generator = synthetic_graph(num_nodes), torch.Generator().manual_seed(6)
+    data, generator = synthetic_graph(num_nodes), seeded(6)
     words = torch.randint(_VOCABULARY, (num_nodes, _WORDS_PER_NODE), generator=generator)
     data.x = torch.zeros(num_nodes, _VOCABULARY).scatter_(1, words, 1.0)
     return data

@@ -1,4 +1,4 @@
-"""The benchmark's synthetic graphs."""
+"""The benchmark's synthetic graphs, and the transform that most cases are timed against."""
 
 import copy
 
@@ -7,9 +7,15 @@ import torch
 from torch_geometric.data import Data, HeteroData
 
 from experiments.data.graphs import from_pairs
+from pyg_eigaug import EigenElevation
 
 _FEATURES = 64
 _CENTRES = 40
+LEVEL_16 = "`level=16` on the whole graph"
+
+
+def level_16(data: Data | HeteroData, node_type: str | None = None) -> object:
+    return EigenElevation(level=16, node_type=node_type)(data)
 
 
 def synthetic_graph(num_nodes: int) -> Data:
@@ -26,8 +32,12 @@ def synthetic_graph(num_nodes: int) -> Data:
     return from_pairs(rng.permutation(num_nodes)[pairs], num_nodes, x=_noise(num_nodes))
 
 
-def _noise(num_nodes: int) -> torch.Tensor:
-    return torch.randn(num_nodes, _FEATURES, generator=torch.Generator().manual_seed(0))
+def seeded(seed: int) -> torch.Generator:
+    return torch.Generator().manual_seed(seed)
+
+
+def _noise(num_nodes: int, seed: int = 0) -> torch.Tensor:
+    return torch.randn(num_nodes, _FEATURES, generator=seeded(seed))
 
 
 def isolated_nodes(num_nodes: int) -> Data:
@@ -37,7 +47,7 @@ def isolated_nodes(num_nodes: int) -> Data:
 
 def clustered(data: Data) -> Data:
     """``data`` with one of 40 standard normal centres added to each node's noise."""
-    generator = torch.Generator().manual_seed(1)
+    generator = seeded(1)
     centres = torch.randn(_CENTRES, _FEATURES, generator=generator)
     out = copy.copy(data)
     out.x = data.x + centres[torch.randint(_CENTRES, (data.num_nodes,), generator=generator)]
@@ -46,8 +56,7 @@ def clustered(data: Data) -> Data:
 
 def clustered_rows(count: int) -> torch.Tensor:
     """The features of new nodes, from the same clusters."""
-    noise = torch.randn(count, _FEATURES, generator=torch.Generator().manual_seed(2))
-    return clustered(Data(x=noise)).x
+    return clustered(Data(x=_noise(count, 2))).x
 
 
 def graph_with_hubs(num_nodes: int) -> Data:

@@ -5,12 +5,13 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 import torch
-from torch_geometric.data import Data
 from torch_geometric.nn import GraphSAGE, to_hetero
 
 from experiments.studies.benchmark.graphs import (
     clustered,
     clustered_rows,
+    level_16,
+    seeded,
     synthetic_graph,
     typed_graph,
 )
@@ -25,7 +26,7 @@ _EQUAL_SHARE = 0.7
 def typed_cases(nodes: int, _: int) -> Iterator[Case]:
     typed, plain, x = typed_graph(nodes), clustered(synthetic_graph(nodes)), clustered_rows(1000)
     where = f"{nodes:,} nodes of three types"
-    makers: dict[str, Callable] = {"`level=16`": _level, "learning `AttachNodes`": AttachNodes}
+    makers: dict[str, Callable] = {"`level=16`": level_16, "learning `AttachNodes`": AttachNodes}
     for what, make in makers.items():
         on_typed, on_plain = partial(make, typed, node_type="paper"), partial(make, plain)
         yield Case(f"{what}, {where}", on_typed, _PLAIN, on_plain, compares_memory=True)
@@ -45,14 +46,14 @@ def typed_cases(nodes: int, _: int) -> Iterator[Case]:
 def equal_row_cases(nodes: int, _: int) -> Iterator[Case]:
     """Missing features were filled with zeros, among the known nodes and the new ones."""
     distinct = synthetic_graph(nodes // 5)
-    distinct_x = torch.randn(nodes // 50, distinct.num_features, generator=_seeded(3))
+    distinct_x = torch.randn(nodes // 50, distinct.num_features, generator=seeded(3))
     equal, equal_x = copy.copy(distinct), _mostly_equal(distinct_x)
     equal.x = _mostly_equal(distinct.x)
     where, against = f"{equal.num_nodes:,} nodes, {_EQUAL_SHARE:.0%} equal rows", "distinct rows"
 
     makers: dict[str, Callable] = {
         "default": EigenElevation(),
-        "`level=16`": _level,
+        "`level=16`": level_16,
         "learning `AttachNodes`": AttachNodes,
     }
     for what, make in makers.items():
@@ -62,13 +63,5 @@ def equal_row_cases(nodes: int, _: int) -> Iterator[Case]:
     yield Case(f"`edges`, {len(equal_x):,} new nodes, {where}", work, against, baseline)
 
 
-def _level(data: Data, node_type: str | None = None) -> object:
-    return EigenElevation(level=16, node_type=node_type)(data)
-
-
 def _mostly_equal(x: torch.Tensor) -> torch.Tensor:
-    return x * (torch.rand(len(x), 1, generator=_seeded(4)) >= _EQUAL_SHARE)
-
-
-def _seeded(seed: int) -> torch.Generator:
-    return torch.Generator().manual_seed(seed)
+    return x * (torch.rand(len(x), 1, generator=seeded(4)) >= _EQUAL_SHARE)

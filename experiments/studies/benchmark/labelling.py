@@ -1,16 +1,15 @@
 """``classify`` and ``nodes_to_label``, against one transform with ``level=16``."""
 
 import copy
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import torch
 
-from experiments.studies.benchmark.graphs import labelled
+from experiments.studies.benchmark.graphs import LEVEL_16, labelled, level_16
 from experiments.studies.benchmark.measure import Case
-from pyg_eigaug import EigenElevation, classify, nodes_to_label
+from pyg_eigaug import classify, nodes_to_label
 
-_LEVEL = "`level=16` on the whole graph"
 _FEATURES, _CHOSEN, _FEW_LABELS = 64, 200, 800
 #: The classes of the synthetic graph are each cut into so many, which makes 200.
 _PARTS = 5
@@ -19,9 +18,10 @@ _PARTS = 5
 def labelling_cases(nodes: int, _: int) -> Iterator[Case]:
     """Usual requests at two sizes, and those that could cost the square of their size."""
     for size in nodes // 5, nodes:
-        data, transform = labelled(size, _FEATURES), EigenElevation(level=16)
-        level: Callable = partial(transform.__call__, data)
-        case = partial(Case, against=_LEVEL, baseline=level, compares_memory=True)
+        data = labelled(size, _FEATURES)
+        case = partial(
+            Case, against=LEVEL_16, baseline=partial(level_16, data), compares_memory=True
+        )
         where = f"{size:,} nodes"
         few = torch.arange(_FEW_LABELS)
         yield case(f"`classify`, {_FEW_LABELS} labels, {where}", partial(classify, data, train=few))

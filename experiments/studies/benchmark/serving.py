@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import cycle
-from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
@@ -91,29 +90,13 @@ def percentiles(answer: Callable[[Tensor], object], x: Tensor) -> str:
     )
 
 
-class _KeepsResult:
-    """A slow call, whose first result later cases go on with."""
-
-    def __init__(self, call: Callable[[], Any]) -> None:
-        self._call = call
-        self.result: Any = None
-
-    def __call__(self) -> None:
-        result = self._call()
-        if self.result is None:
-            self.result = result
-
-
 def _cases_of(model: Module, known: Data, attach: AttachNodes) -> Iterator[Case]:
     where, x = f"{type(model).__name__}, {known.num_nodes:,} nodes", clustered_rows(_BATCH)
-    forward, build = (
-        partial(_run, model, known),
-        _KeepsResult(partial(Predictor, model, known, attach)),
-    )
-    check = partial(_memory_kept, resident_bytes(), known.num_nodes)
+    forward, build = partial(_run, model, known), partial(Predictor, model, known, attach)
+    before, predictor = resident_bytes(), build()
+    check = partial(_memory_kept, before, known.num_nodes)
     yield Case(f"building a `Predictor`, {where}", build, "a forward pass", forward, check=check)
 
-    predictor = build.result
     name, one_node = f"one node, {where}", one_at_a_time(predictor, x)
     expected = _on_whole_graph(model, known, attach, x[:1])
 

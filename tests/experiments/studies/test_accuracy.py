@@ -4,15 +4,14 @@ import torch
 from sklearn.linear_model import RidgeClassifier
 from torch_geometric.nn import APPNP
 
+from experiments.comparison.methods import METHODS, Trial
+from experiments.comparison.scores import scores_of
 from experiments.config import parse_config
 from experiments.data.tasks import make_task
 from experiments.errors import ExperimentError
 from experiments.models.linear import LinearRivals
 from experiments.runner.study import run_study
-from experiments.studies.accuracy import report
-from experiments.studies.accuracy.methods import METHODS, Shuffled
-from experiments.studies.accuracy.runs import spend_budget
-from experiments.studies.accuracy.scores import scores_of
+from experiments.studies.accuracy import report, spend_budget
 
 FEW = {"split": "2_per_class", "columns": ["classify", "ridge"]}
 
@@ -26,10 +25,10 @@ def settings(*tables, **more):
 def test_each_method_beats_chance_and_reads_no_test_label(method):
     data = make_task("digits/small", 0, "2_per_class")
     y, predict = data.y, METHODS[method].predict
-    predicted = predict(Shuffled(data, 0), data)
+    predicted = predict(Trial(data, 0))
     assert scores_of(predicted, y)["accuracy"] > 30  # Chance is about 10.
     data.y = y.masked_fill(~data.train_mask, 0)
-    assert torch.equal(predict(Shuffled(data, 0), data), predicted)
+    assert torch.equal(predict(Trial(data, 0)), predicted)
 
 
 def test_the_rival_is_a_ridge_classifier_on_appnp_rows():
@@ -39,13 +38,15 @@ def test_the_rival_is_a_ridge_classifier_on_appnp_rows():
     rows = torch.nn.functional.normalize(rows - rows.mean(dim=0)).numpy()
     train = torch.cat([(data.y == each).nonzero()[0] for each in data.y.unique()])
     expected = RidgeClassifier().fit(rows[train], data.y[train]).predict(rows)
-    is_training = torch.isin(torch.arange(len(rows)), train)
-    assert rivals.ridge(is_training, self_training=False).tolist() == expected.tolist()
+    data.train_mask = torch.isin(torch.arange(len(rows)), train)
+    plain, self_trained = rivals.ridge(self_training=False), rivals.ridge(self_training=True)
+    assert plain.tolist() == expected.tolist()
+    assert (self_trained == data.y).sum() > (plain == data.y).sum()
 
 
 @pytest.mark.parametrize(("how", "count"), [("chosen", 20), ("random", 20), ("tenfold", 200)])
 def test_a_budget_buys_so_many_labels_and_the_rest_is_tested(how, count):
-    task = spend_budget(Shuffled(make_task("digits", 0), 0), per_class=1, rounds=2, how=how)
+    task = spend_budget(make_task("digits", 0), 0, per_class=1, rounds=2, how=how)
     assert task.train_mask.sum() == count
     assert torch.equal(task.test_mask, ~task.train_mask)
     assert "val_mask" not in task

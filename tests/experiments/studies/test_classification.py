@@ -7,13 +7,12 @@ import torch
 import torch_geometric.transforms as T
 from torch_geometric.utils import to_dense_adj
 
-from experiments.comparison.baselines import augment, nearest_edges, new_edges, random_edges
+from experiments.comparison.edges import augment, nearest_edges, new_edges, random_edges
 from experiments.comparison.settings import Setting
 from experiments.config import parse_config
 from experiments.data.graphs import shuffle_nodes
 from experiments.runner.study import run_study
-from experiments.studies.classification import Config, plan, report
-from experiments.studies.classification.runs import node_sets
+from experiments.studies.classification import Config, node_sets, plan, report
 from tests.graphs import K1, C, P, count_components, pairs, union
 
 

@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 import torch
 
-from experiments.comparison import runs
+from experiments.comparison import edges as adding
 from experiments.comparison.settings import Setting
 from experiments.config import parse_config
 from experiments.data import tasks
@@ -69,7 +69,7 @@ def test_a_model_is_not_trained_again_on_what_tune_chose(trained, monkeypatch, w
     def tune_with_a_fixed_winner(*arguments, **options):
         return tune(*arguments, **options).trials[winner]
 
-    monkeypatch.setattr(runs, "tune", tune_with_a_fixed_winner)
+    monkeypatch.setattr(adding, "tune", tune_with_a_fixed_winner)
     edges = [{"level": 8}, {"method": "tune", "candidates": [{"level": 8}]}]
     rows = run(settings(edges=edges), "digits/small", "half", 0, ["gcn"])
     assert (len(rows), len(trained)) == (3, 2)
@@ -78,11 +78,13 @@ def test_a_model_is_not_trained_again_on_what_tune_chose(trained, monkeypatch, w
 
 def test_no_test_label_changes_any_score_of_tune(monkeypatch):
     tunings = []
-    monkeypatch.setattr(runs, "tune", lambda *a, **k: tunings.append(tune(*a, **k)) or tunings[-1])
+    monkeypatch.setattr(
+        adding, "tune", lambda *a, **k: tunings.append(tune(*a, **k)) or tunings[-1]
+    )
     data, setting = make_task("digits/small/thinned", 0), Setting(method="tune")
-    before = runs.prepare(data, setting, 0, weighted=True)[0]
+    before = adding.prepare(data, setting, 0, weighted=True)[0]
     data.y = data.y.masked_fill(data.test_mask, 0)
-    after = runs.prepare(data, setting, 0, weighted=True)[0]
+    after = adding.prepare(data, setting, 0, weighted=True)[0]
     assert [each[1:] for each in tunings[0].trials] == [each[1:] for each in tunings[1].trials]
     assert torch.equal(after.edge_index, before.edge_index)
 
@@ -157,6 +159,13 @@ def test_the_study_from_end_to_end(tmp_path):
     assert (tmp_path / "wider.png").read_bytes().startswith(b"\x89PNG")
     assert "nearest by raw features, level 8" in (tmp_path / "wider.md").read_text("utf-8")
     assert "## Label propagation, tuned" in (tmp_path / "choices.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize("graph", ["digits/small", "digits/small/missing_cells"])
+def test_a_virtual_node_has_a_row_and_gaps_are_filled(trained, graph):
+    run(settings(edges=[{"method": "virtual_node"}]), graph, "half", 0, ["gcn"])
+    assert [len(data.x) for _, data in trained] == [400, 401]
+    assert not any(data.x.isnan().any() for _, data in trained)
 
 
 def test_several_node_types_need_only_a_config(monkeypatch):

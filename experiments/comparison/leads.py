@@ -1,30 +1,18 @@
-"""The study's tables: accuracies on every graph, and their means."""
-
-from pathlib import Path
+"""The tables of methods side by side, with the lead of the first over each other."""
 
 import pandas as pd
 
 from experiments.report import words
-from experiments.report.tables import grid, markdown, mean_and_interval, points, save_page, sections
-from experiments.studies.accuracy.config import Config
+from experiments.report.tables import grid, markdown, mean_and_interval, points
 
-_LEGEND = (
-    "Per cent of the test nodes; ± is half of a 95% Student-t interval over {} splits. A lead is "
-    "that of the first column in accuracy, in points, paired by split."
-)
 _OF_PROBABILITIES = ["accuracy", "confidence", "calibration_error", "surest_half", "other_half"]
 
 
-def report(config: Config, table: pd.DataFrame, out: Path) -> str:
-    table = table.assign(graph=table.graph.map(words.graph))
-    parts = {}
-    for title, runs in table.groupby("table", sort=False):
-        by_graph = grid(runs, "graph", "column", lambda cell: mean_and_interval(cell.accuracy))
-        texts = [by_graph, _means(runs), _probabilities(runs)]
-        parts[title[0].upper() + title[1:]] = "\n\n".join(filter(None, texts))
-    text = f"{_LEGEND.format(config.splits)}\n\n{sections(parts)}"
-    save_page(config, out / "accuracy.md", "Accuracy", text)
-    return f"# Accuracy\n\n{text}"
+def describe_table(runs: pd.DataFrame) -> str:
+    """Accuracies on every graph, their means, and the first column's probabilities."""
+    runs = runs.assign(graph=runs.graph.map(words.graph))
+    by_graph = grid(runs, "graph", "column", lambda cell: mean_and_interval(cell.accuracy))
+    return "\n\n".join(filter(None, [by_graph, _means(runs), _probabilities(runs)]))
 
 
 def _means(runs: pd.DataFrame) -> str:

@@ -1,5 +1,7 @@
 """How good some predictions are, in per cent."""
 
+from collections.abc import Mapping
+
 import torch
 from sklearn.metrics import f1_score
 from torch import Tensor
@@ -8,6 +10,11 @@ from experiments.data.measures import percent
 from experiments.runner.store import Row
 
 _BINS = 10
+
+
+def accuracies(predicted: Tensor, y: Tensor, masks: Mapping[str, Tensor]) -> Row:
+    """Under each mask. A virtual node's prediction is left out."""
+    return {name: percent((predicted[: len(y)] == y)[mask]) for name, mask in masks.items()}
 
 
 def scores_of(predicted: Tensor, y: Tensor) -> Row:

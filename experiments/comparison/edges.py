@@ -1,8 +1,6 @@
 """The ways of adding edges that the classification studies compare: ours, and the controls."""
 
 import copy
-import warnings
-from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -13,29 +11,38 @@ import torch.nn.functional as F
 import torch_geometric.transforms as T
 from torch import Tensor
 from torch_geometric.data import Data, HeteroData
-from torch_geometric.utils import sort_edge_index, to_networkx
+from torch_geometric.utils import to_networkx
 
-from experiments.comparison.settings import COUNTED, MATCHINGS, Setting
-from experiments.data.measures import (
-    agreement,
-    component_labels,
-    edge_keys,
-    elevate_past_bound,
-    inter_pairs,
-    past_bound,
-)
-from experiments.data.node_types import (
-    AnyData,
-    node_type_argument,
-    node_type_of,
-    nodes_of,
-    relations_of,
-)
+from experiments import legacy
+from experiments.comparison.settings import COUNTED, MATCHINGS, Setting, describe_choice
+from experiments.data import measures, node_types
+from experiments.data.measures import PAST_BOUND, component_labels, ignoring
+from experiments.data.node_types import AnyData, node_type_argument, nodes_of
 from experiments.models.sparse import Sparse, nonzeros
-from pyg_eigaug import EigenElevation, embed
+from experiments.runner.store import Row
+from pyg_eigaug import EigenElevation, tune
 
 #: ``T.AddMetaPaths`` samples about so many neighbours per node, or it would add millions of edges.
 METAPATH_NEIGHBOURS = 32
+
+
+def prepare(data: AnyData, setting: Setting, seed: int, weighted: bool) -> tuple[AnyData, Row]:
+    """``data`` under ``setting``, and facts about its new edges. ``weighted`` is for ``tune``."""
+    chosen = None
+    with ignoring(PAST_BOUND, "no setting can be checked", "Sparse"):
+        if setting.method == "tune":
+            typed, candidates = node_type_argument(data), None
+            if setting.candidates:
+                usable = [each for each in setting.candidates if weighted or not each.added_weight]
+                candidates = [elevation(each, **typed) for each in usable]
+            transform = tune(data, weighted=weighted, candidates=candidates, **typed).transform
+            method = "similarity" if transform.matching == "auto" else transform.matching
+            out, chosen = transform(data), describe_choice(transform, method)
+        else:
+            out = augment(data, setting, seed)
+    added, y = new_edges(data, out), nodes_of(data).y
+    same_class = measures.agreement(added[:, added[1] < len(y)], y)  # A virtual node has no class.
+    return out, {"added": added.size(1), "same_class": same_class, "chosen": chosen}
 
 
 def augment(data: AnyData, setting: Setting, seed: int) -> AnyData:
@@ -43,19 +50,18 @@ def augment(data: AnyData, setting: Setting, seed: int) -> AnyData:
     if setting.method in ("none", "no_graph"):
         return data
     if setting.length:
-        return with_embedding(data, setting.length)
+        return legacy.with_embedding(data, setting.length)
     if setting.method == "virtual_node":
         return T.VirtualNode()(data)
     if setting.method == "gdc":
-        return diffused(data)
+        return legacy.diffused(data)
     if setting.method == "metapaths":
         return with_metapaths(data, seed)
     if setting.method in (*MATCHINGS, "fresh"):
-        with past_bound():
-            return elevation(setting, seed=seed, **node_type_argument(data))(data)
+        return elevation(setting, seed=seed, **node_type_argument(data))(data)
 
     if setting.method in COUNTED:
-        count = elevate_past_bound(data, seed=seed, **setting.arguments).added.size(1)
+        count = measures.elevate_past_bound(data, seed=seed, **setting.arguments).added.size(1)
         if setting.method == "random":
             added = random_edges(data, count, seed)
         else:
@@ -77,47 +83,15 @@ def elevation(setting: Setting, **arguments: Any) -> Any:
 def with_metapaths(data: HeteroData, seed: int) -> HeteroData:
     """A relation for each other node type: the shortest way there and back."""
     schema = nx.Graph((source, target) for source, _, target in data.edge_types)
-    ways = nx.shortest_path(schema, node_type_of(data)).values()
+    ways = nx.shortest_path(schema, node_types.node_type_of(data)).values()
     metapaths = [list(pairwise(way + way[-2::-1])) for way in ways if len(way) > 1]
     torch.manual_seed(seed)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Sparse")  # Torch calls its sparse products a beta.
-        return T.AddMetaPaths(metapaths, max_sample=METAPATH_NEIGHBOURS)(data)
-
-
-def with_embedding(data: Data, length: float) -> Data:
-    """No new edge, but the transform's embedding for the models to append to the features."""
-    out = copy.copy(data)
-    out.embedding = length * embed(data)
-    return out
-
-
-def diffused(data: Data) -> Data:
-    """What ``T.GDC()`` makes of the graph, with its weights marked as normalised.
-
-    Its dense inverse is slow, and the same in any node order. So it is computed in the order of
-    ``n_id``, once for all shuffles of a graph.
-    """
-    order = data.n_id.argsort() if "n_id" in data else torch.arange(data.num_nodes)
-    unshuffled = sort_edge_index(order.argsort()[data.edge_index])
-    edge_index, weight = _diffusion(unshuffled.numpy().tobytes(), data.num_nodes)
-    out = copy.copy(data)
-    out.edge_index, out.edge_weight, out.normalized = order[edge_index], weight, True
-    return out
-
-
-@lru_cache(maxsize=32)
-def _diffusion(edge_bytes: bytes, num_nodes: int) -> tuple[Tensor, Tensor]:
-    edge_index = torch.tensor(np.frombuffer(edge_bytes, np.int64).reshape(2, -1))
-    out = T.GDC()(Data(edge_index=edge_index, num_nodes=num_nodes))
-    # With few pairs inside components, its threshold is 0 and it keeps all N^2 entries.
-    kept = out.edge_attr > 0
-    return out.edge_index[:, kept], out.edge_attr[kept]
+    return T.AddMetaPaths(metapaths, max_sample=METAPATH_NEIGHBOURS)(data)
 
 
 def random_edges(data: Data, count: int, seed: int) -> Tensor:
     """Distinct pairs, drawn uniformly from those that lie in two components."""
-    if count > inter_pairs(data):
+    if count > measures.inter_pairs(data):
         raise ValueError(f"fewer than {count} pairs of nodes lie in two components")
     rng, labels = np.random.default_rng(seed), component_labels(data)
     pairs = np.empty((0, 2), dtype=np.int64)
@@ -152,15 +126,9 @@ def new_edges(before: AnyData, after: AnyData) -> Tensor:
     num_nodes = nodes_of(after).num_nodes
 
     def keys(data: AnyData) -> np.ndarray:
-        within = [edges for key, edges in relations_of(data).items() if key[0] == key[2]]
-        return edge_keys(torch.cat([torch.empty(2, 0).long(), *within], dim=1), num_nodes)
+        relations = node_types.relations_of(data).items()
+        within = [edges for key, edges in relations if key[0] == key[2]]
+        return measures.edge_keys(torch.cat([torch.empty(2, 0).long(), *within], dim=1), num_nodes)
 
     low, high = np.divmod(np.setdiff1d(keys(after), keys(before)), num_nodes)
     return torch.from_numpy(np.stack([low, high])[:, low != high])
-
-
-def describe_new_edges(before: AnyData, after: AnyData) -> dict[str, Any]:
-    """How many pairs are new, and the per cent of them that lie within one class."""
-    added, y = new_edges(before, after), nodes_of(before).y
-    real = added[:, added[1] < len(y)]  # A virtual node has no class.
-    return {"added": added.size(1), "same_class": agreement(real, y)}

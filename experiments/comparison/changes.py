@@ -19,6 +19,7 @@ from experiments.report.tables import (
     sections,
 )
 
+_TICKS = {"per_class": "20", "5_and_5": "5+5", "thirds": "a third"}
 _OVER_GRAPHS = (
     "A cell over several graphs has the median of their changes, the worst in brackets, and on how "
     "many the whole interval lies above (↑) or below (↓) zero. Altered copies are counted apart."
@@ -66,7 +67,9 @@ def report(config: ProtocolsConfig, table: pd.DataFrame, out: Path) -> str:
             details[title] = grid(fixed, "graph", "edges", count_and_share)
         drawn = changes[~changes.is_baseline & (changes.model == config.protocols[0].models[0])]
         if not drawn.empty:
-            draw_changes(drawn, config.score).savefig(out / f"{name}.png", dpi=100)
+            used = [split for split in words.SPLITS if split in set(drawn.split)]
+            ticks = {split: _TICKS.get(split, split.removesuffix("_per_class")) for split in used}
+            draw_changes(drawn, "split", ticks, "labels per class").savefig(out / f"{name}.png")
             parts["Changes"] = f"![The change in accuracy on each graph]({name}.png)"
     page = f"{legend}\n\n{sections(details)}"
     links = [save_page(config, out / f"{name}.md", "Every graph", page)]
