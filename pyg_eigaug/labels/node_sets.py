@@ -39,12 +39,13 @@ def as_mask(given: Any, argument: str, num_nodes: int) -> np.ndarray:
     value = _as_vector(given)
     _check_one_split(value, f"{argument}=", f"{argument}=mask", num_nodes)
     if _is_mask(value, num_nodes):
-        return value.astype(bool)
+        return value == 1
     return _mask_of_indices(value, f"{argument}=", num_nodes)
 
 
 def _is_mask(value: np.ndarray, num_nodes: int) -> bool:
-    return value.shape == (num_nodes,) and bool(np.isin(value, (0, 1)).all())
+    """NaN, which alone differs from itself, counts as false, as a missing value does in pandas."""
+    return value.shape == (num_nodes,) and bool(np.isin(value[value == value], (0, 1)).all())
 
 
 def _check_one_split(value: np.ndarray, name: str, usage: str, num_nodes: int) -> None:

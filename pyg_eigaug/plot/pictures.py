@@ -25,6 +25,7 @@ _ADDED = "#d62728"
 _LARGEST = "#3b6ea8"
 _OTHERS = ["#e69f00", "#009e73", "#8e63b5", "#56b4e9", "#8c6d31", "#9bb52a", "#444444"]
 _CLASSES = [_LARGEST, *_OTHERS, "#e78ac3", "#f2d738"]
+_MISSING = "#cccccc"
 #: More colours than this cannot be told apart.
 _MOST_IN_LEGEND = 20
 
@@ -54,7 +55,7 @@ def graph(
         seed: The seed of the layout.
         names: N strings to write beside the nodes, as plain text.
         classes: N class labels, such as ``data.y``, to colour by in place of the components.
-            Classes that are strings get a legend, if there are at most 20.
+            Classes that are strings get a legend, if there are at most 20. A missing one is grey.
 
     Raises:
         ValueError: If ``added``, ``pos``, ``names`` or ``classes`` does not fit the graph.
@@ -65,7 +66,7 @@ def graph(
     if added is None:
         added = torch.empty(2, 0, dtype=torch.long)
     new = check_edges(added, before.num_nodes, "added")[0].T
-    xy = positions(before, seed) if pos is None else torch.as_tensor(pos).numpy(force=True)
+    xy = positions(before, seed) if pos is None else as_array(pos)
     if xy.shape != (before.num_nodes, 2):
         raise ValueError(f"pos must have shape [{before.num_nodes}, 2], not {list(xy.shape)}")
     if names is not None and len(names) != before.num_nodes:
@@ -223,12 +224,14 @@ def _class_colours(classes: Tensor | np.ndarray | Sequence[int | str], num_nodes
     classes = as_array(classes)
     if classes.shape != (num_nodes,):
         raise ValueError(f"classes must have shape [{num_nodes}], not {list(classes.shape)}")
-    distinct, codes = np.unique(classes, return_inverse=True)
+    # Only NaN differs from itself.
+    distinct = sorted({each for each in classes.tolist() if each is not None and each == each})
     palette = _CLASSES
     if len(distinct) > len(palette):
         # The colour map's far end is the red of the added edges.
         palette = list(map(to_hex, colormaps["turbo"](np.linspace(0, 0.75, len(distinct)))))
-    return [palette[code] for code in codes]
+    colour_of = dict(zip(distinct, palette, strict=False))
+    return [colour_of.get(each, _MISSING) for each in classes.tolist()]
 
 
 def _component_colours(before: Graph) -> list[str]:

@@ -64,7 +64,8 @@ def _extend_array(key: str, value: np.ndarray, dim: int, count: int, fill: Any) 
     if value.dtype.kind in "biu":
         _warn_if_changed(key, fill, entry)
     new = np.broadcast_to(entry, (count, *np.delete(value.shape, dim)))
-    return np.concatenate([value, np.moveaxis(new, 0, dim)], dim)
+    concatenate: Any = np.ma.concatenate if np.ma.isMaskedArray(value) else np.concatenate
+    return concatenate([value, np.moveaxis(new, 0, dim)], dim)
 
 
 def _extend_tensor(key: str, value: Tensor, dim: int, count: int, fill: Any) -> Tensor:

@@ -4,7 +4,7 @@ It compares every ``propagate`` call as well as the output, which may be saturat
 """
 
 import math
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from itertools import product
 from typing import Any, TypeAlias
 
@@ -13,6 +13,7 @@ from torch import Tensor
 
 from pyg_eigaug.new_nodes.known_nodes import EdgesByType
 from pyg_eigaug.pyg.entries import reorder
+from pyg_eigaug.serving.hardware import WithoutNewIndices
 from pyg_eigaug.serving.known_graph import Request, Subgraph
 from pyg_eigaug.serving.model import ModelCopy, NotExactError, Observer, Step
 from pyg_eigaug.serving.probes import GROUPS, ProbeMaker, part_of, with_float, with_integers
@@ -27,8 +28,8 @@ Rows: TypeAlias = dict[tuple[str, tuple[int, ...], NodeType], Tensor]
 #: Written into a dummy node. NaN spreads through any arithmetic, and the large values catch
 #: operations that ignore NaN.
 _DISTURBANCES = (math.nan, 1e4, -1e4)
-#: Rows may differ by a dtype's epsilon to this power, times their size: 7e-5 in single precision.
-#: That is well above the rounding of sums in another order, and below any effect of a wrong edge.
+#: Rows may differ by the arithmetic's epsilon to this power, times their size. That is well above
+#: the rounding of sums in another order: 7e-5 in single precision, and 1.6% in half or in TF32.
 _TOLERANCE_POWER = 0.6
 #: On fewer edges, picking out the messages to new nodes costs more than it saves.
 _WORTH_SKIPPING = 500
@@ -83,20 +84,21 @@ def _check_reads_only_neighbours(served: SubgraphModel, request: Request) -> Non
     rounding, or that only some requests bring about, such as a new maximum.
     """
     undisturbed, again = (_on_subgraph(served, served.known.around(request)) for _ in range(2))
-    if label := _first_difference(again, undisturbed):
+    if label := _first_difference(served, again, undisturbed):
         raise NotExactError(
             f"two runs on one graph differ in {label}. It may keep state, or be random in eval "
             "mode, as F.dropout is without training=self.training, or if to_hetero traced it "
             "in training mode"
         )
+    guard = nullcontext if served.model.is_on_cpu else WithoutNewIndices
     for value in _DISTURBANCES:
         disturbed = []
-        with suppress(Exception):  # The model may refuse such values.
+        with suppress(Exception), guard():  # The model may refuse such values.
             disturbed.append(_on_subgraph(served, with_float(served.known, request, value)))
-        with suppress(Exception):
+        with suppress(Exception), guard():
             disturbed.append(_on_subgraph(served, served.known.around(request), dummy_value=value))
         for rows in disturbed:
-            if label := _first_difference(rows, undisturbed):
+            if label := _first_difference(served, rows, undisturbed):
                 raise NotExactError(
                     f"{label} depends on more than a node's incoming messages. The likely cause "
                     "is a norm, a pooling or an attention over the whole graph, as in "
@@ -111,12 +113,13 @@ def _check_reads_only_neighbours_integers(served: SubgraphModel, request: Reques
     attributes = [*known.node_attributes.values(), *known.edge_attributes.values()]
     if not any(each.holds_integers for by_key in attributes for each in by_key.values()):
         return
-    for widened, usual in product([False, True], [0, 1]):
+    # A value that the known graph lacks may be a bad index, which a GPU does not survive.
+    for widened, usual in product([False, True] if served.model.is_on_cpu else [False], [0, 1]):
         even = odd = None
         with suppress(Exception):  # The model may refuse such values.
             odd = _on_subgraph(served, with_integers(known, request, 1 - usual, usual, widened))
             even = _on_subgraph(served, with_integers(known, request, usual, usual, widened))
-        if odd is not None and (even is None or _first_difference(odd, even)):
+        if odd is not None and (even is None or _first_difference(served, odd, even)):
             raise NotExactError(
                 "it reads an integer or boolean attribute of the whole graph, as year.max() does, "
                 "or one_hot without num_classes, which LabelPropagation uses on class numbers. A "
@@ -127,7 +130,7 @@ def _check_reads_only_neighbours_integers(served: SubgraphModel, request: Reques
 def _check_equal(served: SubgraphModel, probes: Request, expected: Rows) -> None:
     for group in [range(GROUPS[-1].stop), *GROUPS]:
         subgraph = served.known.around(part_of(probes, group, served.known))
-        if label := _first_difference(_on_subgraph(served, subgraph), expected, group):
+        if label := _first_difference(served, _on_subgraph(served, subgraph), expected, group):
             raise NotExactError(
                 f"{label} differs between a small test subgraph and the whole graph. The "
                 "model may read the whole graph's size or statistics, the nodes' numbers or "
@@ -142,7 +145,7 @@ def _check_ignores_numbering(served: SubgraphModel, request: Request) -> None:
     expected = _on_subgraph(served, subgraph)
     for name in served.known.counts:
         renumbered = served.known.around(request, extra_dummies={name: subgraph.graph.num_nodes})
-        if label := _first_difference(_on_subgraph(served, renumbered), expected):
+        if label := _first_difference(served, _on_subgraph(served, renumbered), expected):
             raise NotExactError(
                 f"{label} depends on the nodes' numbers or their count, as when a layer adds "
                 f"self-loops between two node types. {_EMBEDDING_ADVICE}"
@@ -222,7 +225,7 @@ class _OnWholeGraph(_Keeper):
                 places = axis.start(name, self._counts) + ids
                 now = _rows_first(reorder(outputs[recorded.position], axis.dim, places), axis)
                 before = _rows_first(recorded.of_nodes(name, torch.from_numpy(ids)), axis)
-                if label := _first_difference({key: now}, {key: before}):
+                if label := _first_difference(self._served, {key: now}, {key: before}):
                     raise NotExactError(
                         f"new nodes change {label} for known nodes. A layer may send messages "
                         "against the edges or read outgoing degrees, as DirGNNConv and ChebConv "
@@ -235,10 +238,12 @@ def _rows_first(tensor: Tensor, axis: NodeAxis) -> Tensor:
     return tensor.movedim(axis.dim, 0).unsqueeze(-1).flatten(1).to("cpu", copy=True)
 
 
-def _first_difference(actual: Rows, expected: Rows, group: range | None = None) -> str | None:
+def _first_difference(
+    served: SubgraphModel, actual: Rows, expected: Rows, group: range | None = None
+) -> str | None:
     """Where rows first differ by more than rounding from those of the ``group`` of nodes."""
     floats = [rows.dtype for rows in expected.values() if rows.is_floating_point()]
-    epsilon = max((torch.finfo(dtype).eps for dtype in floats), default=0.0)
+    epsilon = max([served.model.epsilon, *(torch.finfo(dtype).eps for dtype in floats)])
     nodes: Any = slice(None) if group is None else slice(group.start, group.stop)
     for key, rows in actual.items():
         label, reference = key[0], expected[key]

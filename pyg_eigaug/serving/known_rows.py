@@ -41,10 +41,9 @@ class Attribute:
         """Each integer column's lowest and highest value. Any other may be no valid index.
 
         If ``widened``, a constant column gets its neighbour towards 0, or 1, as a second value.
-        Only on the CPU, since on a GPU a bad index leaves the device unusable.
         """
         low, high = self._value.amin(dim=0).long(), self._value.amax(dim=0).long()
-        is_widened = (low == high) & (widened and self.device.type == "cpu")
+        is_widened = (low == high) & widened
         return low - (is_widened & (low > 0)).long(), high + (is_widened & (low <= 0)).long()
 
     def holds_nan(self) -> bool:

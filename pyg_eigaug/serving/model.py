@@ -13,6 +13,7 @@ from torch.nn.parameter import is_lazy
 from torch_geometric.nn import MessagePassing
 
 from pyg_eigaug.serving.copying import deep_copy, function_like, tensors_in
+from pyg_eigaug.serving.hardware import product_epsilon
 from pyg_eigaug.serving.stores import TABLE, AnyGraph, NodeType, node_stores
 
 
@@ -66,6 +67,11 @@ class ModelCopy:
                 name = f"{type(layer).__name__} '{name}'" if name else type(layer).__name__
                 layer.register_propagate_forward_pre_hook(partial(self._before, name))
                 layer.register_propagate_forward_hook(partial(self._after, name))
+
+    def note_devices(self, inputs_and_outputs: list[Tensor]) -> None:
+        devices = {each.device for each in [*inputs_and_outputs, *self.module.parameters()]}
+        self.is_on_cpu = all(device.type == "cpu" for device in devices)
+        self.epsilon = max(product_epsilon(self.module, device) for device in devices)
 
     def move_tables_to(self, graph: AnyGraph, node_type: NodeType) -> dict[str, Parameter]:
         """Make the model's embedding of each featureless type an attribute; return them by key.

@@ -86,6 +86,7 @@ class Predictor:
         whole = read_known(known, attach, node_type)
         with users_threads(), _without_autocast():
             graph, recorded, output = record(model_copy, whole)
+            model_copy.note_devices(tensors_in([graph.to_dict(), output]))
             unused_keys = [] if call else list(left_out(model_copy, whole, output))
         tables = model_copy.move_tables_to(graph, node_type)
 

@@ -39,10 +39,11 @@ def left_out(model: ModelCopy, graph: AnyGraph, output: Any) -> Iterator[str]:
         with suppress(Exception):  # Then the model does not take it, or has it already.
             other = graph.clone()
             for store in other.edge_stores:
-                if key in store and store[key].is_floating_point():
+                if model.is_on_cpu and key in store and store[key].is_floating_point():
                     store[key][::2] += 1  # The known edges may all weigh 1, unlike added ones.
             given = other.collect(key) if isinstance(other, HeteroData) else other[key]
             changed = model.run(other, Observer(), partial(usual_call, **{name: given}))
-            pairs = zip(tensors_in(changed), tensors_in(output), strict=True)
-            if not all(torch.allclose(*pair, rtol=1e-3, atol=1e-5) for pair in pairs):
-                yield key
+            for new, old in zip(tensors_in(changed), tensors_in(output), strict=True):
+                rounding = 1e-5 + 4 * model.epsilon * float(old.float().abs().max())
+                if not torch.allclose(new, old, rtol=1e-3, atol=rounding):
+                    yield key

@@ -9,6 +9,8 @@ from torch import Tensor
 
 from pyg_eigaug.similarity.matrix import Matrix, stored_values
 from pyg_eigaug.support.lazy import lazy_property
+from pyg_eigaug.support.notices import warn
+from pyg_eigaug.support.values import as_array
 
 
 class Features:
@@ -49,6 +51,8 @@ class Features:
         x = _from_tensor(self._x) if isinstance(self._x, Tensor) else self._x
         if is_pandas(x):
             x = _from_pandas(x, self.name, self._advice)
+        elif isinstance(x, np.ndarray):
+            x = as_array(x)  # Its masked or missing values become NaN.
         if not (isinstance(x, np.ndarray) or sp.issparse(x)) or x.dtype.kind not in "biuf":
             raise TypeError(
                 f"'{self.name}' must be a tensor or an array of real numbers, got "
@@ -99,4 +103,10 @@ def _from_pandas(x: Any, name: str, advice: str) -> np.ndarray:
             )
     is_single = all(dtype == np.float32 for dtype in table.dtypes)
     values = table.to_numpy(np.float32 if is_single else np.float64, na_value=np.nan)
+    is_sparse = [hasattr(dtype, "fill_value") for dtype in table.dtypes]
+    if len(values) and (np.isnan(values[:, is_sparse]).mean(axis=0) >= 0.5).any():
+        warn(
+            f"'{name}' has sparse columns that are mostly NaN, and so unknown. If those are zeros, "
+            "as after from_spmatrix in pandas 3.0, use fillna(0); if not, use sparse.to_dense()"
+        )
     return np.ascontiguousarray(values)

@@ -25,7 +25,7 @@ def allowed_threads() -> int:
 
 @contextmanager
 def without_openmp() -> Iterator[None]:
-    """Run torch on one thread. Each thread has its own limit, so no other is slowed."""
+    """Under GNU OpenMP, run torch on one thread. No other thread of the user's is slowed."""
     outer = getattr(_this_thread, "users_threads", None)
     _this_thread.users_threads = allowed_threads()
     before = _set_limit(1)

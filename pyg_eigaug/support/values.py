@@ -14,13 +14,32 @@ def plain(value: Any) -> Any:
 
 
 def as_array(value: Any) -> np.ndarray:
-    """A tensor on any device, an array, or nested lists of those or of numbers, as an array."""
-    if isinstance(value, list | tuple) and value and not isinstance(value[0], Real | str):
+    """A tensor on any device, an array, a pandas object, or nested lists of those, as an array.
+
+    What is masked or missing becomes NaN among numbers and booleans, and ``None`` among text.
+    """
+    if isinstance(value, Tensor):  # NumPy has no bfloat16.
+        value = value.detach().cpu().double() if value.is_floating_point() else value
+        return value.numpy(force=True)
+    first = value[0] if isinstance(value, list | tuple) and value else None
+    if isinstance(first, Tensor | np.ndarray | list | tuple):
         value = [as_array(item) for item in value]
-    if not isinstance(value, Tensor):
-        return np.asarray(value)
-    # NumPy has no bfloat16.
-    return (value.detach().cpu().double() if value.is_floating_point() else value).numpy(force=True)
+    array = np.asarray(value)
+    is_masked = isinstance(value, np.ma.MaskedArray) and value.mask.any()
+    if array.dtype.kind == "U" and (is_masked or "nan" in array):  # As text, NaN would be a name.
+        array = np.array(value, dtype=object)
+    if is_masked:
+        array = np.where(value.mask, np.nan, array)
+    return _from_objects(array) if array.dtype == object else array
+
+
+def _from_objects(array: np.ndarray) -> np.ndarray:
+    import pandas as pd  # Not at the top, since that is slow.
+
+    is_missing = pd.isna(array)
+    if all(isinstance(each, Real | np.bool_) for each in array[~is_missing]):
+        return np.array(np.where(is_missing, np.nan, array).tolist())
+    return np.where(is_missing, np.array(None), array)
 
 
 def whole_number(name: str, value: Any) -> int:

@@ -2,6 +2,7 @@ import io
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 import torch
 from matplotlib import pyplot
@@ -36,6 +37,22 @@ def test_edges_and_components_are_drawn_where_they_belong():
 def test_classes_colour_the_nodes(classes):
     colours = draw(EDGES, ADDED, 6, classes=classes)[1].get_facecolors().tolist()
     assert [colours.index(colour) for colour in colours] == [0, 1, 0, 3, 1, 0]
+
+
+@pytest.mark.parametrize(
+    "classes",
+    [
+        pd.Series(["b", None, "a", "b", None, "a"], dtype="string"),
+        pd.Categorical(["b", None, "a", "b", None, "a"]),
+        ["b", np.nan, "a", "b", np.nan, "a"],
+        np.ma.masked_equal([2, 9, 1, 2, 9, 1], 9),
+    ],
+)
+def test_a_missing_class_is_grey_and_moves_no_other_colour(classes):
+    colours = draw(EDGES, None, 6, classes=classes)[1].get_facecolors()
+    whole = draw(EDGES, None, 6, classes=[1, 0, 0, 1, 0, 0])[1].get_facecolors()
+    assert colours[[1, 4]].tolist() == [[0.8, 0.8, 0.8, 1]] * 2
+    assert colours[[0, 2, 3, 5]].tolist() == whole[[0, 2, 3, 5]].tolist()
 
 
 @pytest.mark.parametrize("count", [10, 11, 70])

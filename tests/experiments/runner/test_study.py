@@ -1,7 +1,9 @@
 """The command, on a toy study that logs its calls, and on a small real one for the workers."""
 
+import io
 import json
 import os
+import runpy
 import socket
 import sys
 import time
@@ -91,6 +93,15 @@ def refusal(capsys, *argv):
 
 def contents(folder):
     return {file: file.read_bytes() for file in Path(folder).rglob("*") if file.is_file()}
+
+
+def test_a_report_can_be_redirected_under_a_windows_code_page(toy, monkeypatch):
+    monkeypatch.setattr(toy, "report", lambda *_: "ρ")
+    monkeypatch.setattr(sys, "argv", ["experiments", "toy.toml"])
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252", write_through=True))
+    with pytest.raises(SystemExit, match="0"):
+        runpy.run_path(sys.modules[main.__module__].__file__, run_name="__main__")
+    assert "ρ".encode() in sys.stdout.buffer.getvalue()
 
 
 def test_writes_table_report_figure_config_and_versions(toy, capsys):
