@@ -5,7 +5,7 @@ import torch
 from torch import Tensor
 from torch_geometric.data import Data, HeteroData
 
-from pyg_eigaug.method.options import check_attr, check_type_name
+from pyg_eigaug.method.options import check_attr, check_groups_name, check_type_name
 from pyg_eigaug.pyg.one_graph import OneGraph
 from pyg_eigaug.pyg.reading import attribute_of, features_of
 from pyg_eigaug.similarity import views
@@ -16,7 +16,13 @@ from pyg_eigaug.support.threads import single_threaded_products
 
 
 @entry_point
-def embed(data: Data | HeteroData, *, attr: str = "x", node_type: str | None = None) -> Tensor:
+def embed(
+    data: Data | HeteroData,
+    *,
+    attr: str = "x",
+    node_type: str | None = None,
+    groups: str | None = None,
+) -> Tensor:
     """The points by which ``metric="auto"`` chooses partners: a unit row for each node.
 
     The cosine of two rows, which is their inner product, says why an edge was added. The rows
@@ -32,8 +38,10 @@ def embed(data: Data | HeteroData, *, attr: str = "x", node_type: str | None = N
         data: One graph, with edges, features or both. Edges marked as added are not read.
         attr: The node attribute that holds the features. NaN means unknown.
         node_type: In a ``HeteroData``, the type whose nodes are meant. All relations count.
+        groups: The node attribute that says which network each node came from. A row then says
+            where a node stands in its own network, and a ``Batch`` counts as one graph.
     """
-    source = NodeSource(data, attr, node_type, "embed")
+    source = NodeSource(data, attr, node_type, "embed", groups)
     with heartbeat("Embedding"), single_threaded_products():
         return source.as_tensor(source.embedding())
 
@@ -42,9 +50,15 @@ class NodeSource(OneGraph):
     """What ``embed``, ``nodes_to_label`` and ``classify`` read: edges, features or both."""
 
     def __init__(
-        self, data: Data | HeteroData, attr: str, node_type: str | None, caller: str
+        self,
+        data: Data | HeteroData,
+        attr: str,
+        node_type: str | None,
+        caller: str,
+        groups: str | None = None,
     ) -> None:
-        super().__init__(data, check_type_name(node_type), caller)
+        super().__init__(data, check_type_name(node_type), caller, check_groups_name(groups))
+        data = self.data
         self.graph.has_directions = False
         x = features_of(data, self.nodes, check_attr(attr))
         if x is None and attr != "x":
@@ -66,9 +80,11 @@ class NodeSource(OneGraph):
         self._device = next((each.device for each in tensors if isinstance(each, Tensor)), "cpu")
 
     def embedding(self) -> np.ndarray:
-        if self.features is None:
-            return structure_view(self.graph, self.graph.component_of)
-        return views.embed(self.graph, self.features)
+        if self.features is not None:
+            return views.embed(self.graph, self.features, self.groups)
+        if self.groups is not None:
+            return views.role_view(self.graph, self.groups)
+        return structure_view(self.graph, self.graph.component_of)
 
     def as_tensor(self, result: np.ndarray) -> Tensor:
         """On the graph's device."""

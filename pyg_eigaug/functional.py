@@ -10,8 +10,9 @@ from torch import Tensor
 from pyg_eigaug.method.bounds import density
 from pyg_eigaug.method.elevate import features_for, propose, similarity_for
 from pyg_eigaug.method.graph import Graph
-from pyg_eigaug.method.options import MAX_EDGES, Amplitude, Options
+from pyg_eigaug.method.options import MAX_EDGES, Amplitude, Options, check_has_groups
 from pyg_eigaug.result import Elevation
+from pyg_eigaug.similarity.groups import Groups
 from pyg_eigaug.support.notices import entry_point, warn
 
 
@@ -32,6 +33,8 @@ def elevate(
     max_edges: int = MAX_EDGES,
     level: float | None = None,
     metric: str = "auto",
+    across: int | None = None,
+    groups: Any = None,
 ) -> Elevation:
     """Propose edges that join a graph's components, and measure them.
 
@@ -45,9 +48,11 @@ def elevate(
     Args:
         edge_index: The edges, shape ``[2, E]``, or a square SciPy sparse matrix whose non-zero
             entries are the edges.
-        num_nodes: The node count. By default the rows of ``x``, else the highest index plus one.
+        num_nodes: The node count. By default the length of ``x`` or of ``groups``, else the
+            highest index plus one.
         x: Node features for the similarity matching: a tensor, an array or a SciPy sparse matrix.
             NaN is an unknown value.
+        groups: The network that each node came from, as a vector of numbers or texts.
 
     Raises:
         ValueError: For a bad argument, index or feature, and for a request past ``max_edges``
@@ -66,17 +71,22 @@ def elevate(
         max_edges=max_edges,
         level=level,
         metric=metric,
+        across=across,
     )
+    check_has_groups(across, groups)
     if _is_array(num_nodes) or isinstance(num_nodes, list):
         raise ValueError("the second argument is num_nodes; to pass features, write x=")
     if sp.issparse(edge_index):
         edge_index, num_nodes = _from_matrix(edge_index, num_nodes)
     if num_nodes is None and _is_array(x):
         num_nodes = x.shape[0]
+    if num_nodes is None and (_is_array(groups) or isinstance(groups, list | tuple)):
+        num_nodes = len(groups)
     graph = Graph.checked(edge_index, num_nodes)
-    features = features_for(options, x, graph.num_nodes, "x")
+    groups = None if groups is None else Groups(groups, graph.num_nodes)
+    features = features_for(options, x, graph.num_nodes, "x", groups)
     added, extra, realizable, total_amplitude = propose(
-        graph, similarity_for(options, graph, features), options
+        graph, similarity_for(options, graph, features, groups), options
     )
 
     count = added.shape[1]

@@ -11,9 +11,18 @@ from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.method.each_graph import propose_each
 from pyg_eigaug.method.graph import Graph
-from pyg_eigaug.method.options import MAX_EDGES, Amplitude, Options, check_attr, check_type_name
+from pyg_eigaug.method.options import (
+    MAX_EDGES,
+    Amplitude,
+    Options,
+    check_attr,
+    check_groups_name,
+    check_has_groups,
+    check_type_name,
+)
 from pyg_eigaug.pyg.checkpoints import plain_attributes
 from pyg_eigaug.pyg.fills import Fills
+from pyg_eigaug.pyg.groups import are_whole_graphs, groups_of, merged_if_grouped
 from pyg_eigaug.pyg.growing import add_edges, once_for_mirrors
 from pyg_eigaug.pyg.naming import changed_arguments, defaults_of, register
 from pyg_eigaug.pyg.node_types import check_has_features, similar_relation, typed_graph
@@ -74,6 +83,15 @@ class EigenElevation(T.BaseTransform):
             :class:`~torch_geometric.data.HeteroData`, in the new relation
             :obj:`(node_type, "similar", node_type)`. All relations count for the components and
             for the embedding, and only this type needs features. (default: :obj:`None`)
+        across (int, optional): Tops each node up to this many neighbours in other
+            :obj:`groups`, with the nodes there that are most like it. No node is chosen more than
+            ten times :obj:`across`, so nodes get fewer if their group is over ten times as large as
+            the rest. These edges come first, and count towards :obj:`level`. (default: :obj:`None`)
+        groups (str, optional): The node attribute, of numbers or texts, that says which network
+            each node came from. :obj:`metric="auto"` then compares nodes by where they stand in
+            their own network, and without features by their roles in it. If the groups are whole
+            graphs of a batch, as with :obj:`"batch"`, it counts as one graph, and a
+            :class:`~torch_geometric.data.Data` is returned. (default: :obj:`None`)
     """
 
     def __init__(
@@ -94,6 +112,8 @@ class EigenElevation(T.BaseTransform):
         added_weight: float | None = None,
         metric: str = "auto",
         node_type: str | None = None,
+        across: int | None = None,
+        groups: str | None = None,
     ) -> None:
         options = Options(
             h=h,
@@ -107,7 +127,10 @@ class EigenElevation(T.BaseTransform):
             max_edges=max_edges,
             level=level,
             metric=metric,
+            across=across,
         )
+        check_has_groups(across, groups)
+        self.groups = check_groups_name(groups)
         self.__dict__.update(vars(options))  # Plain attributes, as on PyG's own transforms.
         self.attr, self.node_type = check_attr(attr), check_type_name(node_type)
         if node_type is not None and basis == "dense":
@@ -140,6 +163,8 @@ def apply(transform: EigenElevation, data: Data | HeteroData, propose: Callable)
 
     ``tune`` passes one that shares the embedding between its candidates.
     """
+    if transform.groups is not None:
+        data = merged_if_grouped(data, transform.groups, transform.node_type)
     fills = Fills(transform.fill_value, transform.added_weight)
     graphs = graphs_to_join(data, transform, fills)
 
@@ -155,8 +180,12 @@ def choose_edges(
     transform: EigenElevation, relation: Relation, graph: Graph, propose: Callable
 ) -> np.ndarray:
     """The new edges of one relation, each once."""
-    x = attribute_of(relation.data, relation.targets, transform.attr)
-    return propose(graph, relation.graph_of, x, transform.attr, Options(*_option_values(transform)))
+    data, nodes, graph_of, groups = relation.data, relation.targets, relation.graph_of, None
+    if transform.groups is not None:
+        groups = groups_of(data, nodes, transform.groups)
+        graph_of = None if are_whole_graphs(groups, graph_of) else graph_of
+    options, attr = Options(*_option_values(transform)), transform.attr
+    return propose(graph, graph_of, attribute_of(data, nodes, attr), attr, options, groups)
 
 
 def graphs_to_join(
@@ -166,7 +195,7 @@ def graphs_to_join(
     if transform.node_type is None:
         return {each: Graph(each.edges, each.targets.size) for each in relations_within_types(data)}
     nodes = nodes_of(data, transform.node_type)
-    if transform.matching in ("auto", "similarity"):
+    if transform.matching in ("auto", "similarity") and transform.groups is None:
         check_has_features(data, nodes.type, transform.attr)
     relations = all_relations(data)
     return {similar_relation(data, relations, nodes, fills): typed_graph(relations, nodes)}

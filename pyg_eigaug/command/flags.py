@@ -23,7 +23,8 @@ def parse(argv: Sequence[str] | None) -> Namespace:
         if others:
             flags.error(f"--{name}: only one table is read; merge {others[0]} and {path}")
         setattr(args, name, path)
-    of_edges = [field.name for field in fields(Options)] + ["whole_graph", "keep_columns"]
+    of_edges = [field.name for field in fields(Options) if field.name in args]
+    of_edges += ["whole_graph", "keep_columns"]
     for name in of_edges if args.to_label or args.labels else []:
         is_used = name == "seed" and args.to_label
         if getattr(args, name) is not flags.get_default(name) and not is_used:

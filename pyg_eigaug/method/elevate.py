@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pyg_eigaug.method.across import join_across
 from pyg_eigaug.method.bounds import max_amplitude
 from pyg_eigaug.method.components import rank_components
 from pyg_eigaug.method.graph import RENUMBER, Graph
@@ -23,6 +24,7 @@ from pyg_eigaug.method.proposal import (
 from pyg_eigaug.method.spectrum import check_dense_size, extra_degree
 from pyg_eigaug.similarity.features import Features
 from pyg_eigaug.similarity.gaps import warn_of_unknown
+from pyg_eigaug.similarity.groups import Groups
 from pyg_eigaug.similarity.points import metric_for
 from pyg_eigaug.support.notices import heartbeat, warn
 
@@ -30,7 +32,9 @@ from pyg_eigaug.support.notices import heartbeat, warn
 _MANY_COMPONENTS = 1_000_000
 
 
-def features_for(options: Options, x: Any, num_nodes: int, name: str) -> Features | None:
+def features_for(
+    options: Options, x: Any, num_nodes: int, name: str, groups: Groups | None = None
+) -> Features | None:
     """The features, if there are any and the matching may read them."""
     if x is None and options.matching == "similarity":
         raise ValueError(
@@ -39,7 +43,8 @@ def features_for(options: Options, x: Any, num_nodes: int, name: str) -> Feature
         )
     expects_features = name != "x" or options.metric != "auto"
     if x is None and options.matching == "auto" and expects_features:
-        warn(f"the graph has no '{name}' to compare, so nodes are joined by degree")
+        rule = "their roles" if groups else "degree"
+        warn(f"the graph has no '{name}' to compare, so nodes are joined by {rule}")
     if x is None or options.matching in ("paper", "degree"):
         return None
     return Features(x, num_nodes, name, "; matching='degree' needs no features")
@@ -49,30 +54,46 @@ def similarity_for(
     options: Options,
     graph: Graph,
     features: Features | None,
+    groups: Groups | None = None,
     nodes: np.ndarray | None = None,
     report_unknown: Callable[[int], None] = warn_of_unknown,
 ) -> Similarity | None:
     """The similarity of the nodes of ``graph``, which are the rows ``nodes`` of the features."""
     if features is None:
-        return None
+        all_alike = partial(np.zeros, (graph.num_nodes, 1))
+        return Similarity(graph, all_alike, "auto", groups=groups) if groups else None
     metric = metric_for(features.name, options.metric)
-    return Similarity(graph, partial(features.rows, nodes), metric, report_unknown)
+    return Similarity(graph, partial(features.rows, nodes), metric, report_unknown, groups)
 
 
 def propose(graph: Graph, similarity: Similarity | None, options: Options) -> Proposal:
-    """The edges that ``options`` add to one graph."""
+    """The edges that ``options`` add to one graph. Those across come first."""
     if options.basis == "dense":
         check_dense_size(graph.num_nodes)
-    if options.w == 0:
+    if options.w == 0 and not options.across:
         return Proposal.nothing(graph)
     _refuse_too_many_components(graph, options)
     clock = (
         nullcontext() if graph.has_few_nodes else heartbeat(f"Joining {graph.num_nodes:,} nodes")
     )
     with clock:
-        if options.level is None:
-            return _raise_by_amplitudes(graph, similarity, options)
-        return raise_to_level(graph, similarity, options.level, options)
+        if not (options.across and similarity and similarity.groups):
+            return _elevate(graph, similarity, options)
+        first = join_across(graph, similarity, similarity.groups, options)
+        is_joined = Graph(graph.component_of[first.added], graph.num_components).num_components == 1
+        if is_joined and options.leaves_connected_graphs:
+            return first
+        both = first.followed_by(_elevate(graph.with_edges(first.added), similarity, options))
+        check_edge_count(both.added.shape[1], options)
+        return both
+
+
+def _elevate(graph: Graph, similarity: Similarity | None, options: Options) -> Proposal:
+    if options.matching in ("paper", "degree"):  # With groups, it is there for ``across`` alone.
+        similarity = None
+    if options.level is None:
+        return _raise_by_amplitudes(graph, similarity, options)
+    return raise_to_level(graph, similarity, options.level, options)
 
 
 def _refuse_too_many_components(graph: Graph, options: Options) -> None:

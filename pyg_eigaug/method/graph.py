@@ -171,6 +171,14 @@ class Graph:
         """How many eigenvalues can be elevated."""
         return self.num_nodes - 1
 
+    def with_edges(self, added: np.ndarray) -> "Graph":
+        """A copy that also has the edges ``added``, in both directions."""
+        return Graph(np.hstack([self._edges, added, added[::-1]]), self.num_nodes)
+
+    def edges_between(self, group_of: np.ndarray) -> np.ndarray:
+        """The edges whose two ends lie in different groups."""
+        return self._edges.compress(group_of[self._edges[0]] != group_of[self._edges[1]], axis=1)
+
     def inside(self, graph_of: np.ndarray) -> "Graph":
         """Without the edges between two graphs. ``graph_of`` gives each node's graph."""
         return Graph(edges_inside(self._edges, graph_of), self.num_nodes)

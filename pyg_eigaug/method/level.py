@@ -61,7 +61,7 @@ def _join_and_top_up(
     if is_connected and not _lacking(graph, added, wanted_degree).any():
         return added
     is_unknown = None
-    if similarity and similarity.features_vary:
+    if similarity and similarity.tells_nodes_apart:
         if (is_unknown := similarity.is_unknown) is not None:
             wanted_degree = np.where(is_unknown, 0, wanted_degree)
         _check_top_up(graph, added, wanted_degree, options)  # Before the embedding is paid for.
@@ -82,7 +82,8 @@ def _join_and_top_up(
     if similarity is None or not quota.any():
         return added
     _check_top_up(graph, added, wanted_degree, options)
-    return np.hstack([added, similarity.top_up(components, added, quota, options.temperature, rng)])
+    topped_up = similarity.top_up(graph, components, added, quota, options.temperature, rng)
+    return np.hstack([added, topped_up])
 
 
 def _degree_with(graph: Graph, added: np.ndarray) -> np.ndarray:

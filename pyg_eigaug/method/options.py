@@ -38,12 +38,14 @@ class Options:
     max_edges: int = MAX_EDGES
     level: float | None = None
     metric: str = "auto"
+    across: int | None = None
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
             check_choice(name, getattr(self, name), choices)
         self.h = None if self.h is None else whole_number("h", self.h)
         self.seed = None if self.seed is None else whole_number("seed", self.seed)
+        self.across = None if self.across is None else whole_number("across", self.across)
         self.max_edges = whole_number("max_edges", self.max_edges)
         self.temperature = real_number("temperature", self.temperature)
         self.w = _amplitude(self.w)
@@ -76,6 +78,22 @@ def check_attr(attr: Any) -> str:
     if attr == "y":
         raise ValueError("attr='y' would leak the labels into the edges; name a feature")
     return attr
+
+
+def check_groups_name(groups: Any) -> str | None:
+    if groups is not None and not isinstance(groups, str):
+        raise ValueError(
+            f"groups must be the name of a node attribute, got {type(groups).__name__}; "
+            "store each node's group on the graph, as data.network, and pass groups='network'"
+        )
+    if groups == "y":
+        raise ValueError("groups='y' would leak the labels; name each node's network")
+    return plain(groups)
+
+
+def check_has_groups(across: int | None, groups: Any) -> None:
+    if across is not None and groups is None:
+        raise ValueError("across needs groups, which say what network each node came from")
 
 
 def check_type_name(node_type: Any) -> str | None:

@@ -29,6 +29,14 @@ class Proposal(NamedTuple):
     def nothing(cls, graph: Graph) -> "Proposal":
         return cls(np.empty((2, 0), dtype=np.int64), np.zeros(graph.num_nodes), True, 0.0)
 
+    def followed_by(self, other: "Proposal") -> "Proposal":
+        return Proposal(
+            np.hstack([self.added, other.added]),
+            self.extra_degree + other.extra_degree,
+            self.realizable and other.realizable,
+            self.total_amplitude + other.total_amplitude,
+        )
+
 
 def pair_as_in_the_paper(
     graph: Graph, extra: np.ndarray, options: Options
@@ -54,7 +62,7 @@ def join_components(
         extra = np.where(components.starts[components.rank] < components.num_known, extra, 0)
     quotas = plan_quotas(components, extra)
     check_edge_count(min(quotas.total + unknown_edges.shape[1], graph.num_free_pairs), options)
-    if similarity and quotas.total and similarity.features_vary:
+    if similarity and quotas.total and similarity.tells_nodes_apart:
         added = similarity.match(components, quotas, options.temperature, rng)
     else:
         added = degree.match(graph, components, quotas, options.temperature, rng)
@@ -92,7 +100,8 @@ class _HashedSeed(ISeedSequence):
 def check_edge_count(projected: float, options: Options) -> None:
     """Refuse a request past ``max_edges``, before its memory is taken."""
     if projected > options.max_edges:
+        causes = "across, w, h or level" if options.across else "w, h or level"
         raise ValueError(
             f"this request would add about {projected:,.0f} edges, above "
-            f"max_edges={options.max_edges:,}; lower w, h or level, or raise max_edges"
+            f"max_edges={options.max_edges:,}; lower {causes}, or raise max_edges"
         )

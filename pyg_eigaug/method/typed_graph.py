@@ -95,6 +95,10 @@ class TypedGraph(Graph):
         z[:] = rows[: self.num_nodes]
         return z
 
+    def with_edges(self, added: np.ndarray) -> "TypedGraph":
+        edges = np.hstack([self._edges, added, added[::-1]])
+        return TypedGraph(edges, self.num_nodes, [*self._relations, added], self._num_all_nodes)
+
     def inside(self, graph_of: np.ndarray) -> "TypedGraph":
         graph_of_all = self._graph_of_all(graph_of)
         relations = [edges_inside(edges, graph_of_all) for edges in self._relations]

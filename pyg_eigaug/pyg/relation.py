@@ -116,8 +116,8 @@ class Relation:
         self.store[key] = value
 
     def _order(self, new: np.ndarray) -> np.ndarray | None:
-        """How to sort the old and new edges by graph; ``None`` if the old ones are not sorted."""
-        if self.graph_of is None:
+        """How to sort the old and new edges by graph; ``None`` if that is not possible."""
+        if self.graph_of is None or (self.graph_of[new[0]] != self.graph_of[new[1]]).any():
             return None
         graph_of_old = self.graph_of[self.edges[0]]
         if (graph_of_old[1:] < graph_of_old[:-1]).any():

@@ -9,6 +9,7 @@ import scipy.sparse as sp
 
 from pyg_eigaug.similarity.columns import compact, medians
 from pyg_eigaug.similarity.gaps import WholeFeatures
+from pyg_eigaug.similarity.groups import Groups
 from pyg_eigaug.similarity.matrix import (
     Matrix,
     squared_lengths,
@@ -62,11 +63,16 @@ class Points(NamedTuple):
             scores -= others.half_squares
         return scores
 
-    def with_tie_break(self) -> "Points":
-        """Append a short random vector to each row. It depends only on the row's number."""
+    def with_tie_break(self, size: float = 0) -> "Points":
+        """Append a random vector to each row, which depends only on the row's number.
+
+        It moves a score by up to ``size``, or else by just enough to break ties.
+        """
         vectors = self.vectors
         make_noise = _cached_noise if vectors.shape[0] <= _CACHED_ROWS else _noise
         noise = make_noise(vectors.shape[0], vectors.dtype)
+        if size:
+            noise = with_unit_rows(noise) * size**0.5
         if isinstance(vectors, np.ndarray):
             return self._replace(vectors=np.concatenate([vectors, noise], axis=1))
         return self._replace(vectors=sp.hstack([vectors, sp.csr_array(noise)], format="csr"))
@@ -77,10 +83,10 @@ def metric_for(attr: str, metric: str) -> str:
     return "euclidean" if (attr, metric) == ("pos", "auto") else metric
 
 
-def place_nodes(features: WholeFeatures, metric: str) -> Points:
+def place_nodes(features: WholeFeatures, metric: str, groups: Groups | None = None) -> Points:
     """Our embedding under ``metric="auto"``, and otherwise the raw features."""
     if metric == "auto":
-        return Points(embed_scaled(features, features.scaled()[0]))
+        return Points(embed_scaled(features, features.scaled()[0], groups))
     return raw_points(features.filled(), metric)[0]
 
 

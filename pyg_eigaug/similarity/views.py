@@ -6,6 +6,7 @@ import numpy as np
 
 from pyg_eigaug.similarity.columns import NARROW
 from pyg_eigaug.similarity.gaps import WholeFeatures, read_gaps
+from pyg_eigaug.similarity.groups import Groups, roles
 from pyg_eigaug.similarity.matrix import Matrix, column_means, held_as, squared_lengths
 from pyg_eigaug.similarity.propagation import Smoother
 from pyg_eigaug.similarity.reduction import blended_pca, sketch, unit_rows
@@ -21,44 +22,61 @@ _OWN_LENGTH = 0.75
 _LARGE_GRAPH = 50_000
 #: Long enough that a single column's values span a narrow arc, where angle follows distance.
 _CONSTANT_BESIDE_ONE_COLUMN = 4
+#: With groups, the length of a node's role beside those views.
+_ROLE_LENGTH = 0.5
+#: Of the ranks by degree, by the neighbours' degrees and by clustering. The last two are noisier.
+_ROLE_WEIGHTS = np.array([1, 0.5, 0.5], np.float32)
 
 
-def embed(graph: Smoother, x: Matrix) -> np.ndarray:
+def embed(graph: Smoother, x: Matrix, groups: Groups | None = None) -> np.ndarray:
     """See each node twice, by its own features and by the smoothed ones.
 
     Smoothing removes noise where neighbours are alike, and the signal where they are not. Unknown
     values are filled from the neighbours. A node of which nothing is known gets a row of zeros.
     """
     features = read_gaps(graph, x)
-    return embed_scaled(features, features.scaled()[0])
+    return embed_scaled(features, features.scaled()[0], groups)
 
 
-def embed_scaled(features: WholeFeatures, x: Matrix) -> np.ndarray:
+def embed_scaled(features: WholeFeatures, x: Matrix, groups: Groups | None = None) -> np.ndarray:
     """:func:`embed`, where ``x`` holds the scaled rows of ``features``."""
     num_nodes, width = features.x.shape[0], x.shape[1]
     is_empty = features.stays_zero(squared_lengths(x) == 0) if width > DIMENSIONS else None
+
+    def centred(z: np.ndarray) -> np.ndarray:
+        if groups is not None:
+            groups.centre(z[:, :width])  # Without the constant column.
+        return z
+
     # The name x is used again and again, so that each large matrix is freed.
     if width <= _SMOOTHED_COLUMNS:
-        x = features.for_all_nodes(_centred_with_constant(x))
+        x = centred(features.for_all_nodes(_centred_with_constant(x)))
         own = _view(x.copy())
     elif width <= NARROW and num_nodes > _LARGE_GRAPH:
-        x = features.for_all_nodes(sketch(x, _SMOOTHED_COLUMNS))
+        x = centred(features.for_all_nodes(sketch(x, _SMOOTHED_COLUMNS)))
         own = _view(x.copy())
     else:
-        own = _view(features.for_all_nodes(sketch(x, _SMOOTHED_COLUMNS)))
-        x = features.for_all_nodes(sketch(x, _SMOOTHED_COLUMNS, features.smooth))
+        own = _view(centred(features.for_all_nodes(sketch(x, _SMOOTHED_COLUMNS))))
+        x = centred(features.for_all_nodes(sketch(x, _SMOOTHED_COLUMNS, features.smooth)))
 
     own *= _OWN_LENGTH
     # Zeros in a few columns describe a node. An empty bag of words does not, and would make all
     # such nodes look alike.
     if is_empty is not None:
         own[is_empty] *= DIMENSIONS / width
-    x = _view(features.graph.smooth(x))
+    x = _view(centred(features.graph.smooth(x)))
     x = np.concatenate([own, x], axis=1)
+    if groups is not None:
+        x = np.concatenate([x, _ROLE_LENGTH * role_view(features.graph, groups)], axis=1)
     x = unit_rows(blended_pca(x, DIMENSIONS))
     if features.is_unknown is not None:
         x[features.is_unknown] = 0
     return x
+
+
+def role_view(graph: Smoother, groups: Groups) -> np.ndarray:
+    """Unit rows that say what part each node plays in its own network."""
+    return unit_rows(_centred_with_constant(roles(graph, groups) * _ROLE_WEIGHTS))
 
 
 class ScaledFeatures(NamedTuple):

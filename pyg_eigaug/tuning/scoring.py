@@ -76,7 +76,7 @@ class LinearScore:
             graph = transform(self._data)
             relations = list(self._adjacencies(graph).values())
             return Applied(transform, relations, count_added(graph, self._data))
-        if transform.matching in ("auto", "similarity"):
+        if transform.matching in ("auto", "similarity") and transform.groups is None:
             check_has_features(self._data, transform.node_type, transform.attr)
         pairs = choose_edges(transform, self._relation, self._graph, self._shared.propose)
         weight = 1 if transform.added_weight is None else transform.added_weight

@@ -127,7 +127,9 @@ def _as_list(candidates: Any) -> list[Any]:
 def _transforms(nothing: EigenElevation, settings: Iterable[Any]) -> Iterable[EigenElevation]:
     """The transform that adds nothing, and then the others."""
     transforms = [as_transform(each, nothing.node_type) for each in settings]
-    return progress([nothing, *(each for each in transforms if each.w != 0)], "Tuning")
+    return progress(
+        [nothing, *(each for each in transforms if each.w != 0 or each.across)], "Tuning"
+    )
 
 
 def _apply(data: Data | HeteroData, shared: SharedWork, transform: EigenElevation) -> Applied:

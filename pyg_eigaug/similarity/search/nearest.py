@@ -27,12 +27,12 @@ _EXACT_CHUNK = 2**12
 class Search:
     """A search among the points of the nodes ``order``, which become rows 0, 1, ...
 
-    Row order decides ties, so ``order`` should be shuffled.
+    Row order decides ties, so ``order`` should be shuffled. Up to ``noise`` is added to each score.
     """
 
-    def __init__(self, points: Points, order: np.ndarray) -> None:
+    def __init__(self, points: Points, order: np.ndarray, noise: float = 0) -> None:
         self.order = order
-        self._table = points.take(order).with_tie_break()
+        self._table = points.take(order).with_tie_break(noise)
         self._past: list[tuple[np.ndarray, np.ndarray, Shortlists]] = []
 
     def nearest(self, counts: np.ndarray, limits: np.ndarray) -> Shortlists:
@@ -44,7 +44,8 @@ class Search:
         for past_counts, past_limits, lists in self._past:
             if np.array_equal(limits, past_limits) and (counts <= past_counts).all():
                 return lists.first(counts)
-        search = self._sort_all if len(counts) <= _FEW_ROWS else self._search
+        is_little = len(counts) <= _FEW_ROWS or not counts.any()
+        search = self._sort_all if is_little else self._search
         lists = search(counts, limits)
         self._past.append((counts, limits, lists))
         return lists

@@ -31,6 +31,11 @@ class Shortlists(NamedTuple):
         cut_at = lengths.cumsum() - lengths + counts
         return self.take(np.arange(len(self.owners)) < cut_at[self.owners])
 
+    def places(self) -> np.ndarray:
+        """How many entries come before each in its list."""
+        lengths = np.bincount(self.owners)
+        return np.arange(len(self.owners)) - (lengths.cumsum() - lengths)[self.owners]
+
     def best_scores(self, nodes: np.ndarray) -> np.ndarray:
         """The score that leads the list of each of ``nodes``; arbitrary for an empty list."""
         return self.scores.take(self.owners.searchsorted(nodes), mode="clip")
