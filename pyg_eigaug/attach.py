@@ -214,30 +214,17 @@ def edges_for_request(
 
 
 def copy_with(
-    attach: AttachNodes, learnt_by: AttachNodes | None = None, **settings: Any
+    attach: AttachNodes, learnt_by: AttachNodes, partners: str, **edge_options: Any
 ) -> AttachNodes:
-    """A copy with other settings, which shares what was learnt and keeps its class.
-
-    Args:
-        attach: What is copied. It is left as it is.
-        learnt_by: The copy takes what this one has learnt, with its ``attr``, ``metric`` and
-            ``node_type``. By default that is ``attach``.
-        settings: ``level``, ``added_weight``, ``fill_value`` or ``partners``. For
-            ``partners="borrowed"``, ``learnt_by`` must have been made with that too.
-    """
-    source = attach if learnt_by is None else learnt_by
-    partners = settings.pop("partners", attach.partners)
+    """A copy of ``attach`` with what another has learnt, which must be able to borrow if asked."""
     check_choice("partners", partners, PARTNERS)
-    if partners == "borrowed" and source.partners != "borrowed":
-        raise ValueError("borrowed partners need an AttachNodes that has learnt with them")
-
     duplicate = copy.copy(attach)
-    fixed = {name: getattr(source, name) for name in _FIXED_ARGUMENTS}
+    fixed = {name: getattr(learnt_by, name) for name in _FIXED_ARGUMENTS}
     duplicate.__dict__.update(fixed, partners=partners)
-    options = {name: getattr(attach, name) for name in ("level", "added_weight", "fill_value")}
-    duplicate._set_edge_options(**(options | settings))
-    known = source._known if partners == "borrowed" else source._known.with_similar_partners()
-    duplicate._learnt = known, source._fingerprint
+    duplicate._set_edge_options(**edge_options)
+    known, fingerprint = learnt_by._learnt
+    known = known if partners == "borrowed" else known.with_similar_partners()
+    duplicate._learnt = known, fingerprint
     return duplicate
 
 

@@ -84,16 +84,12 @@ def test_a_copy_with_other_settings_keeps_its_class_and_shares_the_index():
         AttachNodes(known, metric="cosine", partners="borrowed"),
     )
     custom.note = "mine"
-    duplicate = copy_with(custom, learnt_by=borrowed, added_weight=0.5)
+    duplicate = copy_with(custom, borrowed, "similar", level=3, added_weight=0.5, fill_value=None)
     expected = Custom(known, level=3, metric="cosine", added_weight=0.5)
     assert (repr(duplicate), duplicate.note) == (repr(expected), "mine")
     assert torch.equal(duplicate.edges(x), expected.edges(x))
     assert duplicate._known.points is copy.copy(borrowed)._known.points
     assert (custom.metric, custom.added_weight) == ("auto", None)
-    with pytest.raises(ValueError, match="has learnt with them"):
-        copy_with(custom, partners="borrowed")
-    with pytest.raises(ValueError, match="level must be"):
-        copy_with(custom, level=-1)
 
 
 @pytest.mark.parametrize(

@@ -85,7 +85,8 @@ def test_a_relation_of_added_edges_gets_similar_nodes_unless_it_is_empty():
     for arguments, expected in ({"level": 3}, similar), ({"w": 0}, similar[:, :0]):
         known = EigenElevation(node_type="paper", **arguments)(papers())
         borrowed = learn(known, partners="borrowed")
-        for attach in borrowed, learn(known), copy_with(borrowed, partners="similar"):
+        options = {"level": borrowed.level, "added_weight": None, "fill_value": None}
+        for attach in borrowed, learn(known), copy_with(borrowed, borrowed, "similar", **options):
             assert torch.equal(attach.edges(new_rows())[SIMILAR], expected)
 
 

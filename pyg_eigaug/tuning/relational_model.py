@@ -14,11 +14,7 @@ from pyg_eigaug.similarity.matrix import scale_rows
 from pyg_eigaug.similarity.reduction import unit_rows
 from pyg_eigaug.support.products import sparse_times
 from pyg_eigaug.support.threads import single_threaded_products
-from pyg_eigaug.tuning.linear_model import (
-    Adjacency,
-    Scores,
-    score_outputs,
-)
+from pyg_eigaug.tuning.linear_model import Adjacency, Scores, score_outputs
 
 #: With more relations into the type than this, the regression gets at most ``_MOST_COLUMNS``, as
 #: its time grows with their cube. That many take about a second.
