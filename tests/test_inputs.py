@@ -6,8 +6,9 @@ import pytest
 import scipy.sparse as sp
 import torch
 from torch_geometric.data import Data, HeteroData
+from torch_geometric.nn import SimpleConv
 
-from pyg_eigaug import AttachNodes, EigenElevation, elevate, embed, plot, tune
+from pyg_eigaug import AttachNodes, EigenElevation, Predictor, elevate, embed, plot, tune
 from pyg_eigaug.method import graph
 from tests.arrivals import KNOWN, known_part, later_graph
 
@@ -115,3 +116,10 @@ def test_attr_may_be_a_property_or_share_its_name_with_a_method(attr, holding):
     assert torch.equal(joined.edge_index, EigenElevation(level=4)(known).edge_index)
     attached = AttachNodes(holding(known), attr=attr)(holding(later))
     assert torch.equal(attached.edge_index, AttachNodes(known)(later).edge_index)
+
+
+def test_a_request_may_give_the_rows_of_a_property():
+    known, model = known_part(later_graph()), SimpleConv("mean")
+    with_property, x = WithProperty(known.x, known.edge_index), known.x[:2] + 0.1
+    predictor = Predictor(model, with_property, AttachNodes(with_property, attr="words"))
+    assert torch.equal(predictor(x, words=x), Predictor(model, known, AttachNodes(known))(x))

@@ -37,7 +37,7 @@ class RequestReader:
         nodes = node_stores(original)[known.node_type]
         #: The attribute that the first argument holds.
         self._first_key = attach.attr if attach and "x" not in nodes else "x"
-        self._node_keys = {self._first_key, *nodes}
+        self._node_keys = {self._first_key, attach.attr if attach else "x", *nodes}
         self._allowed_keys = self._node_keys.union(*node_stores(original).values())
         #: For each type that may have no new nodes, the reason.
         self.refusals = {name: why for name in known.counts if (why := known.why_none_is_new(name))}
