@@ -7,6 +7,7 @@ from pydantic import NonNegativeInt, PositiveInt, model_validator
 
 from experiments.comparison.settings import FOR_NEW_NODES, METHODS, NO_EDGES, Model, Setting
 from experiments.config import Distinct, Section, StudyConfig
+from experiments.data.graphs import WITHOUT_CLASSES
 from experiments.data.tasks import SCARCE, TYPED_GRAPHS, Split, Task, check_split
 from experiments.runner.store import Row
 
@@ -55,6 +56,8 @@ class EdgesConfig(ComparisonConfig):
         return self
 
     def _check_model(self, model: str, graph: str, split: str) -> None:
+        if graph in WITHOUT_CLASSES:
+            raise ValueError(f"{self.study} needs classes, which {graph} lacks")
         if model == "dcnn" and split in SCARCE:
             raise ValueError(f"dcnn stops by a validation set, which {split} lacks")
         used = {model, *(setting.method for setting in self.edges if setting.suits(model))}

@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 
 import torch
-from sklearn.metrics import f1_score
+from sklearn.metrics import average_precision_score, f1_score, r2_score, roc_auc_score
 from torch import Tensor
 
 from experiments.data.measures import percent
 from experiments.runner.store import Row
 
+#: A run is judged by the first of these that it has.
+MAIN_SCORES = {"r2": "R²", "average_precision": "mean AP", "auc": "AUC", "accuracy": ""}
 _BINS = 10
 
 
@@ -17,14 +19,24 @@ def accuracies(predicted: Tensor, y: Tensor, masks: Mapping[str, Tensor]) -> Row
     return {name: percent((predicted[: len(y)] == y)[mask]) for name, mask in masks.items()}
 
 
-def scores_of(predicted: Tensor, y: Tensor) -> Row:
-    """``predicted`` holds classes, or probabilities, which are scored too."""
+def scores_of(predicted: Tensor, y: Tensor, by_auc: bool = False) -> Row:
+    """For classes, ``predicted`` holds classes, or probabilities, which are scored too."""
+    if y.dim() == 2:
+        occurs = y.any(dim=0).bool()
+        precision = average_precision_score(y[:, occurs], predicted[:, occurs])
+        return {"average_precision": 100 * precision}
+    if y.is_floating_point():
+        return {"r2": 100 * r2_score(y, predicted)}
     scores: Row = {}
+    if by_auc:  # Classes count as probabilities of 0 and 1.
+        scores["auc"] = 100 * roc_auc_score(
+            y, predicted[:, 1] if predicted.dim() == 2 else predicted
+        )
     if predicted.dim() == 2:
         confidence, predicted = predicted.max(dim=1)
         by_confidence = (predicted == y)[confidence.argsort(descending=True, stable=True)]
         surest, others = by_confidence.tensor_split(2)
-        scores = {
+        scores |= {
             "surest_half": percent(surest),
             "other_half": percent(others),
             "confidence": 100 * float(confidence.mean()),

@@ -14,6 +14,9 @@ from experiments.errors import ExperimentError
 
 __all__ = ["from_networkx", "from_pairs", "keep_edges", "load", "load_aids", "shuffle_nodes"]
 
+#: What ``y`` holds in the graphs without classes. Chicago is held out.
+WITHOUT_CLASSES = {"london": "numbers", "humloc": "tags", "chicago": "numbers"}
+
 # Each use of a seed has its own stream, so that one seed can serve a whole run.
 _SHUFFLE_STREAM, _THIN_STREAM = 1, 2
 
@@ -33,7 +36,9 @@ def load(name: str) -> AnyData:
 
 
 def _check_plain(name: str) -> str:
-    plain = [each for each in READERS if not each.endswith("_typed")]
+    plain = [
+        each for each in READERS if not each.endswith("_typed") and each not in WITHOUT_CLASSES
+    ]
     if name not in plain:
         raise ExperimentError(f"expected one of {', '.join(plain)}")
     return name

@@ -216,6 +216,62 @@ def _npz(file: str) -> Data:
         return _labelled(arrays["edges"], arrays["node_features"], arrays["node_labels"])
 
 
+def _with_public_splits(file: str) -> Data:
+    """Each mask has a column for each of the ten splits."""
+    data = _npz(file)
+    with np.load(sources.fetch(file)) as arrays:
+        for name in "train", "val", "test":
+            data[f"{name}_mask"] = torch.tensor(arrays[f"{name}_masks"].T)
+    return data
+
+
+def _amherst() -> Data:
+    """Friends at a college. The class is the year, and five categories are the features."""
+    arrays = loadmat(sources.fetch("amherst/Amherst41.mat"))
+    people = pd.DataFrame(arrays["local_info"].astype(int))
+    categories, year = people.iloc[:, :5], people[5]
+    x = pd.get_dummies(categories[categories > 0], columns=categories.columns)  # 0 is unknown.
+    data = _labelled(_pairs(arrays["A"]), x, year)
+    data.y = torch.tensor(np.where(year.between(2004, 2009), year - 2004, -1))
+    return data
+
+
+def _with_numbers(pairs: ArrayLike, x: ArrayLike, y: ArrayLike) -> Data:
+    """A graph with features, whose ``y`` is a number for each node, or a row of 0/1 tags."""
+    features, targets = (torch.tensor(np.ascontiguousarray(each, np.float32)) for each in (x, y))
+    return from_pairs(pairs, len(targets), x=features, y=targets)
+
+
+def _london() -> Data:
+    """Adjoining wards, and a share of the vote in the election of 2016."""
+    table, order, borders = (
+        pd.read_csv(sources.fetch(f"london/{name}.csv"), index_col=0)
+        for name in ("MaycoordLondon", "code", "W")
+    )
+    wards = table.reindex(order.iloc[:, 0])
+    kept = wards["2may16"].notna().to_numpy()
+    x = wards.loc[kept, ["4edu", "5age", "6gender", "9income", "10populationsize"]]
+    return _with_numbers(_pairs(borders.to_numpy()[kept][:, kept]), x, wards["2may16"][kept])
+
+
+def _chicago() -> Data:
+    """Road links, joined to those that continue them, and their simulated volumes."""
+    net, flow = (sources.fetch(f"chicago/ChicagoSketch_{name}.tntp") for name in ("net", "flow"))
+    links = np.loadtxt(net, comments=["<", "~"], usecols=[0, 1, 2, 3, 4, 9])
+    is_road = (links[:, :2] > 387).all(axis=1)  # The lower numbers are zones, and not junctions.
+    links, volume = links[is_road], np.loadtxt(flow, skiprows=1)[is_road, 2]
+    return _with_numbers(np.argwhere(links[:, 1, None] == links[:, 0]), links[:, 2:], volume)
+
+
+def _humloc() -> Data:
+    """Proteins that interact, and their places in the cell."""
+    x, tags = (
+        np.loadtxt(sources.fetch(f"humloc/{name}.csv"), delimiter=",")
+        for name in ("features", "labels")
+    )
+    return _with_numbers(pd.read_csv(sources.fetch("humloc/edge_list.csv")).iloc[:, :2], x, tags)
+
+
 class _MatrixUnpickler(pickle.Unpickler):
     """Builds arrays and sparse matrices, and refuses everything else."""
 
@@ -285,6 +341,12 @@ READERS: dict[str, Callable[[], Data | HeteroData]] = {
     "m10": _m10,
     "actor": partial(_npz, "actor/actor.npz"),
     "squirrel": partial(_npz, "squirrel/squirrel_filtered.npz"),
+    "minesweeper": partial(_with_public_splits, "minesweeper/minesweeper.npz"),
+    "tolokers": partial(_with_public_splits, "tolokers/tolokers.npz"),
+    "amherst": _amherst,
+    "london": _london,
+    "chicago": _chicago,
+    "humloc": _humloc,
     "photo": partial(_pickled_npz, "photo/amazon_photo.npz"),
     "blogcatalog": partial(_pickled_npz, "blogcatalog/blogcatalog.npz"),
     "imdb_typed": _imdb_typed,

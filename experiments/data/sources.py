@@ -35,6 +35,15 @@ ORIGINS = {
     "m10": "shiruipan/TriDNR/d8173798c1446a9a8259248d55e791d70b64787e/data/M10",
     "actor": f"{_HETEROPHILOUS}/data",
     "squirrel": f"{_HETEROPHILOUS}/data",
+    "minesweeper": f"{_HETEROPHILOUS}/data",
+    "tolokers": f"{_HETEROPHILOUS}/data",
+    "amherst": f"{_NON_HOMOPHILY}/facebook100",
+    "london": "000Justin000/GaussianMRF/cf60223d5e4ea8c7e186c0057b287b35e01faebb/datasets/london",
+    "chicago": (
+        "000Justin000/gnn-residual-correlation/03608b39b0da2c64293ba685213585de4ff8291f"
+        "/datasets/transportation/ChicagoSketch"
+    ),
+    "humloc": "Tianqi-py/MLGNC/e7f609fbc226cff5d4ec2a8eed114a4c2177b51f/data/HumanGo",
     "photo": _GRAPH_DATA,
     "blogcatalog": _GRAPH_DATA,
     "acm_typed": f"{_HECO}/acm",

@@ -2,7 +2,7 @@
 
 import copy
 from functools import cache
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import torch
@@ -10,18 +10,20 @@ from pydantic import AfterValidator
 from torch import Tensor
 from torch_geometric.utils import index_to_mask
 
-from experiments.data.graphs import load, shuffle_nodes
+from experiments.data.graphs import WITHOUT_CLASSES, load, shuffle_nodes
 from experiments.data.node_types import AnyData, nodes_of
 from experiments.data.variants import VARIANTS
 from experiments.errors import ExperimentError
 
 GRAPHS = (
     *("cora", "citeseer", "acm", "digits", "imdb", "attacks", "webkb", "actor", "squirrel"),
-    *("photo", "blogcatalog"),
-    *("acmv9", "wiki", "m10"),  # Held out: choose no setting on these.
+    *("photo", "blogcatalog", "minesweeper", "amherst"),
+    *("acmv9", "wiki", "m10", "tolokers"),  # Held out: choose no setting on these.
 )
 #: With several node types. They have no variants. DBLP is held out.
 TYPED_GRAPHS = ("imdb_typed", "acm_typed", "dblp_typed")
+#: One of their two classes is rare, so they are scored by AUC. They have ten public splits.
+SCORED_BY_AUC = ("minesweeper", "tolokers")
 Split = Literal[
     "1_per_class",
     "2_per_class",
@@ -31,6 +33,8 @@ Split = Literal[
     "per_class",
     "half",
     "thirds",
+    "30_percent",
+    "300_labels",
     "public",
 ]
 
@@ -47,20 +51,22 @@ def check_task(task: str) -> str:
     """``task``, if it is a graph followed by any variants, such as ``"cora/small/noisy"``."""
     name, *variants = task.split("/")
     is_plain = name in GRAPHS and set(variants) <= set(VARIANTS)
-    if not is_plain and task not in TYPED_GRAPHS:
+    if not is_plain and task not in (*TYPED_GRAPHS, *WITHOUT_CLASSES):
         raise ExperimentError(
             f"expected one of {', '.join(GRAPHS)}, followed by any of /{', /'.join(VARIANTS)}; "
-            f"or one of {', '.join(TYPED_GRAPHS)}"
+            f"or one of {', '.join([*TYPED_GRAPHS, *WITHOUT_CLASSES])}"
         )
     return task
 
 
 def check_split(task: str, split: str) -> None:
-    """Refuse the public split of a graph that has none."""
+    """Refuse a split that the graph cannot have."""
     name, *variants = task.split("/")
     keeps_all_nodes = {"small", "lopsided"}.isdisjoint(variants)
-    if split == "public" and not (name in ("cora", "citeseer") and keeps_all_nodes):
+    if split == "public" and not (name in ("cora", "citeseer", *SCORED_BY_AUC) and keeps_all_nodes):
         raise ExperimentError(f"{task} has no public split")
+    if name in WITHOUT_CLASSES and split in (*SCARCE, "per_class"):
+        raise ExperimentError(f"{task} has no classes to count labels by")
 
 
 Task = Annotated[str, AfterValidator(check_task)]
@@ -79,7 +85,12 @@ def make_task(task: str, seed: int, split: str = "per_class") -> AnyData:
     data = shuffle_nodes(data, seed)
     for variant in variants:
         data = VARIANTS[variant](data, seed)
-    return data if split == "public" else with_split(data, seed, split)
+    if split != "public":
+        return with_split(data, seed, split)
+    if name in SCORED_BY_AUC:
+        for key in "train_mask", "val_mask", "test_mask":
+            data[key] = data[key][:, seed % data[key].size(1)]
+    return data
 
 
 def with_split(data: AnyData, seed: int, split: str) -> AnyData:
@@ -90,7 +101,7 @@ def with_split(data: AnyData, seed: int, split: str) -> AnyData:
     """
     y = nodes_of(data).y
     order = torch.from_numpy(np.random.default_rng([seed, _SPLIT_STREAM]).permutation(len(y)))
-    order = order[y[order] >= 0]
+    order = order if y.is_floating_point() else order[y[order] >= 0]
     sets = _labelled_sets(order, y, split)
     rest = order[~torch.isin(order, torch.cat(list(sets.values())))]
     shares = {"half": len(order) // 4, "thirds": len(order) // 3}
@@ -102,10 +113,17 @@ def with_split(data: AnyData, seed: int, split: str) -> AnyData:
     return data
 
 
+def validation_mask(nodes: Any) -> Tensor:
+    """The nodes on which a study may choose its settings."""
+    return nodes.spare_mask if "spare_mask" in nodes else nodes.val_mask
+
+
 def _labelled_sets(order: Tensor, y: Tensor, split: str) -> dict[str, Tensor]:
     """The training nodes, and the validation nodes if those are counted by class too."""
-    if split in ("half", "thirds"):
-        return {"train": order[: len(order) // (2 if split == "half" else 3)]}
+    count = len(order)
+    sizes = {"half": count // 2, "thirds": count // 3, "30_percent": 3 * count // 10}
+    if size := (sizes | {"300_labels": min(300, count // 2)}).get(split):
+        return {"train": order[:size]}
     if split not in (*SCARCE, "per_class"):
         raise ExperimentError(f"unknown split {split!r}")
     num_train, num_val = SCARCE.get(split, (LABELS_PER_CLASS, 0))

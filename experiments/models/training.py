@@ -52,6 +52,9 @@ class Architecture:
         """Train on ``data``, and predict its nodes' classes."""
         return Trained(self, data, seed, **options).scores(data).argmax(dim=1)
 
+    def probabilities(self, data: AnyData, seed: int) -> Tensor:
+        return Trained(self, data, seed).scores(data).softmax(dim=1)
+
 
 ARCHITECTURES = {
     "gcn": Architecture(Gcn),

@@ -22,6 +22,8 @@ SPLITS = {
     "per_class": "20 labels per class",
     "half": "half of the nodes labelled",
     "thirds": "a third of the nodes labelled",
+    "30_percent": "30% of the nodes labelled",
+    "300_labels": "300 random labels",
     "public": "the public split",
 }
 ARRIVALS = {"none": "no edge", "one": "one edge per relation", "all": "all their edges"}
@@ -43,6 +45,10 @@ _GRAPHS = {
     "acmv9": "ACMv9",
     "wiki": "Wiki",
     "m10": "M10",
+    "amherst": "Amherst",
+    "london": "London",
+    "chicago": "Chicago",
+    "humloc": "HumLoc",
     "photo": "Photo",
     "blogcatalog": "BlogCatalog",
     "imdb_typed": "IMDB with types",

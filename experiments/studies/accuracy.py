@@ -3,36 +3,28 @@
 import copy
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import pandas as pd
 import torch
-from pydantic import PositiveInt, field_validator, model_validator
+from pydantic import Field, PositiveInt, field_validator, model_validator
 from torch_geometric.utils import index_to_mask
 
+from experiments.comparison.constants import find_constant, replaced
 from experiments.comparison.leads import describe_table
-from experiments.comparison.methods import METHODS, Trial
+from experiments.comparison.methods import METHODS, NODES, Trial, kind_of
 from experiments.comparison.protocols import ComparisonConfig
 from experiments.comparison.protocols import plan as plan
 from experiments.comparison.scores import scores_of
 from experiments.config import Distinct, Section
 from experiments.data.measures import ignoring
 from experiments.data.node_types import AnyData, node_type_argument, nodes_of
-from experiments.data.tasks import TYPED_GRAPHS, Split, Task, check_split, make_task
+from experiments.data.tasks import Split, Task, check_split, make_task, validation_mask
 from experiments.models.linear import LinearRivals
 from experiments.report import words
 from experiments.report.tables import save_page, sections
 from experiments.runner.store import Row
 from pyg_eigaug import nodes_to_label
-
-#: Which nodes are labelled. All but the split's own spend the table's budget.
-NODES = {
-    "split": "",
-    "random": "random nodes",
-    "tenfold": "ten times as many random nodes",
-    "chosen": "`nodes_to_label`",
-    "k_means": "k-means on its rows",
-}
 
 
 class Column(Section):
@@ -40,6 +32,10 @@ class Column(Section):
 
     method: str
     nodes: Literal["split", "random", "tenfold", "chosen", "k_means"] = "split"
+    #: Module constants to replace, such as ``{ "labels.blend.PULL" = 3 }``.
+    constants: dict[str, Any] = Field(default_factory=dict)
+    #: What the report calls the method.
+    name: str | None = None
 
     @field_validator("method")
     @classmethod
@@ -48,9 +44,18 @@ class Column(Section):
             raise ValueError(f"expected one of {', '.join(METHODS)}")
         return method
 
+    @field_validator("constants")
+    @classmethod
+    def _constants_exist(cls, constants: dict[str, Any]) -> dict[str, Any]:
+        for name in constants:
+            find_constant(name)
+        return constants
+
     @property
     def words(self) -> str:
-        return ", ".join(filter(None, [METHODS[self.method].words, NODES[self.nodes]]))
+        changes = [f"{name.rpartition('.')[2]} = {value}" for name, value in self.constants.items()]
+        method = [self.name] if self.name else [METHODS[self.method].words, *changes]
+        return ", ".join(filter(None, [*method, NODES[self.nodes]]))
 
 
 class Table(Section):
@@ -65,6 +70,7 @@ class Table(Section):
     columns: Distinct[Column]
     #: Default: those of the study.
     graphs: Distinct[Task] | None = None
+    splits: PositiveInt | None = None
     #: Added to its heading, and needed where two tables have the same labels.
     name: str | None = None
 
@@ -81,6 +87,8 @@ class Table(Section):
             raise ValueError("give a split or a budget, and not both")
         if any((column.nodes == "split") != (self.budget is None) for column in self.columns):
             raise ValueError("a column names its nodes under a budget, and only then")
+        if len({column.words for column in self.columns}) < len(self.columns):
+            raise ValueError("two columns have the same name")
         return self
 
     @property
@@ -93,11 +101,15 @@ class Table(Section):
 class Config(ComparisonConfig):
     splits: PositiveInt
     tables: Distinct[Table]
+    #: The nodes that are scored.
+    score: Literal["test", "validation"] = "test"
+    #: Whether the report pairs each table's first column with the others.
+    leads: bool = True
 
     def cases(self) -> Iterator[tuple[Row, list[str], int]]:
         for table in self.tables:
             for graph in table.graphs or self.graphs:
-                yield {"table": table.title, "graph": graph}, [], self.splits
+                yield {"table": table.title, "graph": graph}, [], table.splits or self.splits
 
     @model_validator(mode="after")
     def _tables_can_be_run(self) -> "Config":
@@ -112,10 +124,8 @@ class Config(ComparisonConfig):
 
 
 def _check_column(column: Column, graph: str) -> None:
-    method, is_ours = METHODS[column.method], column.nodes != "k_means"
-    fails_on_types = graph in TYPED_GRAPHS and not (method.takes_types and is_ours)
-    fails_on_gaps = "/missing" in graph and not (method.takes_gaps and is_ours)
-    if fails_on_types or fails_on_gaps:
+    takes = ("classes",) if column.nodes == "k_means" else METHODS[column.method].takes
+    if kind_of(graph) not in takes:
         raise ValueError(f"{column.words} cannot run on {graph}")
 
 
@@ -129,7 +139,7 @@ def run(config: Config, table: str, graph: str, seed: int) -> list[Row]:
             spent = found.budget and spend_budget(data, seed, found.budget, found.rounds, nodes)
             trials[nodes] = Trial(spent or data, seed)
         return [
-            case | {"column": column.words} | _score(trials[column.nodes], column.method)
+            case | {"column": column.words} | score(trials[column.nodes], column, config.score)
             for column in found.columns
         ]
 
@@ -149,32 +159,39 @@ def spend_budget(data: AnyData, seed: int, per_class: int, rounds: int, how: str
         labelled = LinearRivals(data).choose(rounds * count, has_class, seed)
     else:  # The nodes are shuffled already.
         labelled = has_class.nonzero().flatten()[: rounds * count * (10 if how == "tenfold" else 1)]
-    nodes.train_mask, nodes.val_mask = index_to_mask(labelled, len(has_class)), None
+    nodes.train_mask = index_to_mask(labelled, len(has_class))
+    nodes.spare_mask = nodes.pop("val_mask") & ~nodes.train_mask
     nodes.test_mask = has_class & ~nodes.train_mask
     return task
 
 
-def _score(trial: Trial, method: str) -> Row:
+def score(trial: Trial, column: Column, scored: str) -> Row:
+    """The column's scores on the ``"test"`` or the ``"validation"`` nodes."""
     nodes = nodes_of(trial.data)
-    found = nodes.y[nodes.train_mask].unique()
+    y, mask = nodes.y, nodes.test_mask if scored == "test" else validation_mask(nodes)
+    found = y[nodes.train_mask].unique()
     if len(found) == 1:  # All that any method could say.
-        predicted = torch.full_like(nodes.y, int(found))
+        predicted = torch.full_like(y, found.item())
     else:
-        predicted = METHODS[method].predict(trial)
-    classes_found = 100 * len(found) / len(nodes.y[nodes.y >= 0].unique())
-    scores = scores_of(predicted[nodes.test_mask], nodes.y[nodes.test_mask])
-    return scores | {"classes_found": classes_found}
+        with replaced(column.constants):
+            predicted = METHODS[column.method].predict(trial)
+    scores = scores_of(predicted[mask], y[mask], trial.by_auc)
+    if y.is_floating_point():
+        return scores
+    return scores | {"classes_found": 100 * len(found) / len(y[y >= 0].unique())}
 
 
 def report(config: Config, table: pd.DataFrame, out: Path) -> str:
-    parts = {
-        title[0].upper() + title[1:]: describe_table(runs)
-        for title, runs in table.groupby("table", sort=False)
-    }
-    text = (
-        "Per cent of the test nodes; ± is half of a 95% Student-t interval over "
-        f"{config.splits} splits. A lead is that of the first column in accuracy, in points, "
-        f"paired by split.\n\n{sections(parts)}"
+    parts = {}
+    for title, runs in table.groupby("table", sort=False):
+        heading = f"{title[0].upper()}{title[1:]} (n = {runs.seed.nunique()})"
+        parts[heading] = describe_table(runs, config.leads)
+    legend = (
+        f"Scores on the {config.score} nodes, in per cent: accuracy, unless another is named "
+        "beside the graph. ± is half of a 95% Student-t interval over n splits."
     )
+    if config.leads:
+        legend += " A lead is that of the first column, in points, paired by split."
+    text = f"{legend}\n\n{sections(parts)}"
     save_page(config, out / "accuracy.md", "Accuracy", text)
     return f"# Accuracy\n\n{text}"

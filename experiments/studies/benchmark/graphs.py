@@ -89,15 +89,15 @@ def typed_graph(num_nodes: int) -> HeteroData:
     return graph
 
 
-def labelled(num_nodes: int, num_features: int) -> Data:
-    """40 classes that shift the noise a little, 10 neighbours a node, and half of them labelled."""
+def labelled(num_nodes: int, num_features: int, num_classes: int = _CENTRES) -> Data:
+    """Classes that shift the noise a little, 10 neighbours a node, and half of them labelled."""
     rng = np.random.default_rng(0)
-    y = rng.integers(_CENTRES, size=num_nodes)
+    y = rng.integers(num_classes, size=num_nodes)
     x = rng.standard_normal((num_nodes, num_features), dtype=np.float32)
-    x += 0.3 * rng.standard_normal((_CENTRES, num_features), dtype=np.float32)[y]
+    x += 0.3 * rng.standard_normal((num_classes, num_features), dtype=np.float32)[y]
     # Two edges in three join nodes that lie close together when sorted by class.
     ends = rng.integers(num_nodes, size=5 * num_nodes)
-    reach = np.where(rng.random(len(ends)) < 2 / 3, num_nodes // (10 * _CENTRES), num_nodes)
+    reach = np.where(rng.random(len(ends)) < 2 / 3, num_nodes // (10 * num_classes), num_nodes)
     pairs = y.argsort()[np.column_stack([ends, (ends + rng.integers(reach)) % num_nodes])]
     quarter = torch.arange(num_nodes) % 4
     masks = {"train_mask": quarter < 2, "val_mask": quarter == 2}

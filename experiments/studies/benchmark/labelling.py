@@ -1,35 +1,46 @@
 """``classify`` and ``nodes_to_label``, against one transform with ``level=16``."""
 
-import copy
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import torch
+from torch_geometric.data import Data
 
 from experiments.studies.benchmark.graphs import LEVEL_16, labelled, level_16
 from experiments.studies.benchmark.measure import Case
 from pyg_eigaug import classify, nodes_to_label
 
-_FEATURES, _CHOSEN, _FEW_LABELS = 64, 200, 800
-#: The classes of the synthetic graph are each cut into so many, which makes 200.
-_PARTS = 5
+_FEATURES, _CLASSES, _MANY_CLASSES, _CHOSEN = 64, 10, 200, 200
+_FEW_LABELS, _USUAL_LABELS = 20, 400
 
 
 def labelling_cases(nodes: int, _: int) -> Iterator[Case]:
-    """Usual requests at two sizes, and those that could cost the square of their size."""
-    for size in nodes // 5, nodes:
-        data = labelled(size, _FEATURES)
-        case = partial(
-            Case, against=LEVEL_16, baseline=partial(level_16, data), compares_memory=True
-        )
-        where = f"{size:,} nodes"
-        few = torch.arange(_FEW_LABELS)
-        yield case(f"`classify`, {_FEW_LABELS} labels, {where}", partial(classify, data, train=few))
-        for count in _CHOSEN, nodes // 100:
-            yield case(f"choosing {count:,} of {where}", partial(nodes_to_label, data, count))
-        yield case(f"`classify`, half of {where} labelled", partial(classify, data))
-        if size < nodes:
-            finer = copy.copy(data)
-            finer.y = _PARTS * data.y + torch.arange(size) % _PARTS
-            work = partial(classify, finer, train=torch.arange(_PARTS * _FEW_LABELS))
-            yield case(f"`classify`, {int(finer.y.max()) + 1} classes, {where}", work)
+    """Few and many labels, many classes, and ten times the nodes."""
+    size = nodes // 5
+    yield from _cases_at(size, [_FEW_LABELS, _USUAL_LABELS, size // 2], nodes // 100)
+
+    data = labelled(size, _FEATURES, _MANY_CLASSES)
+    name = f"`classify`, {_MANY_CLASSES} classes of 20 labels, {size:,} nodes"
+    work = _classifying(data, 20 * _MANY_CLASSES)
+    yield Case(name, work, LEVEL_16, partial(level_16, data), compares_memory=True)
+    yield from _cases_at(nodes, [_USUAL_LABELS], nodes // 100)
+
+
+def _cases_at(size: int, label_counts: list[int], most_chosen: int) -> Iterator[Case]:
+    data, tenth = (labelled(each, _FEATURES, _CLASSES) for each in (size, size // 10))
+    case = partial(Case, against=LEVEL_16, baseline=partial(level_16, data), compares_memory=True)
+    for count in label_counts:
+        name, work = f"`classify`, {count:,} labels, {size:,} nodes", _classifying(data, count)
+        yield case(name, work)
+    # How the last grows. Half of the nodes stay half, and a usual number of labels stays as it is.
+    smaller = _classifying(tenth, count if count == _USUAL_LABELS else count // 10)
+    yield case(name, work, against="a tenth of the nodes", baseline=smaller)
+    for count in _CHOSEN, most_chosen:
+        yield case(f"choosing {count:,} of {size:,} nodes", partial(nodes_to_label, data, count))
+
+
+def _classifying(data: Data, count: int) -> Callable[[], object]:
+    """With ``count`` labels, as many in each class."""
+    classes = data.y.unique()
+    train = [(data.y == each).nonzero().flatten()[: count // len(classes)] for each in classes]
+    return partial(classify, data, train=torch.cat(train))

@@ -37,6 +37,8 @@ def edges(data):
         ("m10", (10310, 5688, 6330), 2601),
         ("photo", (7650, 119081, 136), 745),
         ("blogcatalog", (5196, 171743, 1), 8189),
+        ("minesweeper", (10000, 39402, 1), 7),
+        ("amherst", (2235, 90954, 1), 100),
     ],
 )
 def test_graphs_have_their_published_counts(request, name, counts, features):
@@ -52,6 +54,22 @@ def test_graphs_have_their_published_counts(request, name, counts, features):
         assert (data.x.dtype, data.y.shape) == (torch.float32, (counts[0],))
     if name in ("cora", "citeseer"):
         assert (data.val_mask.sum(), data.test_mask.sum()) == (500, 1000)
+
+
+@pytest.mark.parametrize(
+    ("name", "num_edges", "x", "y"),
+    [
+        ("tolokers", 519000, (11758, 10), (11758,)),
+        ("london", 1750, (608, 5), (608,)),
+        ("chicago", 8096, (2176, 4), (2176,)),
+        ("humloc", 15978, (3106, 32), (3106, 14)),
+    ],
+)
+def test_graphs_of_tables_have_their_published_shapes(data_dir, name, num_edges, x, y):
+    data = load(name)
+    assert (data.num_edges, data.x.shape, data.y.shape) == (2 * num_edges, x, y)
+    assert data.x.isfinite().all()
+    assert data.y.is_floating_point() == (name != "tolokers")
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 import torch
 from torch_geometric.data import Data
@@ -88,3 +89,16 @@ def test_what_the_variants_take_away():
 def test_a_bad_task_is_named(task, split, message):
     with pytest.raises(ExperimentError, match=message):
         make_task(task, 0, split)
+
+
+def test_each_seed_takes_another_public_split_of_minesweeper(data_dir):
+    stored = np.load(data_dir / "minesweeper/minesweeper.npz")
+    for seed in 0, 3:
+        data = make_task("minesweeper", seed, "public")
+        assert data.test_mask.tolist() == stored["test_masks"][seed][data.n_id].tolist()
+
+
+def test_the_mines_that_come_first_under_seed_0_are_spread_over_our_split(data_dir):
+    data = make_task("minesweeper", 0, "half")
+    for mask in data.train_mask, data.test_mask:
+        assert data.y[mask].float().mean() == pytest.approx(0.2, abs=0.02)

@@ -11,7 +11,7 @@ from experiments.data.tasks import make_task
 from experiments.errors import ExperimentError
 from experiments.models.linear import LinearRivals
 from experiments.runner.study import run_study
-from experiments.studies.accuracy import report, spend_budget
+from experiments.studies.accuracy import report, run, spend_budget
 
 FEW = {"split": "2_per_class", "columns": ["classify", "ridge"]}
 
@@ -21,7 +21,7 @@ def settings(*tables, **more):
     return parse_config(base | more)
 
 
-@pytest.mark.parametrize("method", [name for name in METHODS if "metapaths" not in name])
+@pytest.mark.parametrize("method", sorted(set(METHODS) - {"sage_metapaths", "regress"}))
 def test_each_method_beats_chance_and_reads_no_test_label(method):
     data = make_task("digits/small", 0, "2_per_class")
     y, predict = data.y, METHODS[method].predict
@@ -75,7 +75,47 @@ def test_leads_are_paired_by_graph_and_split(tmp_path):
     ]
     table = pd.DataFrame(results).assign(table="few", macro_f1=1, classes_found=100)
     text = " ".join(report(settings(FEW), table, tmp_path).split())
-    assert "| rival | 71.5 ±95.3 | 1.0 | 100.0 | +1.0 ±0.0 | -2.0 (ACM) |" in text
+    assert "| rival | 71.5 ±95.3 | 1.0 | 100.0 | +1.0 ±0.0 | -2.0 on ACM |" in text
+
+
+def test_scores_of_numbers_tags_and_a_rare_class_worked_by_hand():
+    assert scores_of(torch.tensor([0.0, 1, 3]), torch.tensor([0.0, 1, 2])) == {"r2": 50}
+    sureness = torch.tensor([0.9, 0.8, 0.7, 0.1])
+    both, y = torch.stack([1 - sureness, sureness], dim=1), torch.tensor([1, 0, 1, 0])
+    assert scores_of(both, y, by_auc=True)["auc"] == 75
+    tags = torch.stack([torch.zeros(4), y.float()], dim=1)  # The first never occurs.
+    assert scores_of(both, tags) == {"average_precision": pytest.approx(100 * (1 + 2 / 3) / 2)}
+
+
+def test_each_graph_has_its_own_score_and_its_own_best_rival(tmp_path):
+    scores = {"ours": [50, 70, 80, 90], "linear model": [49, 67, 60, 60]}
+    scores |= {"random forest": [60, 40, 85, 95], "GCN": [99, 99, 99, 99]}
+    results = [
+        {"column": column, "graph": ["cora", "minesweeper"][run // 2], "seed": run % 2}
+        | ({"accuracy": value} if run < 2 else {"accuracy": 1, "auc": value})
+        for column, values in scores.items()
+        for run, value in enumerate(values)
+    ]
+    text = " ".join(
+        report(settings(FEW), pd.DataFrame(results).assign(table="a"), tmp_path).split()
+    )
+    assert "| 99.0 ±0.0 | +2.0 ±12.7 | | minesweeper (AUC) | 85.0 ±63.5 |" in text
+    assert "| the best plain rival | 74.0 ±88.9 | -1.5 ±6.4 | -5.0 on minesweeper (AUC) |" in text
+
+
+def test_a_column_replaces_constants_for_itself_alone_and_scores_the_nodes_asked_for():
+    deaf = {"method": "label_spreading", "constants": {"experiments.models.plain.ALPHA": 0}}
+    table = {"split": "half", "columns": [deaf, "label_spreading"]}
+    data = make_task("digits/small", 0, "half")
+    commonest = data.y[data.train_mask].bincount().argmax()
+    for score, mask in {"test": data.test_mask, "validation": data.val_mask}.items():
+        config = settings(table, score=score)
+        without, usual = run(config, config.tables[0].title, "digits/small", 0)
+        assert without["column"] == "label spreading, ALPHA = 0"
+        assert without["accuracy"] == pytest.approx(
+            100 * (data.y[mask] == commonest).float().mean()
+        )
+        assert usual["accuracy"] > 70
 
 
 def test_the_study_from_end_to_end_with_gaps(tmp_path):
@@ -93,6 +133,10 @@ def test_the_study_from_end_to_end_with_gaps(tmp_path):
         ([{"budget": 2, "columns": ["classify"]}], "names its nodes under a budget"),
         ([FEW | {"columns": ["svm"]}], "expected one of classify"),
         ([FEW, FEW | {"columns": ["gcn"]}], "give one a name"),
+        ([FEW | {"columns": [{"method": "gcn", "constants": {"labels.no.X": 1}}]}], "no constant"),
+        ([FEW | {"columns": ["gcn", {"method": "mlp", "name": "GCN"}]}], "the same name"),
+        ([FEW | {"graphs": ["london"]}], "no classes to count"),
+        ([FEW | {"graphs": ["london"], "split": "half"}], "`classify` cannot run on london"),
         ([FEW | {"graphs": ["acm_typed"]}], "ridge cannot run on acm_typed"),
         ([FEW | {"graphs": ["cora/missing_rows"]}], "ridge cannot run on cora/missing_rows"),
     ],
