@@ -8,7 +8,8 @@ from pyg_eigaug.attach import AttachNodes
 from pyg_eigaug.embedding import embed
 from pyg_eigaug.functional import elevate
 from pyg_eigaug.labels.choosing import nodes_to_label
-from pyg_eigaug.labels.classifying import classify
+from pyg_eigaug.labels.predicting import classify, regress
+from pyg_eigaug.labels.report import Report
 from pyg_eigaug.method.bounds import max_amplitude, max_density
 from pyg_eigaug.pyg.checkpoints import allow_loading as _allow_loading
 from pyg_eigaug.result import Elevation
@@ -22,6 +23,7 @@ __all__ = [
     "EigenElevation",
     "Elevation",
     "Predictor",
+    "Report",
     "Tuning",
     "classify",
     "elevate",
@@ -29,7 +31,8 @@ __all__ = [
     "max_amplitude",
     "max_density",
     "nodes_to_label",
+    "regress",
     "tune",
 ]
 
-_allow_loading(AttachNodes, EigenElevation, Elevation, Tuning, _Trial)
+_allow_loading(AttachNodes, EigenElevation, Elevation, Report, Tuning, _Trial)

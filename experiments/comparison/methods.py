@@ -118,7 +118,7 @@ def _without_features(on: Trial) -> Tensor:
 def _without_edges(on: Trial) -> Tensor:
     """No argument takes the added edges out, so this reaches inside the package."""
     no_edges = Graph(np.empty((2, 0), int), on.data.num_nodes)
-    with patch("pyg_eigaug.labels.linear_classifier.added_edges", return_value=no_edges):
+    with patch("pyg_eigaug.labels.learning.added_edges", return_value=no_edges):
         return classify(on.data)
 
 

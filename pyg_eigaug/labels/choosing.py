@@ -7,6 +7,7 @@ from torch import Tensor
 from torch_geometric.data import Data, HeteroData
 
 from pyg_eigaug.embedding import NodeSource
+from pyg_eigaug.labels.blank_nodes import blank_nodes
 from pyg_eigaug.labels.node_sets import as_mask
 from pyg_eigaug.method.proposal import generator
 from pyg_eigaug.similarity.matrix import squared_lengths
@@ -42,8 +43,8 @@ def nodes_to_label(
 
     It runs k-means on the rows of :func:`embed`, and takes the node nearest each centre. Nodes of
     larger clusters come first. A rare class can be missed, and a second call with ``labelled``
-    covers what the first did not. The nodes are typical ones and no random sample, so they cannot
-    measure a model's accuracy.
+    covers what the first did not. Isolated nodes without features teach nothing, and come last.
+    The nodes are typical ones and no random sample, so they cannot measure a model's accuracy.
 
     >>> import torch
     >>> data = Data(x=torch.tensor([[0.0], [0.1], [0.2], [5.0], [5.1], [5.2]]))
@@ -78,11 +79,14 @@ def nodes_to_label(
 
     with heartbeat(f"Choosing among {len(free):,} nodes"), single_threaded_products():
         points = Points(source.embedding())
-        placed = free[squared_lengths(points.vectors)[free] > 0]  # A zero row says nothing.
+        is_blank = blank_nodes(source.graph, source.features, np.empty(0, dtype=int))
+        is_blank &= source.graph.total_degree == 0
+        placed = free[~is_blank[free] & (squared_lengths(points.vectors)[free] > 0)]
         fixed = points.take(np.flatnonzero(is_labelled))
         typical = placed[_typical_rows(points.take(placed), fixed, count, rng)]
     # Equal rows make fewer clusters than were asked for. Random nodes fill the places left.
     others = free[~np.isin(free, typical)]
+    others = others[np.argsort(is_blank[others], kind="stable")]
     return source.as_tensor(np.concatenate([typical, others])[:count])
 
 

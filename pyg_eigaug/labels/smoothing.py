@@ -1,4 +1,4 @@
-"""The views that ``classify`` learns from, each a unit row per node, and the smoothing in them."""
+"""The views that the linear learner reads, each a unit row per node, and the smoothing in them."""
 
 import sys
 from collections.abc import Callable
@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import scipy.sparse as sp
 
+from pyg_eigaug.labels.task import Task
 from pyg_eigaug.method.elevate import propose
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.method.matching.similarity import Similarity
@@ -20,14 +21,14 @@ from pyg_eigaug.support.products import gcn_matrix, sparse_times
 #: Mixes each row with those of nearby nodes. It may overwrite its argument.
 Smooth = Callable[[np.ndarray], np.ndarray]
 
-_COLUMNS, _DEGREE_COLUMNS = 64, 16
-#: Log degrees that spread less than this are not magnified, or rounding would become a feature.
-_LEAST_DEGREE_SPREAD = 0.1
+_COLUMNS, _ROLE_COLUMNS = 64, 16
+#: Roles that spread less than this are not magnified, or rounding would become a feature.
+_LEAST_ROLE_SPREAD = 0.1
 #: Of the waves, per unit of the rows' usual length. Higher ones part finer shapes, but need more
 #: labels.
 _FREQUENCY = 2.5
-#: Nodes are topped up to this many neighbours, or to twice the mean degree if that is more.
-_LEVEL = 16
+#: Nodes are topped up to this many neighbours, or to so many mean degrees if that is more.
+_LEVEL, _LEVEL_IN_MEAN_DEGREES = 16, 2
 _ADDED_WEIGHT = 0.25
 #: The teleport probability and the steps of personalised PageRank. Over the added edges alone it
 #: is shorter, since those add little to what the features say.
@@ -36,46 +37,54 @@ _ON_JOINED, _ON_ADDED = (0.1, 10), (0.3, 4)
 
 def added_edges(graph: Graph, features: ScaledFeatures) -> Graph:
     """The edges that ``EigenElevation(level=...)`` would add, as a graph of their own."""
-    level = max(_LEVEL, 2 * float(graph.degree.mean()))
+    level = max(_LEVEL, _LEVEL_IN_MEAN_DEGREES * float(graph.degree.mean()))
     options = Options(level=level, max_edges=sys.maxsize)
     added = propose(graph, Similarity.of_scaled(graph, features), options).added
     return Graph(added, graph.num_nodes)
 
 
-def feature_views(graph: Graph, added: Graph, features: ScaledFeatures) -> dict[str, np.ndarray]:
-    """Three ways to see each node's features.
+def views_of(task: Task, added: Graph | None) -> dict[str, np.ndarray]:
+    """Up to five ways to see each node. ``added`` holds the added edges, if there are features.
 
-    - *joined*: smoothed over the real and the added edges.
-    - *similar*: smoothed over the added edges alone, for neighbours that differ in class.
-    - *own*: as they are.
+    - *own*: its features as they are.
+    - *similar*: those, smoothed over the added edges alone, for neighbours that differ in class.
+    - *joined*: those, smoothed over the real and the added edges.
+    - *role*: how many neighbours it has, and how many the nodes around it have.
+    - *structure*: which community it lies in. That says nothing of other groups.
     """
-    own = _with_waves(features.reduced(_COLUMNS), _COLUMNS)
-    similar = pagerank(added.adjacency, own, *_ON_ADDED)
-    if isinstance(graph, TypedGraph):  # Its real edges lead through nodes of other types.
-        joined = graph.smooth(similar.copy())
+    graph, views = task.graph, {}
+    if task.features is not None and added is not None:
+        own = _with_waves(task.centred(task.features.reduced(_COLUMNS)), _COLUMNS)
+        similar = pagerank(gcn_matrix(added.adjacency), own, *_ON_ADDED)
+        if isinstance(graph, TypedGraph):  # Its real edges lead through nodes of other types.
+            joined = graph.smooth(similar.copy())
+        else:
+            both = gcn_matrix(graph.adjacency + _ADDED_WEIGHT * added.adjacency)
+            joined = pagerank(both, own, *_ON_JOINED)
+        views = {"joined": joined, "similar": similar, "own": own}
+    views["role"] = _with_waves(_standardised_roles(task), _ROLE_COLUMNS)
+    views = {name: _centred_unit_rows(task.centred(rows)) for name, rows in views.items()}
+
+    if task.groups is None or not task.folds.is_transfer:
+        views["structure"] = structure_view(graph, graph.component_of)
+        if task.features is None:  # It would match that of a class by chance alone.
+            views["structure"][~task.has_label_in_component] = 0
+    return views
+
+
+def _standardised_roles(task: Task) -> np.ndarray:
+    if task.groups is None:
+        log_degree = np.log1p(task.graph.total_degree, dtype=np.float32)[:, None]
+        columns = np.hstack([log_degree, local_means(task.graph.smooth, log_degree)])
     else:
-        joined = pagerank(graph.adjacency + _ADDED_WEIGHT * added.adjacency, own, *_ON_JOINED)
-    views = {"joined": joined, "similar": similar, "own": own}
-    return {name: _centred_unit_rows(rows) for name, rows in views.items()}
+        columns = task.ranks_in_group.copy()
+    columns -= column_means(columns)
+    return columns / np.maximum(columns.std(axis=0), _LEAST_ROLE_SPREAD)
 
 
-def graph_views(graph: Graph) -> dict[str, np.ndarray]:
-    """Two ways to see each node by the real edges alone.
-
-    - *structure*: which community it lies in.
-    - *degree*: how many neighbours it has, and how many the nodes around it have.
-    """
-    log_degree = np.log1p(graph.total_degree, dtype=np.float32)[:, None]
-    degrees = np.hstack([log_degree, local_means(graph.smooth, log_degree)])
-    degrees -= column_means(degrees)
-    degrees /= np.maximum(degrees.std(axis=0), _LEAST_DEGREE_SPREAD)
-    degree_view = _centred_unit_rows(_with_waves(degrees, _DEGREE_COLUMNS))
-    return {"structure": structure_view(graph, graph.component_of), "degree": degree_view}
-
-
-def pagerank(adjacency: sp.csr_array, x: np.ndarray, teleport: float, steps: int) -> np.ndarray:
-    """Personalised PageRank, as in APPNP: ``z = (1 - teleport) * S @ z + teleport * x``."""
-    step, restart, z = (1 - teleport) * gcn_matrix(adjacency), teleport * x, x
+def pagerank(matrix: sp.csr_array, x: np.ndarray, teleport: float, steps: int) -> np.ndarray:
+    """Personalised PageRank, as in APPNP: ``z = (1 - teleport) * matrix @ z + teleport * x``."""
+    step, restart, z = (1 - teleport) * matrix, teleport * x, x
     for _ in range(steps):
         z = sparse_times(step, z)
         z += restart

@@ -49,15 +49,15 @@ def entry_point(function: Function) -> Function:
     return cast(Function, torch.compiler.disable(call))
 
 
-def warn(message: str) -> None:
+def warn(message: str | UserWarning) -> None:
     """Warn at the user's own line, however deep in this package or in PyG the cause lies.
 
     Python shows a text once for each line, so leave out figures that differ from graph to graph.
     """
     if (given := _warnings_given.get()) is not None:
-        if message in given:
+        if str(message) in given:
             return
-        given.add(message)
+        given.add(str(message))
     frame, depth = inspect.currentframe(), 1
     while frame and frame.f_globals.get("__name__", "").partition(".")[0] in _LIBRARIES:
         frame, depth = frame.f_back, depth + 1

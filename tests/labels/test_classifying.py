@@ -72,7 +72,9 @@ def test_classes_that_no_straight_line_parts_in_one_column():
 def test_many_labels_tell_the_shares_of_the_classes():
     data = blocks(600, signal=0, inside=0)
     data.y = (torch.rand(600, generator=torch.Generator().manual_seed(1)) < 0.1).long()
-    assert classify(data, train=torch.arange(300))[300:, 1].mean() == pytest.approx(0.1, abs=0.06)
+    with pytest.warns(UserWarning, match="not clearly better"):
+        out = classify(data, train=torch.arange(300))
+    assert out[300:, 1].mean() == pytest.approx(0.1, abs=0.06)
 
 
 def test_probabilities_follow_the_accuracy():
@@ -124,8 +126,10 @@ def test_every_node_labelled_and_two_nodes():
     ("y", "train", "message"),
     [
         (torch.zeros(90), None, "of the class 0, and two classes are needed; label more"),
-        (torch.linspace(0, 1, 90), None, "not whole numbers. For a real target"),
-        (torch.eye(90)[:, :4], None, "several labels, take one column at a time"),
+        (torch.linspace(0, 1, 90), None, "not whole numbers. To predict a number, use regress"),
+        (2.5 * torch.eye(90)[:, :4], None, "must hold tags.*it holds 2.5; use regress"),
+        (torch.ones(90, 3), None, "the same on all 90 labelled nodes"),
+        (torch.ones(90, 2, 2), None, "not a value or a row for each node"),
         (np.array(["a", "b"] * 45), None, "number them"),
         (torch.arange(90) % 2 * 10**9, None, "number the classes from 0"),
         (None, None, "has no 'y'"),

@@ -5,13 +5,14 @@ from pyg_eigaug import EigenElevation
 from pyg_eigaug.labels.smoothing import added_edges, pagerank
 from pyg_eigaug.method.graph import Graph
 from pyg_eigaug.similarity.views import ScaledFeatures
+from pyg_eigaug.support.products import gcn_matrix
 from tests.labels.tasks import blocks
 
 
 def test_pagerank_is_appnp():
     data = blocks(30)
     graph = Graph.checked(data.edge_index)
-    ours = pagerank(graph.adjacency, data.x.numpy(), teleport=0.2, steps=5)
+    ours = pagerank(gcn_matrix(graph.adjacency), data.x.numpy(), teleport=0.2, steps=5)
     torch.testing.assert_close(torch.from_numpy(ours), APPNP(5, 0.2)(data.x, data.edge_index))
 
 

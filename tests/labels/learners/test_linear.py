@@ -2,17 +2,14 @@
 
 import numpy as np
 
-from pyg_eigaug.labels import linear_classifier
-from pyg_eigaug.labels.linear_classifier import linear_scores
-from pyg_eigaug.method.graph import Graph
-from pyg_eigaug.similarity.views import ScaledFeatures
+from pyg_eigaug.labels.learners import linear
+from tests.labels.tasks import LEARNERS, graph, task_of
 
 NO_EDGES = np.empty((2, 0), dtype=int)
 
 
 def accuracy(x, edges, y, nodes):
-    graph = Graph(edges, len(x))
-    scores, _ = linear_scores(graph, ScaledFeatures.of(graph, np.float32(x)), nodes, y[nodes])
+    scores = LEARNERS["linear"](task_of(graph(y, x, edges), nodes)).predict()
     return np.delete(scores.argmax(axis=1) == y, nodes).mean()
 
 
@@ -26,7 +23,7 @@ def drifting_words():
 
 
 def test_added_edges_carry_a_label_to_nodes_that_share_no_word_with_it(monkeypatch):
-    monkeypatch.setattr(linear_classifier, "_ROUNDS", 0)
+    monkeypatch.setattr(linear, "_ROUNDS", 0)
     assert accuracy(*drifting_words()) > 0.85
 
 

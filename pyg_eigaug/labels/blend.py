@@ -1,0 +1,51 @@
+"""The learners' weights, and a bias for each column, from their held-out scores."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize
+
+from pyg_eigaug.labels.kinds import Kind
+from pyg_eigaug.similarity.columns import sample_rows
+
+#: The weights' shares have a Dirichlet prior, which counts as much as this many labels.
+_PULL = 3.0
+#: The biases have a Gaussian prior around 0, with this precision.
+_BIAS_PULL = 10.0
+#: So many values of held-out labels are enough, which is 20,000 labels of 10 classes.
+_MOST_VALUES, _FEWEST_LABELS = 200_000, 2000
+_LOG_WEIGHT_BOUNDS = (-12, 6)
+
+
+class Blend(NamedTuple):
+    """The outputs are the learners' scores times their ``weights``, plus the ``intercept``."""
+
+    weights: np.ndarray
+    intercept: np.ndarray
+
+
+def fit_blend(
+    kind: Kind, held_out: list[np.ndarray], prior: np.ndarray, has_bias: bool = True
+) -> Blend:
+    """The most probable blend of the learners, whose weights are pulled towards the ``prior``.
+
+    Their sum has a log-normal prior of its own. For classes and tags it says how sure the
+    probabilities are, so the fit also calibrates them.
+    """
+    num_labels, num_columns = kind.targets.shape
+    labels = sample_rows(np.arange(num_labels), max(_MOST_VALUES // num_columns, _FEWEST_LABELS))
+    scores, count = np.stack([each[labels] for each in held_out], dtype=float), len(prior)
+    pulls = _PULL * prior / prior.sum()
+
+    def minus_log_posterior(parameters: np.ndarray) -> tuple[float, np.ndarray]:
+        weights, bias = np.exp(parameters[:count]), parameters[count:]
+        loss, slopes = kind.loss(np.tensordot(weights, scores, 1) + kind.intercept + bias, labels)
+        shares, log_excess = weights / weights.sum(), np.log(weights.sum() / prior.sum())
+        loss += -pulls @ np.log(shares) + log_excess**2 / 2 + _BIAS_PULL * bias @ bias / 2
+        by_weight = weights * np.tensordot(scores, slopes) - pulls + (_PULL + log_excess) * shares
+        return loss, np.concatenate([by_weight, slopes.sum(axis=0) + _BIAS_PULL * bias])
+
+    start = np.concatenate([np.log(prior), np.zeros(num_columns)])
+    bounds = [_LOG_WEIGHT_BOUNDS] * count + [(None, None) if has_bias else (0, 0)] * num_columns
+    best = minimize(minus_log_posterior, start, jac=True, bounds=bounds, tol=1e-7).x
+    return Blend(np.exp(best[:count]), kind.intercept + best[count:])
