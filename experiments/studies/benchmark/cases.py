@@ -18,6 +18,7 @@ from torch_geometric.utils import to_networkx
 from experiments.data.graphs import load, shuffle_nodes
 from experiments.data.measures import component_labels
 from experiments.data.partitions import cut, partition
+from experiments.studies.benchmark.across import across_cases
 from experiments.studies.benchmark.checks import dense_laplacian, eigenvalue_error, partner_quality
 from experiments.studies.benchmark.gaps import gap_cases
 from experiments.studies.benchmark.graphs import clustered, isolated_nodes, synthetic_graph
@@ -173,4 +174,5 @@ CASES: dict[str, Callable[[int, int], Iterator[Case]]] = {
     "equal_rows": equal_row_cases,
     "labelling": labelling_cases,
     "gaps": gap_cases,
+    "across": across_cases,
 }
