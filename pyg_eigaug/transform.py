@@ -86,7 +86,8 @@ class EigenElevation(T.BaseTransform):
         across (int, optional): Tops each node up to this many neighbours in other
             :obj:`groups`, with the nodes there that are most like it. No node is chosen more than
             ten times :obj:`across`, so nodes get fewer if their group is over ten times as large as
-            the rest. These edges come first, and count towards :obj:`level`. (default: :obj:`None`)
+            the rest. It adds to the edges of :obj:`level`. Without that, :obj:`h` and :obj:`w` only
+            join what it leaves apart. (default: :obj:`None`)
         groups (str, optional): The node attribute, of numbers or texts, that says which network
             each node came from. :obj:`metric="auto"` then compares nodes by where they stand in
             their own network, and without features by their roles in it. If the groups are whole
@@ -173,7 +174,15 @@ def apply(transform: EigenElevation, data: Data | HeteroData, propose: Callable)
         graph = graphs.pop(relation)  # So that its matrices are freed after use.
         return choose_edges(transform, relation, graph, propose)
 
-    return add_edges(data, list(graphs), choose, attr=transform.attr, fills=fills, both_ways=True)
+    return add_edges(
+        data,
+        list(graphs),
+        choose,
+        attr=transform.attr,
+        fills=fills,
+        both_ways=True,
+        groups=transform.groups,
+    )
 
 
 def choose_edges(

@@ -28,8 +28,6 @@ def join_across(graph: Graph, similarity: Similarity, groups: Groups, options: O
     old = graph.edges_between(groups.of)
     crossing = Graph(old, num_nodes)
     wanted = np.minimum(k, num_nodes - groups.sizes[groups.of])
-    _check_count(graph, groups, np.maximum(wanted - crossing.degree, 0), ROOM * k, options)
-
     rng, room = generator(options.seed), np.full(num_nodes, ROOM * k)
     if (is_unknown := similarity.is_unknown) is not None:  # They are similar to no node.
         room[is_unknown] = wanted[is_unknown] = 0
@@ -65,12 +63,13 @@ def _accepted(requests: Shortlists, room: np.ndarray) -> Shortlists:
     return requests.take(is_accepted)
 
 
-def _check_count(
-    graph: Graph, groups: Groups, lacking: np.ndarray, room: int, options: Options
-) -> None:
+def check_across(graph: Graph, groups: Groups, options: Options) -> None:
     """Refuse a request past ``max_edges``. Edges count as if no two nodes chose each other."""
-    room_outside = room * (graph.num_nodes - groups.sizes)
-    most = np.minimum(np.bincount(groups.of, lacking), room_outside).sum()
+    k = min(options.across or 0, graph.num_nodes)
+    degree = Graph(graph.edges_between(groups.of), graph.num_nodes).degree
+    num_outside = graph.num_nodes - groups.sizes
+    lacking = np.maximum(np.minimum(k, num_outside)[groups.of] - degree, 0)
+    most = np.minimum(np.bincount(groups.of, lacking), ROOM * k * num_outside).sum()
     if options.level is not None and options.matching != "degree":
-        most = max(most, np.maximum(options.level - graph.degree, 0).sum() / 2)
+        most += np.maximum(options.level - graph.degree, 0).sum()
     check_edge_count(min(most, graph.num_free_pairs), options)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pyg_eigaug.method.across import join_across
+from pyg_eigaug.method.across import check_across, join_across
 from pyg_eigaug.method.bounds import max_amplitude
 from pyg_eigaug.method.components import rank_components
 from pyg_eigaug.method.graph import RENUMBER, Graph
@@ -67,7 +67,7 @@ def similarity_for(
 
 
 def propose(graph: Graph, similarity: Similarity | None, options: Options) -> Proposal:
-    """The edges that ``options`` add to one graph. Those across come first."""
+    """The edges that ``options`` add to one graph."""
     if options.basis == "dense":
         check_dense_size(graph.num_nodes)
     if options.w == 0 and not options.across:
@@ -77,15 +77,27 @@ def propose(graph: Graph, similarity: Similarity | None, options: Options) -> Pr
         nullcontext() if graph.has_few_nodes else heartbeat(f"Joining {graph.num_nodes:,} nodes")
     )
     with clock:
-        if not (options.across and similarity and similarity.groups):
-            return _elevate(graph, similarity, options)
-        first = join_across(graph, similarity, similarity.groups, options)
-        is_joined = Graph(graph.component_of[first.added], graph.num_components).num_components == 1
-        if is_joined and options.leaves_connected_graphs:
+        if options.across and similarity and similarity.groups:
+            return _with_across(graph, similarity, similarity.groups, options)
+        return _elevate(graph, similarity, options)
+
+
+def _with_across(
+    graph: Graph, similarity: Similarity, groups: Groups, options: Options
+) -> Proposal:
+    """``across`` adds to the edges of ``level``, or else leaves to ``h`` and ``w`` what remains."""
+    check_across(graph, groups, options)
+    if options.level is not None:
+        first = _elevate(graph, similarity, options)
+        second = join_across(graph.with_edges(first.added), similarity, groups, options)
+    else:
+        first = join_across(graph, similarity, groups, options)
+        num_left = Graph(graph.component_of[first.added], graph.num_components).num_components
+        if num_left == 1 and options.leaves_connected_graphs:  # Spares building the larger graph.
             return first
-        both = first.followed_by(_elevate(graph.with_edges(first.added), similarity, options))
-        check_edge_count(both.added.shape[1], options)
-        return both
+        second = _elevate(graph.with_edges(first.added), similarity, options)
+    check_edge_count(first.added.shape[1] + second.added.shape[1], options)
+    return first.followed_by(second)
 
 
 def _elevate(graph: Graph, similarity: Similarity | None, options: Options) -> Proposal:

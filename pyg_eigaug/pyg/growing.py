@@ -25,6 +25,7 @@ def add_edges(
     attr: str,
     fills: Fills,
     both_ways: bool,
+    groups: str | None = None,
 ) -> Data | HeteroData:
     """Add edges to some relations of ``data``, and mark them.
 
@@ -37,11 +38,14 @@ def add_edges(
         attr: The name of the node features, which never grow with the edges.
         fills: What the attributes of the new edges hold.
         both_ways: Whether each edge is also added in reverse.
+        groups: The name of the nodes' groups, which never grow either.
     """
     per_edge: set[str] = set()
     for relation in relations:
         _create_attributes(relation, fills)
         guesses = guess_attributes(relation, attr, fills)
+        if groups in guesses and relation.edge_type == PLAIN:
+            del guesses[groups]
         values = {key: fills[key] for key in guesses if guesses[key].per_edge}
         per_edge.update(values)
         _admit_fractional_weight(relation, values, fills)

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import scipy.sparse as sp
-from torch import Tensor
 
 from pyg_eigaug.similarity.propagation import Smoother
 from pyg_eigaug.support.indices import concatenated_ranges
@@ -30,8 +29,9 @@ class Groups:
     def __init__(self, values: Any, num_nodes: int, name: str = "groups") -> None:
         import pandas as pd  # Slow to import, and most calls have no groups.
 
-        numbers, names = pd.Series(_as_vector(values, num_nodes, name)).factorize()
-        if (is_unknown := numbers < 0).any():
+        numbers, names = pd.factorize(_as_vector(values, num_nodes, name))
+        empty_texts = np.flatnonzero(names.astype(str) == "")
+        if (is_unknown := np.isin(numbers, [-1, *empty_texts])).any():
             raise ValueError(
                 f"'{name}' gives no group for {is_unknown.sum():,} of the nodes, first for node "
                 f"{is_unknown.argmax()}; give every node a group, or drop those nodes"
@@ -108,15 +108,13 @@ def _clustering(adjacency: sp.csr_array, degree: np.ndarray) -> np.ndarray:
     return np.bincount(node, is_joined, len(degree)) / np.maximum(num_tried, 1)
 
 
-def _as_vector(values: Any, num_nodes: int, name: str) -> Any:
-    if isinstance(values, Tensor):
-        values = as_array(values.to_dense())
-    elif isinstance(values, list | tuple):
-        values = np.array(values, dtype=object)  # Or NaN among texts would become "nan".
-    shape = getattr(values, "shape", None)
-    if shape not in ((num_nodes,), (num_nodes, 1)):
-        found = f"is {values!r:.40}" if shape is None else f"has shape {list(shape)}"
-        raise ValueError(
-            f"'{name}' must give one group for each of the {num_nodes} nodes, but {found}"
-        )
-    return values if len(shape) == 1 else np.asanyarray(values).ravel()
+def _as_vector(values: Any, num_nodes: int, name: str) -> np.ndarray:
+    expected = f"'{name}' must give one group for each of the {num_nodes} nodes"
+    try:
+        array = as_array(values)
+    except (TypeError, ValueError) as error:  # Such as lists of unequal lengths.
+        raise ValueError(f"{expected}, as a vector of numbers or texts") from error
+    if array.shape not in ((num_nodes,), (num_nodes, 1)):
+        found = f"has shape {list(array.shape)}" if array.ndim else f"is {values!r:.40}"
+        raise ValueError(f"{expected}, but {found}")
+    return array.ravel()
