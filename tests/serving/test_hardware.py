@@ -5,6 +5,7 @@ import torch
 import torch_geometric.nn as gnn
 from torch import Tensor, nn
 from torch.overrides import TorchFunctionMode
+from torch_geometric.data import Data
 
 from pyg_eigaug import Predictor
 from tests.serving.oracle import WIDTH, N, messy_graph
@@ -91,7 +92,9 @@ def test_an_inexact_model_is_still_refused_on_a_gpu_under_tf32(name):
 
 
 def test_a_plain_gin_is_served_under_tf32_and_not_suspected_of_reading_edge_attr():
-    known, model = messy_graph("edge_attr"), gnn.GIN(WIDTH, 128, 3, 7).eval()
+    torch.manual_seed(0)
+    known = Data(torch.randn(N, 64), torch.randint(N, (2, 3000)), torch.rand(3000, 2))
+    model = gnn.GIN(64, 128, 4, 7).eval()
     edge_index = torch.tensor([[3, 7], [N, N]])
     with Tf32():
         rows = Predictor(model, known)(known.x[:1], edge_index)
