@@ -23,27 +23,43 @@ def parse(argv: Sequence[str] | None) -> Namespace:
         if others:
             flags.error(f"--{name}: only one table is read; merge {others[0]} and {path}")
         setattr(args, name, path)
+    has_labels = args.labels or args.target
     of_edges = [field.name for field in fields(Options) if field.name in args]
-    of_edges += ["whole_graph", "keep_columns"]
-    for name in of_edges if args.to_label or args.labels else []:
+    of_edges += ["whole_graph", "keep_columns", "similarity"]
+    for name in of_edges if args.to_label or has_labels else []:
         is_used = name == "seed" and args.to_label
         if getattr(args, name) is not flags.get_default(name) and not is_used:
             flag = {"w": "-w", "h": "--eigenvalues"}.get(name, "--" + name.replace("_", "-"))
-            flags.error(f"{flag} is for added edges, which --to-label and --labels do not write")
+            flags.error(f"{flag} is for added edges, which labelling does not write")
+    predicts = has_labels and not args.to_label, "--target or --labels, and no --to-label"
+    needs = [
+        ("target", args.labels or args.features, "--features or --labels"),
+        ("kind", has_labels or args.to_label, "--target or --labels"),
+        ("unlabelled", has_labels, "--target or --labels"),
+        ("weight", *predicts),
+        ("probabilities", *predicts),
+        ("probabilities", args.kind != "numbers", "classes or tags"),
+        ("across", args.group, "--group"),
+    ]
+    for name, is_met, need in needs:
+        if getattr(args, name) is not flags.get_default(name) and not is_met:
+            flags.error(f"--{name} needs {need}")
     return args
 
 
 def _parser() -> ArgumentParser:
     flags = ArgumentParser(
         prog="pyg-eigaug",
-        usage="%(prog)s EDGES [--features FILE] [--to-label N] [--labels FILE] [-o FILE] [options]",
+        usage="%(prog)s EDGES [--features FILE] [--target COLUMN] [-o FILE] [options]",
         description="Label a graph's nodes from a few labels, or join its components. The result "
-        "is written as CSV; what was read, and any doubt about it, goes to standard error.",
+        "is a table; what was read, and any doubt about it, goes to standard error.",
         allow_abbrev=False,
     )
     add = flags.add_argument
     add("edges", metavar="EDGES", type=Path, help="a network file, or - for standard input")
-    add("-o", "--output", metavar="FILE", type=Path, help="default: standard output")
+    add(
+        "-o", "--output", metavar="FILE", type=Path, help="CSV, or .xlsx (default: standard output)"
+    )
     add("--whole-graph", action="store_true", help="write the old edges too, with an added column")
     add("--keep-columns", action="store_true", help="--whole-graph, with the other columns too")
     table: dict[str, Any] = {"metavar": "FILE", "type": Path, "action": "append"}
@@ -51,8 +67,18 @@ def _parser() -> ArgumentParser:
     add("--to-label", metavar="N", type=partial(_whole_number, least=1), help="choose N nodes")
     add("--labels", **table, help="a table of node and label; all other nodes get a label too")
     add("--plot", metavar="FILE", type=_picture_path, help="draw the graph: .png, .svg or .pdf")
+    add("--group", metavar="COLUMN", help="each node's network, in EDGES or --features")
+
+    add = flags.add_argument_group("predicting labels").add_argument
+    add("--target", metavar="COLUMN", help="the labels, in --labels or else in --features")
+    add("--kind", choices=["classes", "numbers", "tags"], help="of the labels (default: classes)")
+    add("--unlabelled", metavar="TEXT", help="what stands for no label, beside an empty cell")
+    add("--weight", metavar="COLUMN", help="the edges' weights, in EDGES")
+    add("--probabilities", action="store_true", help="write a column for each class or tag")
 
     add = flags.add_argument_group("adding edges").add_argument
+    add("--across", metavar="K", type=_whole_number, help="neighbours in other networks")
+    add("--similarity", action="store_true", help="write the cosine of each added edge")
     add(
         "-w",
         type=_amplitude,
@@ -95,7 +121,7 @@ def _parser() -> ArgumentParser:
     several: dict[str, Any] = {"metavar": "A,B", "type": _columns, "action": "extend"}
     add("--use", **several, default=[], help="the features, by title, number or range, as 3-7")
     add("--drop", **several, default=[], help="columns that are not features")
-    add("--decimal", choices=DECIMALS, help="the decimal mark of the features")
+    add("--decimal", choices=DECIMALS, help="the decimal mark of the numbers")
     return flags
 
 

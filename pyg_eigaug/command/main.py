@@ -8,20 +8,23 @@ import sys
 import warnings
 from collections.abc import Sequence
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import torch
 from torch import Tensor
 from torch_geometric.data import Data
 
-from pyg_eigaug.command.features.node_table import read_node_table
 from pyg_eigaug.command.flags import parse
+from pyg_eigaug.command.inputs import read_inputs
 from pyg_eigaug.command.labelling import choose_nodes, predict_labels
-from pyg_eigaug.command.networks.formats import read_network
-from pyg_eigaug.command.output import check_outputs, edge_table, write_files
+from pyg_eigaug.command.output import check_outputs, edge_table, to_bytes, write_files
+from pyg_eigaug.command.report import in_own_words
 from pyg_eigaug.command.tables.hints import Hints
-from pyg_eigaug.command.tables.messages import STDIN, FileError, message
+from pyg_eigaug.command.tables.messages import STDIN, message
+from pyg_eigaug.embedding import embed
 from pyg_eigaug.functional import elevate
 from pyg_eigaug.method.options import Options
 
@@ -41,6 +44,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         except BrokenPipeError:  # The reader has had enough, as `head` does.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
             return 1
+        except KeyboardInterrupt:
+            return 130
         except OSError as error:
             _say("error", f"{error.filename}: {error.strerror}" if error.filename else error)
             return 1
@@ -56,36 +61,38 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _run(args: argparse.Namespace) -> None:
     if args.plot:
         importlib.import_module("pyg_eigaug.plot")  # Without matplotlib, stop before any work.
-    inputs = [path for path in (args.edges, args.features, args.labels) if path]
-    check_outputs([path for path in (args.output, args.plot) if path], inputs)
-    if inputs.count(STDIN) > 1:
+    paths = [path for path in (args.edges, args.features, args.labels) if path]
+    check_outputs([path for path in (args.output, args.plot) if path], paths)
+    if paths.count(STDIN) > 1:
         raise ValueError("only one of the files can be standard input")
     options = _options(args)
 
     hints = Hints(**{field.name: getattr(args, field.name) for field in fields(Hints)})
-    network = read_network(args.edges, hints)
-    nodes = None
+    inputs = read_inputs(args, hints)
+    network, names, features, _, data = inputs
+    _say("read", message(args.edges, None, str(network)))
     if args.features:
-        nodes = read_node_table(args.features, network.names, network.ids, hints, network.sides())
-    names, x = (nodes.names, nodes.x) if nodes else (network.names, None)
-    if not names:
-        raise FileError(args.edges, None, "the file has no edges")
-    edge_index = torch.as_tensor(network.edges.T, dtype=torch.long)
-    # A file's edges have no direction, and the library warns of edges that run one way.
-    both_ways = torch.cat([edge_index, edge_index.flip(0)], 1)
+        _say("read", message(args.features, None, features.summary))
+    reword = partial(in_own_words, names=names, titles=features.titles)
+    warnings.showwarning = lambda warning, *_, **__: _say("note", reword(warning))
 
+    edge_index = data.edge_index[:, : len(network.edges)]
     marks: dict[str, Any]
-    if args.to_label or args.labels:
-        job = choose_nodes if args.to_label else predict_labels
-        table, classes, summary = job(Data(x, both_ways, num_nodes=len(names)), names, args, hints)
+    if args.to_label or args.labels or args.target:
+        job = partial(choose_nodes, hints=hints) if args.to_label else predict_labels
+        columns, classes, (*report, summary) = job(inputs, args)
         title, marks = summary, {"classes": classes}
     else:
-        result = elevate(both_ways if args.level else edge_index, len(names), x, **options)
+        options |= {"groups": data.group} if args.group else {}
+        edges = data.edge_index if args.level or args.across else edge_index
+        result = elevate(edges, len(names), features.x, **options)
+        cosines = _cosines(data, result.added) if args.similarity else None
         whole_graph = args.whole_graph or args.keep_columns
-        table = edge_table(network, names, result.added.numpy().T, whole_graph)
+        columns = edge_table(network, names, result.added.numpy().T, whole_graph, cosines)
         counts = f"{result.components_before:,} before, {result.components_after:,} after"
         title = f"Components: {counts}. Added edges (red): {result.added.size(1):,}"
-        summary, marks = str(result), {"added": result.added}
+        summary, marks, report = str(result), {"added": result.added}, []
+    table = to_bytes(columns, args.output)
     files = {args.output: table} if args.output else {}
     if args.plot:
         files[args.plot] = _picture(args.plot, title, edge_index, names, **marks)
@@ -93,10 +100,15 @@ def _run(args: argparse.Namespace) -> None:
     if not args.output:
         sys.stdout.buffer.write(table)  # As bytes: UTF-8 whatever the terminal's code page.
         sys.stdout.buffer.flush()
-    _say("read", message(args.edges, None, str(network)))
-    if nodes:
-        _say("read", message(args.features, None, nodes.summary))
+    for line in report:
+        _say("report", line)
     print(summary, file=sys.stderr)
+
+
+def _cosines(data: Data, added: Tensor) -> np.ndarray:
+    rows = embed(data, groups="group" if "group" in data else None)
+    blocks = added.split(2**16, dim=1)  # The rows of all ends at once could fill the memory.
+    return torch.cat([(rows[u] * rows[v]).sum(dim=1) for u, v in blocks]).numpy()
 
 
 def _options(args: argparse.Namespace) -> dict[str, Any]:
@@ -104,7 +116,7 @@ def _options(args: argparse.Namespace) -> dict[str, Any]:
     of_features = {
         "--matching similarity": args.matching == "similarity",
         "--metric": args.metric not in (None, "auto"),
-        "--id-column": args.id_column,
+        "--id-column": args.id_column and not args.target,
         "--first-node": args.first_node is not None,
         "--use": args.use,
         "--drop": args.drop,

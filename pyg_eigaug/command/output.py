@@ -1,4 +1,4 @@
-"""Writing: CSV that a spreadsheet will not run, and files that are whole or untouched."""
+"""Writing: tables that a spreadsheet will not run, and files that are whole or untouched."""
 
 import csv
 import io
@@ -10,48 +10,88 @@ import warnings
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from pyg_eigaug.command.networks.network import Network
 from pyg_eigaug.command.tables.messages import STDIN, FileError, excerpt
 from pyg_eigaug.command.tables.numbers import is_number
 
+Kind = Literal["name", "label", "cell", "number"]
+_NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 # A name that already has apostrophes before its formula gets one more, so no two names merge.
 _FORMULA = re.compile(r"['\s]*(?![+-]\d+(\.\d+)?\Z)[=+\-@]")
 
 
-def edge_table(network: Network, names: list[str], added: np.ndarray, whole_graph: bool) -> bytes:
-    """Return the ``added`` edges, shape ``[K, 2]``, as CSV; ``whole_graph`` puts the old first."""
+class Column(NamedTuple):
+    """A column to write. Its cells stay text, unless they are of the kind ``"number"``."""
+
+    title: str
+    cells: list[str]
+    kind: Kind
+
+
+def edge_table(
+    network: Network,
+    names: list[str],
+    added: np.ndarray,
+    whole_graph: bool,
+    cosines: np.ndarray | None,
+) -> list[Column]:
+    """Return the ``added`` edges, shape ``[K, 2]``; ``whole_graph`` puts the old ones first."""
     edges = np.vstack([network.edges, added]) if whole_graph else added
-    codes, nodes = pd.factorize(edges.ravel())
-    safe = np.array(for_spreadsheets([names[node] for node in nodes], "name"), dtype=object)
-    columns = {"source": safe[codes[0::2]].tolist(), "target": safe[codes[1::2]].tolist()}
+    sources, targets = np.array(names, object)[edges.T].tolist()
+    columns = [Column("source", sources, "name"), Column("target", targets, "name")]
+    num_old = len(edges) - len(added)
     if whole_graph:
-        columns["added"] = ["0"] * len(network.edges) + ["1"] * len(added)
-        for title, cells in network.other_columns:
-            title, *cells = for_spreadsheets([title, *cells], "cell")
-            while title in columns:
-                title += "_"
-            columns[title] = cells + [""] * len(added)
-    return to_csv([[title, *cells] for title, cells in columns.items()])
+        columns.append(Column("added", ["0"] * num_old + ["1"] * len(added), "number"))
+    if cosines is not None:
+        columns.append(Column("similarity", [""] * num_old + decimals(cosines), "number"))
+    for title, cells in network.other_columns:
+        while title in (column.title for column in columns):
+            title += "_"
+        columns.append(Column(title, cells + [""] * len(added), "cell"))
+    return columns
 
 
-def node_labels(names: list[str], labels: list[str], confidences: Sequence[float] = ()) -> bytes:
-    """Return a row of CSV for each node, with its label and any confidence."""
-    columns = [["node", *for_spreadsheets(names, "name")]]
-    columns.append(["label", *for_spreadsheets(labels, "label")])
-    if confidences:
-        columns.append(["confidence", *(f"{value:.3f}" for value in confidences)])
-    return to_csv(columns)
+def decimals(values: np.ndarray) -> list[str]:
+    return [f"{value:.3f}" for value in values.tolist()]
 
 
-def for_spreadsheets(texts: list[str], kind: Literal["name", "label", "cell"]) -> list[str]:
+def names_a_workbook(path: Path | None) -> bool:
+    return path is not None and path.suffix.lower() == ".xlsx"
+
+
+def to_bytes(columns: list[Column], path: Path | None) -> bytes:
+    """Return a workbook if ``path`` is named like one, and else CSV."""
+    if names_a_workbook(path):
+        return _to_workbook(columns)
+    return to_csv([for_spreadsheets([title, *cells], kind) for title, cells, kind in columns])
+
+
+def _to_workbook(columns: list[Column]) -> bytes:
+    import openpyxl
+
+    if len(columns[0].cells) >= 2**20 or len(columns) > 2**14:
+        raise ValueError("a workbook has no room for this table; write a .csv file")
+    book = openpyxl.Workbook()
+    for place, (title, cells, kind) in enumerate(columns, 1):
+        for row, text in enumerate([title, *cells], 1):
+            if len(text) >= 2**15 or _NOT_IN_XML.search(text):
+                raise ValueError(f"a workbook cannot hold {excerpt(text)}; write a .csv file")
+            is_text = kind != "number" or row == 1 or not text
+            cell = book.active.cell(row, place, (text or None) if is_text else float(text))
+            if is_text:  # It is then no formula, and what is typed there stays text too.
+                cell.data_type, cell.number_format = "s", "@"
+    book.save(file := io.BytesIO())
+    return file.getvalue()
+
+
+def for_spreadsheets(texts: list[str], kind: Kind) -> list[str]:
     """Put an apostrophe before each formula. In a kept cell, a weight like -1e-5 stays a number."""
     formulas = set(filter(_FORMULA.match, set(texts)))
-    if kind == "cell":
+    if kind in ("cell", "number"):
         formulas = {text for text in formulas if not is_number(text)}
     if not formulas:
         return texts

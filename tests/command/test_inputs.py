@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from pyg_eigaug.command.features.node_table import read_node_table
 from pyg_eigaug.command.tables.hints import Hints
+from tests.command.feature_tables import read_whole_table
 
 
 @pytest.fixture(autouse=True)
@@ -148,7 +148,7 @@ def test_a_refusal_names_the_cause(run, line, cause):
 )
 def test_the_features_of_public_collections(read, file, first_node, x):
     hints = Hints(first_node=first_node)
-    table, _ = read(read_node_table, Path(file).read_text(), list("01234"), [], hints)
+    table, _ = read(read_whole_table, Path(file).read_text(), list("01234"), [], hints)
     assert table.x.tolist() == x
 
 

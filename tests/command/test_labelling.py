@@ -10,6 +10,7 @@ from torch_geometric.datasets import KarateClub
 from pyg_eigaug import classify, nodes_to_label
 
 LEFT, RIGHT = ["007", "=x", "NA", "Lee, Ann"], ["1e5", "'=x", "# 1", "TRUE"]
+LEAVE_EMPTY = "if it means no label, leave those cells empty, or name it with --unlabelled"
 
 
 def write(path, rows, **style):
@@ -125,8 +126,8 @@ def test_a_label_that_is_a_formula_is_protected_once(predict):
         ("Farmer", "farmer", "row 3: 'farmer' is another class than 'Farmer'"),
         ("New York", "New  York", "row 3: 'New  York' is another class than 'New York'"),
         ("1", "1.0", "row 3: '1.0' is another class than '1'"),
-        ("EU", "NA", "row 3: 'NA' is a class; only an empty label is skipped"),
-        ("None", "Some", "row 2: 'None' is a class; only an empty label is skipped"),
+        ("EU", "NA", "row 3: 'NA' is a class; " + LEAVE_EMPTY),
+        ("None", "Some", "row 2: 'None' is a class; " + LEAVE_EMPTY),
     ],
 )
 def test_a_doubtful_label_is_a_class_with_a_note(predict, first, second, doubt):
@@ -244,3 +245,16 @@ def test_a_picture_names_the_classes(run, flags, legend):
     assert run(f"ties.csv --labels labels.csv {flags} --plot graph.svg")[0] == 0
     picture = Path("graph.svg").read_text().partition('id="legend_1"')[2]
     assert [name for name in legend if f"<!-- {name} -->" in picture] == legend
+
+
+@pytest.mark.parametrize("format", ["graphml", "gexf", "gml"])
+@pytest.mark.parametrize("stem", ["J.\u00a0Smith", "Jose\u0301"])
+def test_a_name_that_tables_spell_more_plainly_is_still_found(run, format, stem):
+    names = [f"{stem}{number}" for number in range(4)]
+    getattr(nx, f"write_{format}")(nx.Graph([names[:2], names[2:]]), path := f"graph.{format}")
+    header, *rows = rows_of(run(f"{path} --to-label 2")[1])
+    write("labels.csv", [header, *((name, f"of {name[-1]}") for name, _ in rows)])
+    write("people.csv", [("name", "age"), *zip(names, [30, 31, 50, 52], strict=True)])
+    status, out, err = run(f"{path} --labels labels.csv --features people.csv")
+    assert (status, [row[0] for row in rows_of(out)[1:]]) == (0, names)
+    assert not any(": note: people.csv" in line for line in err)

@@ -150,7 +150,7 @@ def test_a_picture_names_the_nodes_of_a_small_graph(run, count, is_named):
 def test_a_warning_of_the_method_is_one_line(run):
     status, _, err = run("edges.csv -w 100")
     assert (status, len(err)) == (0, 4)
-    assert err[0].startswith("pyg-eigaug: note: w is above the paper's bound")
+    assert err[1].startswith("pyg-eigaug: note: w is above the paper's bound")
 
 
 @pytest.mark.parametrize(
@@ -183,6 +183,7 @@ def test_a_refusal_is_one_line_and_changes_nothing(run, line, cause):
     os.link("edges.csv", "hard.png")
     before = files()
     status, out, err = run(line)
+    err = [said for said in err if ": read: " not in said]
     assert (status, out, len(err), files()) == (1, "", 1, before)
     assert cause in err[0]
 
@@ -193,6 +194,17 @@ def test_a_bad_flag_is_named(run, flag):
     name, value = flag.split()
     assert (status, out) == (2, "")
     assert re.search(f"argument {name}: .*'{value}'", err[-1])
+
+
+def test_what_was_read_is_said_before_the_work_and_ctrl_c_ends_it_quietly(run, monkeypatch):
+    def interrupt(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(cli, "elevate", interrupt)
+    before = files()
+    status, out, [said] = run("edges.csv -o new.csv")
+    assert (status, out, files()) == (130, "", before)
+    assert said.startswith("pyg-eigaug: read: edges.csv: 5 nodes")
 
 
 def test_only_pictures_need_matplotlib(run, monkeypatch):

@@ -15,11 +15,11 @@ from pathlib import Path
 
 from scipy import sparse
 
-from pyg_eigaug.command.features.node_table import read_node_table
 from pyg_eigaug.command.flags import parse
 from pyg_eigaug.command.networks.formats import read_network
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import FileError
+from tests.command.feature_tables import read_whole_table
 from tests.command.networks.ordinary_lists import ordinary_list
 from tests.command.networks.record_lists import LAYOUTS, record_list
 
@@ -83,7 +83,7 @@ def describe_files(args, describe_edges):
     yield from describe_edges(network)
     if args.features:
         nodes = network.names, network.ids
-        names, x, summary = read_node_table(args.features, *nodes, hints, network.sides())
+        names, x, summary = read_whole_table(args.features, *nodes, hints, network.sides())
         x = x.toarray() if sparse.issparse(x) else x
         yield f"features: {summary}"
         yield from (

@@ -8,13 +8,14 @@ import pandas as pd
 
 _YEAR, _MONTH = r"(1[5-9]|20)\d\d", r"(0?[1-9]|1[0-2])"
 _MONTH_NAME = r"\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)"
-_YEAR_FIRST = rf"\d{{4}}[-/.]{_MONTH}[-/.]\d\d?([T ].*)?"
+_YEAR_FIRST = rf"\d{{4}}[-/.]{_MONTH}[-/.]\d\d?([T, ].*)?"
 _NO_DAY = rf"{_YEAR}([-/](?=\d\d){_MONTH})?|{_MONTH}/{_YEAR}"
 _IN_WORDS = rf"(?=.*{_MONTH_NAME})(?=.*\b{_YEAR}\b).*"
 _YEAR_LAST = re.compile(r"^(\d\d?)[-/.](\d\d?)[-/.](\d{4})\b(.*)")
 #: pandas alone would also find a date in "May" or in "3rd".
 _DATE = re.compile("|".join([_YEAR_FIRST, _NO_DAY, _IN_WORDS, _YEAR_LAST.pattern]), re.I)
-_SHORT_YEAR = re.compile(rf"\d\d?[-/](\d\d?|{_MONTH_NAME})[-/]\d\d( .*)?", re.I)
+_NO_YEAR = rf"(\d\d?[-/ ])?{_MONTH_NAME}[-/ ](\d\d?, )?\d\d?|\d\d?[-/ ]{_MONTH_NAME}"
+_SHORT_YEAR = re.compile(rf"(\d\d?[-/]\d\d?[-/]\d\d|{_NO_YEAR})(,? \d\d?:.*| [^\d].*)?", re.I)
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M|Z|[+-]\d\d:?\d\d)?", re.I)
 #: A name like CST stands for several zones, so it is ignored.
 _ZONE_NAME = re.compile(r" (?!GMT|OCT|SEPT)[A-Z]{2,3}T\b")
@@ -43,7 +44,7 @@ def read_dates(cells: list[str], note: Callable[[str, str], None]) -> np.ndarray
     days = np.array([_days(_YEAR_LAST.sub(year_first, cell)) for cell in cells])
     if np.isnan(days).any():
         note(cells[np.isnan(days).argmax()], "is no date, so it counts as missing")
-    return np.append(days - np.nanmin(days), np.nan)
+    return np.append(days - np.fmin.reduce(days), np.nan)
 
 
 def _days(cell: str) -> float:

@@ -1,24 +1,25 @@
 """The columns of a feature table, as numbers, dates, vectors, tags or categories."""
 
 import re
-import unicodedata
+from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from pyg_eigaug.command.features import lists
 from pyg_eigaug.command.features.dates import are_dates, read_dates
-from pyg_eigaug.command.features.lists import are_vectors, multi_hot, read_vectors, split_tags
+from pyg_eigaug.command.features.spelling import second_spellings
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import FileError, excerpt, listing, note
-from pyg_eigaug.command.tables.numbers import DECIMALS, MISSING, UNITS, parse_number
+from pyg_eigaug.command.tables.numbers import DECIMALS, MISSING, readings
 from pyg_eigaug.command.tables.table import Table
 from pyg_eigaug.similarity.matrix import Matrix
 
-_UNIT = re.compile(rf"\s*[{UNITS}]\s*")
 #: Like 120,200,255: millions, or else a colour or the numbers of three words.
-_TRIPLETS = re.compile(r"\d{3}(,\d{3})+")
+_TRIPLETS = re.compile(r"\d{3}(,\d{3})*")
 #: More columns than this are held in single precision, which halves the memory of the whole run.
 _WIDE = 32
 #: The library computes in single precision.
@@ -43,7 +44,7 @@ class Column:
         self.description = table.describe(index)
         codes = pd.unique(table.codes[rows[rows >= 0], index])
         self.cells: list[str] = list(filter(None, table.texts[codes]))
-        self.readings = _readings([cell for cell in self.cells if cell.lower() not in MISSING])
+        self.readings = readings([cell for cell in self.cells if cell.lower() not in MISSING])
         point, comma = self.readings.values()
         self.words = [cell for cell in point if point[cell] is None and comma[cell] is None]
         self.marks = [mark for mark, values in self.readings.items() if None not in values.values()]
@@ -67,8 +68,16 @@ class Column:
         return FileError(*self.about(cell, f"{cause}; {advice}"))
 
 
-def read_columns(columns: list[Column], hints: Hints) -> tuple[Matrix | None, str]:
-    """Return a matrix of the numbers and then the one-hot columns, and a summary of its columns.
+class Features(NamedTuple):
+    """A row of ``x`` for each node, what was read, and the title behind each column of ``x``."""
+
+    x: Matrix | None
+    summary: str
+    titles: list[str]
+
+
+def read_columns(columns: list[Column], hints: Hints) -> Features:
+    """Return a matrix of the numbers and then the one-hot columns.
 
     NaN stands for a missing number, and fills the row of a node that the table lacks. Unless
     the user names a metric, numbers that never vary are left out, and others may be standardised.
@@ -80,13 +89,14 @@ def read_columns(columns: list[Column], hints: Hints) -> tuple[Matrix | None, st
     dense: list[np.ndarray] = []
     sets: list[sparse.csr_array] = []
     kinds: dict[str, list[str]] = {"numbers": []}
-    with_gaps = []
+    with_gaps, of_dense, of_sets = [], [], []
     for column in columns:
         kind, block = _read_column(column, hints.decimal, known_marks)
         if not block.shape[1]:  # Every list is empty.
             continue
         if not isinstance(block, np.ndarray):
             sets.append(block)
+            of_sets += [column.description] * block.shape[1]
             if block.sum(axis=0).max() <= 1:
                 note(column.table.path, None, f"no two nodes share a value in {column.description}")
         elif np.isnan(block).all() or (not keeps_scale and np.nanmin(block) == np.nanmax(block)):
@@ -95,6 +105,7 @@ def read_columns(columns: list[Column], hints: Hints) -> tuple[Matrix | None, st
             if np.isnan(block[column.rows >= 0]).any():
                 with_gaps.append(column.description)
             dense.append(block.astype(dtype))
+            of_dense += [column.description] * block.shape[1]
         kinds.setdefault(kind, []).append(column.description)
     if with_gaps:
         guess = f"missing values are estimated from the neighbours: column {listing(with_gaps)}"
@@ -102,11 +113,12 @@ def read_columns(columns: list[Column], hints: Hints) -> tuple[Matrix | None, st
 
     used = " and ".join(f"{kind} in {listing(titles)}" for kind, titles in kinds.items() if titles)
     if not sets:
-        return np.hstack(dense) if dense else None, used
+        return Features(np.hstack(dense) if dense else None, used, of_dense)
     if not keeps_scale:
         # Beside many zeros and ones, a column of incomes would pass for counts and swamp them.
         dense = [(x - np.nanmean(x)) / np.nanstd(x) if np.nanmedian(x) else x for x in dense]
-    return _side_by_side(columns[0], dense, sets), used
+    x, kept = _side_by_side(columns[0], dense, sets)
+    return Features(x, used, of_dense + [of_sets[column] for column in kept])
 
 
 def _read_column(column: Column, decimal: str | None, known_marks: set[str]) -> tuple[str, Matrix]:
@@ -120,44 +132,41 @@ def _read_column(column: Column, decimal: str | None, known_marks: set[str]) -> 
         if pair and not decimal and 0 < 3 * (values % 1 > 0).sum() < np.isfinite(values).sum():
             column.note(pair, "is read as one number; if it is one, --decimal comma says so")
         return "numbers", values
-    if are_vectors(cells):
-        if (vectors := read_vectors(cells)) is None:
+    if lists.are_vectors(cells):
+        if (vectors := lists.read_vectors(cells)) is None:
             raise column.bad_cell(min(cells, key=len), "is among vectors of other lengths")
         return "vectors", vectors[column.places(cells)]
     if are_dates(cells):
         return "dates", read_dates(cells, column.note)[column.places(cells), None]
-    kind, sets = "tags", split_tags(cells)
+    kind, sets = "tags", lists.split_tags(cells)
     if not sets:
         _check_not_numbers(column)
         kind, cells, sets = "categories", column.cells, [[cell] for cell in column.cells]
+    elif lists.may_be_vectors(cells, sets):
+        column.note(cells[0], "is read as tags; if it is a vector, write it like [1, 0.5]")
     _note_second_spelling(column, cells, sets)
-    return kind, multi_hot(sets)[column.places(cells)]
+    return kind, lists.multi_hot(sets)[column.places(cells)]
 
 
-def _side_by_side(first: Column, dense: list[np.ndarray], sets: list[sparse.csr_array]) -> Matrix:
-    """Join the blocks, with NaN in the ``sets`` of the nodes of which nothing is known."""
+def _side_by_side(
+    first: Column, dense: list[np.ndarray], sets: list[sparse.csr_array]
+) -> tuple[Matrix, np.ndarray]:
+    """Join the blocks, with NaN in the ``sets`` of unknown nodes; say which members are kept."""
     members = sparse.csr_array(sparse.hstack(sets))
+    kept = np.arange(members.shape[1])
     has_value = [members.sum(axis=1) > 0, *(~np.isnan(x).all(axis=1) for x in dense)]
     # With no numbers beside it, an empty cell may well mean "none".
     is_unknown = ~np.any(has_value, axis=0) if dense else first.rows < 0
     if (width := max(_MOST_NANS // max(is_unknown.sum(), 1), _FEWEST_TAGS)) < members.shape[1]:
         cause = f"{is_unknown.sum():,} nodes have no values, so to save memory"
         note(first.table.path, None, f"{cause} only the {width:,} commonest tags are used")
-        members = members[:, np.argsort(-members.sum(axis=0), kind="stable")[:width]]
+        kept = np.argsort(-members.sum(axis=0), kind="stable")[:width]
+        members = members[:, kept]
     gaps = sparse.csr_array(np.full((1, members.shape[1]), np.nan))
     members += sparse.csr_array(is_unknown[:, None]) @ gaps
     if members.shape[1] > sum(x.shape[1] for x in dense):
-        return sparse.csr_array(sparse.hstack([*map(sparse.csr_array, dense), members]))
-    return np.hstack([*dense, members.toarray().astype(dense[0].dtype)])
-
-
-def _readings(cells: list[str]) -> dict[str, dict[str, float | None]]:
-    """Return, for each decimal mark, the value of each cell, or ``None`` if it has none."""
-    # A per cent or currency sign may go only if the whole column has the same one.
-    unit = _UNIT.search(cells[0]) if cells else None
-    same_unit = unit and all(unit[0].strip() in cell for cell in cells)
-    bare = {cell: _UNIT.sub("", cell) if same_unit else cell for cell in cells}
-    return {mark: {cell: parse_number(bare[cell], mark) for cell in cells} for mark in ".,"}
+        return sparse.csr_array(sparse.hstack([*map(sparse.csr_array, dense), members])), kept
+    return np.hstack([*dense, members.toarray().astype(dense[0].dtype)]), kept
 
 
 def _decimal(column: Column, known_marks: set[str]) -> str:
@@ -182,8 +191,9 @@ def _numbers(column: Column, reading: dict[str, float | None]) -> np.ndarray:
         if value is None or abs(value) > _LARGEST:
             cause = "is too large" if value else "has another decimal mark than expected"
             raise column.bad_cell(cell, cause)
-    if column.marks == ["."] and all(map(_TRIPLETS.fullmatch, reading)):
-        column.note(next(iter(reading)), "is read as one number; put lists in brackets")
+    longest = max(reading, key=len, default="")
+    if (reading.get(longest) or 0) >= 1000 and all(map(_TRIPLETS.fullmatch, reading)):
+        column.note(longest, "is read as one number; put lists in brackets")
     if column.index in column.table.numeric_columns:
         return np.append(column.table.values_or_codes(column.index), np.nan)[column.rows, None]
     return np.array([*reading.values(), np.nan])[column.places(list(reading)), None]
@@ -202,11 +212,8 @@ def _check_not_numbers(column: Column) -> None:
 
 
 def _note_second_spelling(column: Column, cells: list[str], sets: list[list[str]]) -> None:
-    spellings: dict[str, str] = {}
-    for cell, words in zip(cells, sets, strict=True):
-        for word in filter(lambda word: word.lower() not in MISSING, words):
-            folded = unicodedata.normalize("NFKC", word).casefold().rstrip(".")
-            if (other := spellings.setdefault(folded, word)) != word:
-                verb = "is" if word == cell else "has"
-                return column.note(cell, f"{verb} another category than {excerpt(other)}")
-    return None
+    words = (word for words in sets for word in words if word.lower() not in MISSING)
+    for word, other in islice(second_spellings(words), 1):
+        cell = next(cell for cell, words in zip(cells, sets, strict=True) if word in words)
+        verb = "is" if word == cell else "has"
+        column.note(cell, f"{verb} another category than {excerpt(other)}")

@@ -11,9 +11,12 @@ from scipy import sparse
 
 from pyg_eigaug.command.tables.numbers import is_number
 
-_NUMBERS = r"[-+.,eE\d\s]*"
-# Brackets must match, since (18, 25] is the name of a bin.
-_VECTOR = re.compile(rf"{_NUMBERS}|\[{_NUMBERS}\]|\({_NUMBERS}\)")
+_GAP = re.compile(r"\b(nan|na|none|null)\b", re.IGNORECASE)
+#: As NumPy 2 writes each number of a list: np.int64(7).
+_TYPED = re.compile(r"np\.\w+\(([^()]*)\)")
+_NUMBERS = r"(?i:[-+.,e\d\s]|nan|na\b|none|null)*"
+# Brackets must match, since (18, 25] is the name of a bin. Whole numbers in braces may be a set.
+_VECTOR = re.compile(rf"{_NUMBERS}|\[{_NUMBERS}\]|\({_NUMBERS}\)|\{{{_NUMBERS}\}}")
 _PHONE_NUMBER = re.compile(r"\+?\d+( \d{2,})+")
 # As Python, JSON and PostgreSQL write lists. With a colon, braces hold a dictionary.
 _LIST = re.compile(r"\[.*\]|\{[^:]*\}|\(['\"].*\)", re.DOTALL)
@@ -26,7 +29,8 @@ _RECURRING = 0.25
 
 def are_vectors(cells: list[str]) -> bool:
     """Tell whether ``cells`` are sets of indices, or lists of numbers, most of one length."""
-    if not all(map(_VECTOR.fullmatch, cells)) or all(map(_PHONE_NUMBER.fullmatch, cells)):
+    may_be_sets = all(cell.startswith("{") and "." not in cell for cell in cells)
+    if may_be_sets or all(map(_PHONE_NUMBER.fullmatch, cells)):
         return False
     try:
         lists = list(map(_numbers, cells))
@@ -66,7 +70,15 @@ def _are_indices(numbers: np.ndarray) -> bool:
 
 
 def _numbers(cell: str) -> np.ndarray:
-    return np.array(cell.strip("[]()").replace(",", " ").split(), float)
+    if not _VECTOR.fullmatch(cell := _TYPED.sub(r"\1", cell)):
+        raise ValueError(f"{cell!r} is no list of numbers")
+    return np.array(_GAP.sub("nan", cell).strip("[](){}").replace(",", " ").split(), float)
+
+
+def may_be_vectors(cells: list[str], tags: list[list[str]]) -> bool:
+    """Tell whether the first lists are all of one length, and their ``tags`` mostly numbers."""
+    lengths = {len(re.split("[,;|]", cell)) for cell in cells[:100]}
+    return len(lengths) == 1 and 2 * sum(map(is_number, tags[0])) > len(tags[0]) > 1
 
 
 def split_tags(cells: list[str]) -> list[list[str]] | None:
@@ -84,6 +96,13 @@ def split_tags(cells: list[str]) -> list[list[str]] | None:
             if _parts_recur(lists, must_move="," in separator.pattern and ", " in text):
                 return lists
     return None
+
+
+def split_labels(cells: list[str]) -> list[list[str]]:
+    """Split cells that are known to be tags, at the first of ``|``, ``;`` and ``,`` that occurs."""
+    text = "".join(cells)
+    mark = next(filter(text.__contains__, "|;"), ",")
+    return [_tidy(_ITEM.findall(c[1:-1]) if _LIST.fullmatch(c) else c.split(mark)) for c in cells]
 
 
 def _tidy(parts: list[str]) -> list[str]:

@@ -9,28 +9,35 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from pyg_eigaug.command.features import spelling
-from pyg_eigaug.command.features.feature_columns import Column, read_columns
+from pyg_eigaug.command.features import selection, spelling
+from pyg_eigaug.command.features.feature_columns import Column, Features, read_columns
 from pyg_eigaug.command.features.node_header import nameless_rows, node_rows
-from pyg_eigaug.command.features.selection import choose_features, find_key
-from pyg_eigaug.command.tables.decoding import decode, read_bytes
+from pyg_eigaug.command.features.selection import choose_features, find_key, named_columns
+from pyg_eigaug.command.tables.decoding import decode, normalised, read_bytes
 from pyg_eigaug.command.tables.hints import Hints, Side
 from pyg_eigaug.command.tables.messages import FileError, excerpt, note
 from pyg_eigaug.command.tables.numbers import MISSING, as_whole_number
 from pyg_eigaug.command.tables.splitting import split_table
 from pyg_eigaug.command.tables.table import Table
 from pyg_eigaug.command.tables.vocabulary import title_matches
-from pyg_eigaug.similarity.matrix import Matrix
 
 _TOTAL = re.compile(r"(grand |sub ?)?totals?|sum|mean|average")
 
 
 class NodeTable(NamedTuple):
-    """The graph's nodes, then those that only the table has, and a row of ``x`` for each."""
+    """A table, matched to the graph's nodes and then to those that only the table has."""
 
     names: list[str]
-    x: Matrix | None
-    summary: str
+    table: Table
+    rows: np.ndarray  # Each node's row, or -1
+    features: list[int]  # The columns to read
+    source: str  # What tells each row's node, for the summary
+
+    def read_features(self, hints: Hints) -> Features:
+        columns = [Column(self.table, column, self.rows) for column in self.features]
+        x, used, titles = read_columns(columns, hints)
+        summary = f"{len(self.table):,} nodes by {self.source}, with {used or 'no features'}"
+        return Features(x, summary, titles)
 
 
 class _Rows(NamedTuple):
@@ -50,7 +57,8 @@ def read_node_table(
 
     If the nodes have ``ids`` beside their ``names``, the table may go by either.
     """
-    groups = [names + ids, *(side.names for side in sides)]
+    as_given, names = names, list(map(normalised, names))
+    groups = [names + ids, selection.bare_ids(names, hints), *(side.names for side in sides)]
     # The text gets no name here, so that split_table can free it.
     table = split_table(path, decode(path, read_bytes(path), hints.encoding), hints, groups)
     match_rows = _rows_by_name if hints.first_node is None else _rows_by_place
@@ -58,10 +66,8 @@ def read_node_table(
 
     isolated = _isolated_nodes(table, keys, nodes, names)
     rows = pd.Index(keys, dtype=object).get_indexer(pd.Index(nodes + isolated, dtype=object))
-    x, used = read_columns([Column(table, column, rows) for column in features], hints)
     source += "" if nodes is names else " and the graph's ids"
-    summary = f"{len(table):,} nodes by {source}, with {used or 'no features'}"
-    return NodeTable(names + isolated, x, summary)
+    return NodeTable(as_given + isolated, table, rows, features, source)
 
 
 def _rows_by_name(
@@ -70,21 +76,23 @@ def _rows_by_name(
     nodes = spelling.names_or_ids(table, names, ids) if ids else spelling.as_spelt_in(table, names)
     is_for_one_side = spelling.lacks_prefixes(table, sides)
     spellings = [name for side in sides for name in side.names] if is_for_one_side else nodes
-    is_node = pd.Index(table.texts, dtype=object).isin(spellings)
-    table = _full_rows(node_rows(table, is_node, _given_titles(hints)))
-    key = find_key(table, is_node, hints.id_column)
+    is_node = selection.mark_nodes(table, spellings, hints)
+    table = _full_rows(node_rows(table, is_node, _given_titles(table, hints)))
+    key = find_key(table, is_node, hints)
     while len(table) > 1 and title_matches((last := table.row(-1)).cells[key], _TOTAL):
         if is_node[table.codes[-1, key]]:
             break
         note(table.path, last.number, f"skipped {last}, which seems to sum up the other rows")
         table = table[:-1]
 
+    table = selection.with_whole_names(table, key, nodes, hints)
+    is_node = selection.mark_nodes(table, spellings, hints)
     prefix = ""
     if is_for_one_side:
         prefix = spelling.find_side(table, table.title(key), table.distinct(key), sides).prefix
     _check_coverage(table, [prefix + name for name in table.distinct(key)], nodes, sides)
     features = choose_features(table, key, hints)
-    table = _one_row_for_each_name(table, key, features, is_node)
+    table = _one_row_for_each_name(table, key, features + named_columns(table, hints), is_node)
     keys = [prefix + name for name in table.cells(key)]
     return _Rows(table, keys, nodes, features, f"column {table.describe(key)}")
 
@@ -92,7 +100,7 @@ def _rows_by_name(
 def _rows_by_place(
     table: Table, names: list[str], ids: list[str], sides: Sequence[Side], hints: Hints
 ) -> _Rows:
-    table = _full_rows(nameless_rows(table, _given_titles(hints)))
+    table = _full_rows(nameless_rows(table, _given_titles(table, hints)))
     keys = [str(row) for row, _ in enumerate(table.row_numbers, hints.first_node or 0)]
     ids = ids or spelling.as_whole_numbers(names)
     nodes = ids if ids and not set(names) <= set(keys) else names
@@ -106,8 +114,9 @@ def _rows_by_place(
     return _Rows(table, keys, nodes, choose_features(table, None, hints), "their rows")
 
 
-def _given_titles(hints: Hints) -> list[str]:
-    return [*filter(None, [hints.id_column]), *hints.use, *hints.drop]
+def _given_titles(table: Table, hints: Hints) -> list[str]:
+    present = [title for title in (hints.target, hints.group) if title in table.row(0).cells]
+    return [*filter(None, [hints.id_column, *present]), *hints.use, *hints.drop]
 
 
 def _full_rows(table: Table) -> Table:

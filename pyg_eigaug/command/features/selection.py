@@ -1,12 +1,14 @@
 """Which column of a feature table is the key, with the nodes' names, and which are features."""
 
 import numpy as np
+import pandas as pd
 
 from pyg_eigaug.command.features.dates import are_dates
 from pyg_eigaug.command.features.lists import are_vectors, split_tags
 from pyg_eigaug.command.tables import vocabulary
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import listing, note
+from pyg_eigaug.command.tables.named_columns import within_groups
 from pyg_eigaug.command.tables.numbers import MISSING, UNITS, counts_up, is_number
 from pyg_eigaug.command.tables.table import EMPTY, TOP, Table
 from pyg_eigaug.command.tables.vocabulary import holds_row_numbers, title_matches
@@ -15,11 +17,39 @@ from pyg_eigaug.command.tables.vocabulary import holds_row_numbers, title_matche
 _VARIETY_OF_NAMES, _VARIETY_OF_TITLED_NAMES = 0.8, 0.5
 
 
-def find_key(table: Table, is_node: np.ndarray, id_column: str | None) -> int:
+def named_columns(table: Table, hints: Hints) -> list[int]:
+    """Return the columns of ``--target`` and ``--group``, which may be in another file."""
+    words = {"--target": hints.target, "--group": hints.group}
+    return [
+        table.pick_one(flag, word)
+        for flag, word in words.items()
+        if word and (word in table.titles or word.isdecimal())
+    ]
+
+
+def mark_nodes(table: Table, names: list[str], hints: Hints) -> np.ndarray:
+    """Mark the texts that are nodes. Under ``--group``, ``1`` may stand for ``Upper:1``."""
+    return pd.Index(table.texts, dtype=object).isin(names + bare_ids(names, hints))
+
+
+def bare_ids(names: list[str], hints: Hints) -> list[str]:
+    return [name.partition(":")[2] for name in names if ":" in name] if hints.group else []
+
+
+def with_whole_names(table: Table, key: int, names: list[str], hints: Hints) -> Table:
+    """Write ``1`` as ``Upper:1``, if the graph does and the table has the network beside it."""
+    has_group = hints.group in table.titles and bare_ids(names, hints)
+    if has_group and set(names).isdisjoint(table.distinct(key)):
+        return within_groups(table, table.pick_one("--group", hints.group or ""), [key])
+    return table
+
+
+def find_key(table: Table, is_node: np.ndarray, hints: Hints) -> int:
     """Return the column that has most of the nodes; in a tie, the one with the best title."""
-    if id_column:
-        return table.pick("--id-column", [id_column])[0]
-    found = table.count_in_columns(is_node)
+    if hints.id_column:
+        return table.pick("--id-column", [hints.id_column])[0]
+    taken = named_columns(table, hints)
+    found = [0 if c in taken else n for c, n in enumerate(table.count_in_columns(is_node))]
     if table.last_comment and table.title(0) == "index" and found[0] == max(found):
         return 0  # Netzschleuder's edges go by this column, whatever other ids the nodes have.
     candidates = [column for column, count in enumerate(found) if 2 * count > max(found)] or [0]
@@ -45,7 +75,7 @@ def find_key(table: Table, is_node: np.ndarray, id_column: str | None) -> int:
 
 def choose_features(table: Table, key: int | None, hints: Hints) -> list[int]:
     """Return the columns that the user chose, or else those that describe a node."""
-    dropped = {key, *table.pick("--drop", hints.drop)}
+    dropped = {key, *table.pick("--drop", hints.drop), *named_columns(table, hints)}
     if hints.use:
         return [column for column in table.pick("--use", hints.use) if column not in dropped]
     if table.titles and not table.titles[0]:  # An unnamed first column holds row names.

@@ -1,7 +1,8 @@
 """How a feature table spells the graph's nodes: by name or id, as floats, or without their side."""
 
 import re
-from collections.abc import Sequence
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
 
 import pandas as pd
 
@@ -20,6 +21,15 @@ _KEY_TITLES = vocabulary.NODE, vocabulary.IDENTIFIER
 def loosely(name: str) -> str:
     """Return a name without what a spreadsheet or a typist changes: case, spaces, 007 and 7.0."""
     return re.sub(r"^0+(?=\d)|\.0$|\s", "", as_whole_number(name).casefold())
+
+
+def second_spellings(words: Iterable[str]) -> Iterator[tuple[str, str]]:
+    """Yield each word that is likely meant as an earlier one, with that one."""
+    spellings: dict[str, str] = {}
+    for word in dict.fromkeys(words):
+        folded = loosely(unicodedata.normalize("NFKC", word)).rstrip(".")
+        if (other := spellings.setdefault(folded, word)) != word:
+            yield word, other
 
 
 def as_spelt_in(table: Table, names: list[str]) -> list[str]:

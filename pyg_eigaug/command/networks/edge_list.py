@@ -1,6 +1,7 @@
 """Edge lists: a table with one edge on each row, and signs that it is not the graph meant."""
 
 import re
+import shlex
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import filterfalse
@@ -12,33 +13,47 @@ from pyg_eigaug.command.networks.edge_header import edge_rows
 from pyg_eigaug.command.networks.end_columns import EndIndices, find_ends
 from pyg_eigaug.command.networks.matrices import refuse_matrices
 from pyg_eigaug.command.networks.network import Network, one_sided, two_sided
+from pyg_eigaug.command.tables import vocabulary
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import FileError, excerpt, note
+from pyg_eigaug.command.tables.named_columns import read_numbers, refuse_cells, within_groups
 from pyg_eigaug.command.tables.numbers import as_whole_number, is_number, is_zero
 from pyg_eigaug.command.tables.table import EMPTY, TOP, Table
 from pyg_eigaug.command.tables.vocabulary import ITEM, PERSON, WEIGHT, named_ends, title_matches
 
 #: What programs write for a missing value.
 _NO_NAME = ["NA", "N/A", "NaN", "nan", "NULL", "null", "None", r"\N", "-", "?"]
+_OF_AN_EDGE = vocabulary.TIME, vocabulary.RELATION, vocabulary.TYPE, vocabulary.MEASURE
+#: Networks whose ids restart have at least this many times more nodes than ids.
+_REUSED = 1.05
 
 
 def read_edge_list(table: Table, hints: Hints) -> Network:
     """Read the edges of a table that still has its title and header."""
     if not hints.columns:
         refuse_matrices(table)
-    table = edge_rows(table, hints.header, hints.columns)
+    titles = [title for title in (hints.group, hints.weight) if title in table.row(0).cells]
+    table = edge_rows(table, hints.header, [*hints.columns, *filter(None, titles)])
     if not len(table):
         return Network([], np.empty((0, 2), int), "an edge list")
     if table.titles and (hints.columns or hints.header):  # The user knows of untitled columns.
         untitled = [""] * (table.widths.min() - len(table.titles))
         table = replace(table, titles=table.titles + untitled)
 
-    ends, reason = _choose_ends(table, hints.columns)
+    weight = table.pick_one("--weight", hints.weight) if hints.weight else None
+    group = table.pick_one("--group", hints.group) if hints.group in table.titles else None
+    ends, reason = _choose_ends(table, hints.columns, {weight, group})
     _check_rows(table, ends)
     origin = table.describe_pair(*ends) + (f" (since {reason})" if reason else "")
-    codes = table.codes[:, ends]
     is_bipartite = hints.bipartite or (not hints.columns and _are_two_sides(table, ends))
+    if group is None:
+        _note_reused_ids(table, ends)
+    else:
+        table = within_groups(table, group, list(ends))
+    codes = table.codes[:, ends]
     if is_bipartite and np.isin(codes[:, 0], codes[:, 1]).any():
+        if group is not None:
+            raise FileError(table.path, None, "--group needs other ids on each of the two sides")
         (sources, left), (targets, right) = map(pd.factorize, codes.T)
         network = two_sided(table.texts[left], table.texts[right], (sources, targets), origin)
     else:
@@ -50,7 +65,44 @@ def read_edge_list(table: Table, hints: Hints) -> Network:
         network,
         other_columns=_other_columns(table, ends) if hints.keep_columns else [],
         end_titles=(table.title(ends[0]), table.title(ends[1])),
+        weights=None if weight is None else _read_weights(table, weight, hints.decimal),
+        unread_weights=_find_weights(table, ends) if weight is None else "",
+        is_grouped=group is not None,
     )
+
+
+def _read_weights(table: Table, column: int, decimal: str | None) -> np.ndarray:
+    weights = read_numbers(table, column, decimal)
+    refuse_cells(table, column, ~(weights >= 0), "a weight must be a number from 0")
+    return weights
+
+
+def _find_weights(table: Table, ends: EndIndices) -> str:
+    """Return a column of several numbers that is titled like weights, or is an untitled third."""
+    for column in set(range(min(table.width, table.codes.shape[1]))) - set(ends):
+        if title_matches(table.title(column), vocabulary.MEASURE) if table.titles else column == 2:
+            cells = table.distinct(column)
+            if len(cells) > 1 and is_number(cells[0]):
+                return table.flag_value(column)
+    return ""
+
+
+def _note_reused_ids(table: Table, ends: EndIndices) -> None:
+    """Point out a column that is sorted or titled like networks, and whose parts share ids."""
+    ids = table.codes[:, ends].astype(np.int64)
+    for column, title in enumerate(
+        table.titles[: min(table.codes.shape[1], vocabulary.MAX_COLUMNS)]
+    ):
+        if column in ends or not title or title_matches(title, *_OF_AN_EDGE):
+            continue
+        parts, count = table.codes[:, column].astype(np.int64), len(table.distinct(column))
+        is_sorted = np.count_nonzero(np.diff(parts)) == count - 1
+        if 1 < count <= len(table) / 3 and (is_sorted or title_matches(title, vocabulary.NETWORK)):
+            num_within_parts = len(pd.unique((parts[:, None] << 32 | ids).ravel()))
+            if num_within_parts > _REUSED * len(pd.unique(ids.ravel())):
+                doubt = f"if column {excerpt(title)} names separate networks, they share ids"
+                return note(table.path, None, f"{doubt}; --group {shlex.quote(title)} parts them")
+    return None
 
 
 def _other_columns(table: Table, ends: EndIndices) -> list[tuple[str, list[str]]]:
@@ -62,7 +114,8 @@ def _other_columns(table: Table, ends: EndIndices) -> list[tuple[str, list[str]]
     ]
 
 
-def _choose_ends(table: Table, columns: Sequence[str]) -> tuple[EndIndices, str]:
+def _choose_ends(table: Table, columns: Sequence[str], taken: set) -> tuple[EndIndices, str]:
+    """Return two columns that no other flag has ``taken``, and why unless that is obvious."""
     if picked := table.pick("--columns", columns):
         if len(picked) != 2:
             raise FileError(table.path, None, "--columns needs two different columns, as in 2,3")
@@ -70,7 +123,13 @@ def _choose_ends(table: Table, columns: Sequence[str]) -> tuple[EndIndices, str]
     if _is_from_cytoscape(table) and not named_ends(table.titles):
         cause = "a Cytoscape table has both ends in one cell; export the network as SIF or GraphML"
         raise FileError(table.path, None, cause)
-    return find_ends(table)
+    others = [column for column in range(table.width) if column not in taken]
+    if len(others) == 2 < table.width and not named_ends(table.titles):
+        return (others[0], others[1]), ""
+    ends, reason = find_ends(table)
+    if taken.intersection(ends):
+        raise FileError(table.path, None, "cannot tell the ends; name them with --columns")
+    return ends, reason
 
 
 def _is_from_cytoscape(table: Table) -> bool:

@@ -8,7 +8,7 @@ from pyg_eigaug.command.networks import matrices, text_graphs, xml_graphs
 from pyg_eigaug.command.networks.edge_header import starts_with_titles
 from pyg_eigaug.command.networks.edge_list import read_edge_list
 from pyg_eigaug.command.networks.network import Network
-from pyg_eigaug.command.tables.decoding import decode, read_bytes
+from pyg_eigaug.command.tables.decoding import decode, is_workbook, read_bytes
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import FileError
 from pyg_eigaug.command.tables.splitting import split_table
@@ -51,10 +51,12 @@ def read_network(path: Path, hints: Hints) -> Network:
     """Read a graph in one of ``FORMATS``, which by default the file's content or name tells."""
     data = read_bytes(path)
     format = hints.format or _find_format(path, data, hints)
-    has_list_flags = hints.columns or hints.bipartite or hints.keep_columns
+    has_list_flags = hints.columns or hints.bipartite or hints.keep_columns or hints.weight
     if has_list_flags and format not in ("edges", "konect"):
-        cause = f"--columns, --bipartite and --keep-columns are for edge lists, not for {format}"
-        raise FileError(path, None, cause)
+        cause = "--columns, --bipartite, --keep-columns and --weight are for edge lists"
+        raise FileError(path, None, f"{cause}, not for {format}")
+    if is_workbook(data) and format not in ("edges", "matrix", "edge-index"):
+        raise FileError(path, None, f"a workbook is not read as {format}")
     if format in ("graphml", "gexf"):  # XML declares its own encoding.
         return xml_graphs.read_xml(path, data, is_gexf=format == "gexf")
 

@@ -26,6 +26,9 @@ class Network:
         other_columns: The title and cells of each other column of an edge list, if asked for.
         end_titles: The titles of the columns that hold the ends.
         num_left: If names have the prefixes ``left:`` and ``right:``, how many have the first.
+        weights: A number for each edge, if asked for.
+        unread_weights: How to name a column that may hold weights, if there is one.
+        is_grouped: Whether each name starts with its network, as ``Upper:1`` does.
     """
 
     names: list[str]
@@ -35,6 +38,9 @@ class Network:
     other_columns: list[tuple[str, list[str]]] = field(default_factory=list)
     end_titles: tuple[str, str] = ("", "")
     num_left: int = 0
+    weights: np.ndarray | None = None
+    unread_weights: str = ""
+    is_grouped: bool = False
 
     def sides(self) -> list[Side]:
         """Return the sources and the targets if no node is both, or else nothing."""

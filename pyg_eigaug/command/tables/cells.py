@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pyg_eigaug.command.tables.numbers import DECIMALS, MISSING, counts_up, is_number, parse_number
-from pyg_eigaug.command.tables.table import TOP
+from pyg_eigaug.command.tables.table import TOP, Table
 
 #: Stands for a line break inside a quoted cell, so that a line is a row. No decoded text has it.
 INNER_BREAK = "\r"
@@ -50,6 +50,14 @@ def read_cells(
     codes[: len(head)] = found[1 : 1 + head.size].reshape(head.shape)
     codes[len(head) :, others] = found[1 + head.size :].reshape(len(rest), len(others))
     return texts, codes, numeric
+
+
+def all_cells(table: Table, column: int) -> np.ndarray:
+    """Return the text of a column, even if it is one of ``numeric_columns``."""
+    if column not in table.numeric_columns:
+        return table.texts[table.codes[:, column]]
+    cells = _as_text(table.lines, table.delimiter, [column + table.first_column - 1])
+    return np.array([cell.strip() for cell in cells[table.row_numbers - 1, 0]], object)
 
 
 def _numeric_columns(

@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from pyg_eigaug.command.tables.messages import STDIN, FileError, excerpt, note
+from pyg_eigaug.command.tables.workbook import sheet_as_csv
 
 _MIB = 2**20
 # How a packed file begins, and what opens it.
@@ -36,8 +37,7 @@ def read_bytes(path: Path) -> bytes:
     opener = next((opener for magic, opener in _PACKERS.items() if re.match(magic, data)), None)
     if not opener:
         return data
-    # Real networks shrink far less than 100 times; a file made to fill the memory shrinks more.
-    limit = min(max(100 * len(data), 32 * _MIB), 1024 * _MIB)
+    limit = _unpacked_limit(data)
     try:
         with opener(io.BytesIO(data)) as file:
             data = file.read(limit + 1)
@@ -49,14 +49,25 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
+def _unpacked_limit(data: bytes) -> int:
+    """Real networks shrink far less than 100 times. A file made to fill the memory shrinks more."""
+    return min(max(100 * len(data), 32 * _MIB), 1024 * _MIB)
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith(b"PK") and b"xl/workbook.xml" in data
+
+
 def decode(
     path: Path, data: bytes, code_page: str | None = None, *, allow_control_bytes: bool = False
 ) -> str:
     """Return a file's text with ``\\n`` line ends; ``code_page`` is for what is not Unicode."""
+    if is_workbook(data):
+        data = sheet_as_csv(path, data, _unpacked_limit(data)).encode()
     encoding = _find_encoding(data, code_page)
     text = data.decode(encoding, "replace").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
     if not allow_control_bytes and any(chr(control) in text for control in range(9)):
-        cause = "this is not a text file; unpack an archive, or save a workbook or an array as CSV"
+        cause = "this is not a text file; unpack an archive, or save the table as CSV or .xlsx"
         raise FileError(path, None, cause)
     # Each bad byte has become U+FFFD, but a valid text may hold that character too.
     if "\ufffd" in text and text.count("\ufffd") > data.decode(encoding, "ignore").count("\ufffd"):
@@ -65,9 +76,13 @@ def decode(
     if encoding == "cp1252" and not code_page:
         row, line = next((i, s) for i, s in enumerate(text.split("\n"), 1) if not s.isascii())
         note(path, row, f"not UTF-8, so read as cp1252: {excerpt(line)}; --encoding sets another")
+    return normalised(text)
+
+
+def normalised(text: str) -> str:
+    """Make names that look the same be the same: no invisible marks, one space, one accent."""
     if text.isascii():
         return text
-    # Names that look the same must be the same: no invisible marks, one space, one accent.
     text = re.sub("[\u00a0\u202f]", " ", re.sub("[\ufeff\u200b]", "", text))
     return unicodedata.normalize("NFC", text)
 

@@ -63,7 +63,7 @@ def delimited(path: Path, text: str, choice: str | None) -> tuple[str, str]:
     """Return the text with one character between its cells, and that character."""
     if _MOVIELENS.match(text):
         return text.replace("::", "\t"), "\t"
-    if declared := re.match(r"sep=([\t;,|])[ \t]*(?=\n)", text):  # Excel's own hint
+    if declared := re.match(r'sep=([\t;,|])[ \t]*(?=[\n",])', text):  # Excel's own hint
         return text[declared.end() :], declared[1]
     if (delimiter := find_delimiter(path, text, choice)) != " ":
         return text, delimiter

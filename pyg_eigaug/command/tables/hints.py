@@ -11,7 +11,9 @@ class Hints:
 
     encoding: str | None = None
     delimiter: str | None = None
+    group: str | None = None
     # Of the network file
+    weight: str | None = None
     format: str | None = None
     header: int | None = None
     columns: Sequence[str] = ()
@@ -24,6 +26,10 @@ class Hints:
     drop: Sequence[str] = ()
     decimal: str | None = None
     metric: str | None = None
+    # Of the labels
+    target: str | None = None
+    kind: str | None = None
+    unlabelled: str | None = None
 
 
 class Side(NamedTuple):

@@ -13,9 +13,9 @@ class FileError(ValueError):
         super().__init__(message(path, row, cause))
 
 
-def note(path: Path, row: int | None, guess: str) -> None:
+def note(path: Path, row: int | None, guess: str, kind: type[Warning] = UserWarning) -> None:
     """Tell the user of a guess about a file."""
-    warnings.warn(message(path, row, guess), stacklevel=2)
+    warnings.warn(message(path, row, guess), kind, stacklevel=2)
 
 
 def message(path: Path, row: int | None, text: str) -> str:
@@ -27,6 +27,6 @@ def excerpt(text: str) -> str:
     return repr(text if len(text) <= 50 else text[:47] + "...")
 
 
-def listing(words: list[str]) -> str:
+def listing(words: list[str], most: int = 6) -> str:
     """Join the first few of ``words``, and count the rest."""
-    return ", ".join(words[:6]) + (f" and {len(words) - 6:,} more" if len(words) > 6 else "")
+    return ", ".join(words[:most]) + (f" and {len(words) - most:,} more" if words[most:] else "")

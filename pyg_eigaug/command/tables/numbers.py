@@ -10,6 +10,7 @@ DECIMALS = {"point": ".", "comma": ","}
 UNITS = "%$€£¥₹"
 MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", r"\n", "-", ".", "?"}
 
+_UNIT = re.compile(rf"\s*[{UNITS}]\s*")
 _ZERO = re.compile(r"[+-]?0+([.,]0*)?([eE][+-]?\d+)?")
 # As pandas, NumPy and R write floats: 7.0, 7.000000e+00 and 1e+05.
 _FLOAT = re.compile(r"-?\d{1,30}(\.0+|(\.\d+)?[eE]\+\d\d?)")
@@ -36,6 +37,15 @@ def parse_number(text: str, decimal: str) -> float | None:
     if not _PATTERNS[decimal].fullmatch(text):
         return None
     return float(text.translate(_TO_PYTHON[decimal]))
+
+
+def readings(cells: list[str]) -> dict[str, dict[str, float | None]]:
+    """Return, for each decimal mark, the value of each cell, or ``None`` if it has none."""
+    # A per cent or currency sign may go only if the whole column has the same one.
+    unit = _UNIT.search(cells[0]) if cells else None
+    same_unit = unit and all(unit[0].strip() in cell for cell in cells)
+    bare = {cell: _UNIT.sub("", cell) if same_unit else cell for cell in cells}
+    return {mark: {cell: parse_number(bare[cell], mark) for cell in cells} for mark in ".,"}
 
 
 def is_number(text: str) -> bool:

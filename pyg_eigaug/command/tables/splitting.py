@@ -46,7 +46,7 @@ def split_table(path: Path, text: str, hints: Hints, nodes: NodeGroups = ()) -> 
     if numeric:  # Their cells have no codes.
         is_filled |= [bool(line.strip(f'{delimiter}" \t')) for line in lines]
     filled = np.flatnonzero(is_filled)
-    del lines
+    lines = lines if numeric and (hints.target or hints.group) else []
     if not len(filled):
         raise FileError(path, None, "the file has no rows")
     margin = next(column for column in range(codes.shape[1]) if codes[:, column].any())
@@ -62,6 +62,7 @@ def split_table(path: Path, text: str, hints: Hints, nodes: NodeGroups = ()) -> 
         has_quotes=has_quotes,
         last_comment=above[-1] if above else None,
         numeric_columns={column - margin: values for column, values in numeric.items()},
+        lines=lines,
     )
 
 

@@ -42,6 +42,7 @@ class Table:
         last_comment: The comment just above the first row, which may be a header.
         numeric_columns: For some columns of nothing but numbers, the value in each line of the
             file. Their cells are empty below the first rows, as text would take too much memory.
+        lines: The file's lines, if the text of one of ``numeric_columns`` may be needed.
         titles: The header's cells, once it is cut off; none if there is no header.
     """
 
@@ -55,6 +56,7 @@ class Table:
     has_quotes: bool
     last_comment: Row | None
     numeric_columns: dict[int, np.ndarray]
+    lines: list[str]
     titles: list[str] = field(default_factory=list)
 
     def __len__(self) -> int:
@@ -131,6 +133,12 @@ class Table:
         if can_be_typed and all(self.titles.count(title) == 1 for title in titles):
             return shlex.quote(",".join(titles))
         return ",".join(str(column + self.first_column) for column in columns)
+
+    def pick_one(self, flag: str, word: str) -> int:
+        column, *others = self.pick(flag, [word])
+        if others:
+            raise FileError(self.path, None, f"{flag} needs one column, not {excerpt(word)}")
+        return column
 
     def pick(self, flag: str, words: Sequence[str]) -> list[int]:
         """Return the columns that a flag names, by title, by number or by a range like ``3-7``."""

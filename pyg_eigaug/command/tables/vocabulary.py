@@ -52,6 +52,7 @@ RELATIVE = re.compile(
     r"(parent|father|mother|spouse|friend|partner|neighbou?r|mentor|advisor|manager|supervisor|boss)"
     r"( ?id)?"
 )
+NETWORK = re.compile(r"(network|graph|group|village|school|class(room)?|site|city)( ?(id|name))?")
 NODE = re.compile(r"(node|vertex)? ?(id|name)|node|vertex")
 NAME = re.compile(r"(.+ )?(name|label|title)")
 IDENTIFIER = re.compile(r"(.+ )?(u*id|identifier)|id .+|(user|node|record)id|key|index|idx")

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from pyg_eigaug.command.features.node_table import read_node_table
 from pyg_eigaug.command.tables.hints import Hints
+from tests.command.feature_tables import read_whole_table
 
 
 @pytest.fixture
@@ -12,7 +12,7 @@ def days(read):
     def run(*cells, **flags):
         nodes = [f"n{row}" for row in range(len(cells))]
         text = "id\tv\n" + "".join(f"n{row}\t{cell}\n" for row, cell in enumerate(cells))
-        table, notes = read(read_node_table, text, nodes, [], Hints(**flags))
+        table, notes = read(read_whole_table, text, nodes, [], Hints(**flags))
         return table.x.ravel() if "dates in 'v'" in table.summary else None, notes
 
     return run
@@ -33,6 +33,7 @@ def days(read):
         (["06:00", "12:00:00", "6:00 PM"], [0, 0.25, 0.5]),
         (["13/01/2012", "01/02/2012", "14.01.2012 12:00"], [0, 19, 1.5]),
         (["1/13/2012", "2/1/2012", "1/14/2012 12:00 PM"], [0, 19, 1.5]),
+        (["13/01/2012, 06:00", "01/02/2012, 12:00:00", "14/01/2012, 6:00 PM"], [0, 19.25, 1.5]),
         (["01/01/2012", "02/02/2012", "03/03/2012"], [0, 32, 62]),
         (["March 1, 2012", "2 Mar 2012", "03-MAR-2012", "Apr 2012"], [0, 1, 2, 31]),
         (["Thu Mar 01 00:00:00 +0000 2012", "Fri, 02 Mar 2012 12:00:00 GMT"], [0, 1.5]),
@@ -58,6 +59,10 @@ def test_a_cell_that_is_no_date_is_missing_and_named(days, cell):
         (["13/01/2012", "01/14/2012"], "'13/01/2012' in column 'v' may have the day or the month"),
         (["3/14/12", "3/15/55"], "'3/14/12' in column 'v' has no year of four digits"),
         (["14-Mar-12", "15-Mar-55"], "'14-Mar-12' in column 'v' has no year of four digits"),
+        (["Mar-12", "Apr-12"], "'Mar-12' in column 'v' has no year of four digits"),
+        (["14-Mar", "2-Apr"], "'14-Mar' in column 'v' has no year of four digits"),
+        (["Mar 14, 12", "Apr 2, 12"], "'Mar 14, 12' in column 'v' has no year of four digits"),
+        (["3/14/12, 10:00", "3/15/12, 9:00"], "in column 'v' has no year of four digits"),
     ],
 )
 def test_dates_that_can_be_read_in_two_ways_are_left_out_with_the_reason(days, cells, cause, use):

@@ -3,9 +3,9 @@ import pytest
 from scipy import sparse
 
 from pyg_eigaug.command.features import feature_columns
-from pyg_eigaug.command.features.node_table import read_node_table
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import FileError
+from tests.command.feature_tables import read_whole_table
 
 SETS = [["jazz", "new swing"], ["new swing", "jazz"], ["folk"], ["jazz", "folk", "jazz"]]
 
@@ -18,7 +18,7 @@ def column(read):
         nodes = [f"n{row}" for row in range(len(cells) + absent)]
         quoted = ['"' + cell.replace('"', '""') + '"' for cell in cells]
         text = f"id,{title}\n" + "".join(f"n{row},{cell}\n" for row, cell in enumerate(quoted))
-        (_, x, summary), notes = read(read_node_table, text, nodes, [], Hints(**flags))
+        (_, x, summary), notes = read(read_whole_table, text, nodes, [], Hints(**flags))
         return x.toarray() if sparse.issparse(x) else x, summary.partition("with ")[2], notes
 
     return run
@@ -112,3 +112,34 @@ def test_rare_tags_go_if_unknown_nodes_would_fill_the_memory(column, monkeypatch
     x, _, notes = column("a|b|c", "b|c", "d|c", absent=2)
     np.testing.assert_array_equal(x, [[1, 1], [1, 1], [1, 0], *2 * [[np.nan, np.nan]]])
     assert "only the 2 commonest tags" in notes[-1]
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["[1.5, 2]", "[nan, 4]", "[5, 6]"],
+        ["[1.5, 2]", "[None, 4]", "[5, 6]"],
+        ["1.5 2", "NA 4", "5 6"],
+        ["{1.5,2}", "{NULL,4}", "{5,6}"],
+        ["[np.float32(1.5), np.int64(2)]", "[np.float32(nan), np.int64(4)]", "[5, np.int64(6)]"],
+    ],
+)
+def test_a_vector_may_have_a_gap_braces_or_numpys_types(column, cells):
+    x, kind, _ = column(*cells)
+    np.testing.assert_array_equal(x, [[1.5, 2], [np.nan, 4], [5, 6]])
+    assert kind == "vectors in 'v'"
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [["{1,0,2}", "{0,2,1}", "{2,2,0}"], ["1.5;2", "2;1.5", "2;2"], ["[1, 2]", "[2, ?]", "[2, 1]"]],
+)
+def test_tags_that_may_be_vectors_get_a_note(column, cells):
+    _, kind, [note] = column(*cells)
+    assert (kind, "is read as tags; if it is a vector" in note) == ("tags in 'v'", True)
+
+
+@pytest.mark.parametrize("cells", [["207", "205,211,203", "201,203"], ["201,203", "205,211,203"]])
+def test_codes_that_look_like_thousands_get_a_note(column, cells):
+    [note] = column(*cells)[2]
+    assert "'205,211,203' in column 'v' is read as one number; put lists in brackets" in note

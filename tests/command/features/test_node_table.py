@@ -3,15 +3,15 @@ import pandas as pd
 import pytest
 from scipy import sparse
 
-from pyg_eigaug.command.features.node_table import read_node_table
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import FileError
+from tests.command.feature_tables import read_whole_table
 
 NODES = ["a", "b", "c"]
 
 
 def read_features(path, nodes, **flags):
-    table = read_node_table(path, nodes, [], Hints(**flags))
+    table = read_whole_table(path, nodes, [], Hints(**flags))
     return table._replace(x=table.x.toarray() if sparse.issparse(table.x) else table.x)
 
 
@@ -267,7 +267,7 @@ def test_a_netzschleuder_table_goes_by_its_index(read):
 
 def test_a_table_goes_by_ids_only_if_it_has_more_of_them(read):
     def values(text, labels):
-        table, _ = read(read_node_table, text, labels, ["0", "1", "2"], Hints())
+        table, _ = read(read_whole_table, text, labels, ["0", "1", "2"], Hints())
         assert table.names == labels
         return table.x.ravel().tolist()
 

@@ -3,10 +3,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from pyg_eigaug.command.features.node_table import read_node_table
 from pyg_eigaug.command.networks.formats import read_network
 from pyg_eigaug.command.tables.hints import Hints
 from pyg_eigaug.command.tables.messages import FileError
+from tests.command.feature_tables import read_whole_table
 
 RATINGS = "userId,movieId\n1,1\n1,2\n2,2\n3,3\n3,4\n"
 
@@ -18,7 +18,7 @@ def features(read):
     def run(edges, table, **flags):
         hints = Hints(**flags)
         network, _ = read(read_network, edges, hints)
-        nodes, notes = read(read_node_table, table, network.names, [], hints, network.sides())
+        nodes, notes = read(read_whole_table, table, network.names, [], hints, network.sides())
         values = [None if np.isnan(value) else value for value in nodes.x[:, 0].tolist()]
         return dict(zip(nodes.names, values, strict=True)), " ".join(notes)
 
