@@ -50,9 +50,13 @@ class Trial:
 
     def __init__(self, data: AnyData, seed: int, edge_seed: int = 0) -> None:
         self.data, self.seed, self._edge_seed = data, seed, edge_seed
-        self.rivals, self.plain = LinearRivals(data), PlainRivals(data, seed)
+        self.rivals = LinearRivals(data)
         self._graphs: dict[tuple, tuple[AnyData, Row]] = {}
         self._predictions: dict[tuple, Tensor] = {}
+
+    @cached_property
+    def plain(self) -> PlainRivals:
+        return PlainRivals(self.data, self.seed)
 
     @property
     def by_auc(self) -> bool:

@@ -24,9 +24,10 @@ from experiments.models.sparse import mean_adjacency, nonzeros, symmetric_adjace
 #: Label spreading's share of each step that comes from the neighbours.
 ALPHA = 0.5
 INVERSE_PENALTY = 10.0
-SMALLEST_LEAF = 3
+#: The forest's smallest leaf, with fewer than ``_MANY_LABELS`` and with more.
+LEAF_SIZES = (1, 3)
 
-_STEPS, _TREES, _HIDDEN = 50, 100, 64
+_STEPS, _TREES, _HIDDEN, _MANY_LABELS = 50, 100, 64, 400
 #: Wider features are words. They stay sparse, and only so many components of them are smoothed.
 _MOST_COLUMNS = 128
 
@@ -64,7 +65,8 @@ class PlainRivals:
         mean = mean_adjacency(self._data.edge_index, (self._data.num_nodes,) * 2)
         labels = mean @ self._known
         rows = self._beside(self._scaled, mean @ self._reduced, self._means(labels), labels[:, -1:])
-        options = {"min_samples_leaf": SMALLEST_LEAF, "random_state": self._seed}
+        leaf_size = LEAF_SIZES[len(self._y) >= _MANY_LABELS]
+        options = {"min_samples_leaf": leaf_size, "random_state": self._seed}
         share = "sqrt" if self._has_tags else 1 / 3  # As Breiman advises.
         regressor = RandomForestRegressor(_TREES, max_features=share, **options)
         classifier = None if self._has_tags else RandomForestClassifier(_TREES, **options)
