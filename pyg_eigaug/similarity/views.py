@@ -1,5 +1,6 @@
 """Short unit vectors whose cosines say how alike two nodes are. See docs/evidence/matchings.md."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -24,8 +25,9 @@ _LARGE_GRAPH = 50_000
 _CONSTANT_BESIDE_ONE_COLUMN = 4
 #: With groups, the length of a node's role beside those views.
 _ROLE_LENGTH = 0.5
-#: Of the ranks by degree, by the neighbours' degrees and by clustering. The last two are noisier.
-_ROLE_WEIGHTS = np.array([1, 0.5, 0.5], np.float32)
+#: Of the ranks by degree, by the neighbours' degrees and by clustering. The last two carry over
+#: less well between networks, but without them all nodes of one degree would tie.
+_ROLE_WEIGHTS = np.array([1, 0.25, 0.25], np.float32)
 
 
 def embed(graph: Smoother, x: Matrix, groups: Groups | None = None) -> np.ndarray:
@@ -42,29 +44,26 @@ def embed_scaled(features: WholeFeatures, x: Matrix, groups: Groups | None = Non
     """:func:`embed`, where ``x`` holds the scaled rows of ``features``."""
     num_nodes, width = features.x.shape[0], x.shape[1]
     is_empty = features.stays_zero(squared_lengths(x) == 0) if width > DIMENSIONS else None
-
-    def centred(z: np.ndarray) -> np.ndarray:
-        if groups is not None:
-            groups.centre(z[:, :width])  # Without the constant column.
-        return z
-
     # The name x is used again and again, so that each large matrix is freed.
     if width <= _SMOOTHED_COLUMNS:
-        x = centred(features.for_all_nodes(_centred_with_constant(x)))
+        x = features.for_all_nodes(_centred_with_constant(x))
+        _centre(x[:, :width], groups)
         own = _view(x.copy())
     elif width <= NARROW and num_nodes > _LARGE_GRAPH:
-        x = centred(features.for_all_nodes(sketch(x, _SMOOTHED_COLUMNS)))
+        x = _centre(features.for_all_nodes(sketch(x, _SMOOTHED_COLUMNS)), groups)
         own = _view(x.copy())
     else:
-        own = _view(centred(features.for_all_nodes(sketch(x, _SMOOTHED_COLUMNS))))
-        x = centred(features.for_all_nodes(sketch(x, _SMOOTHED_COLUMNS, features.smooth)))
+        own = _view(_reduced(features, x, _SMOOTHED_COLUMNS, groups))
+        x = _reduced(features, x, _SMOOTHED_COLUMNS, groups, features.smooth)
 
     own *= _OWN_LENGTH
     # Zeros in a few columns describe a node. An empty bag of words does not, and would make all
     # such nodes look alike.
     if is_empty is not None:
         own[is_empty] *= DIMENSIONS / width
-    x = _view(centred(features.graph.smooth(x)))
+    x = features.graph.smooth(x)
+    _centre(x[:, :width], groups)  # Not the constant column.
+    x = _view(x)
     x = np.concatenate([own, x], axis=1)
     if groups is not None:
         x = np.concatenate([x, _ROLE_LENGTH * role_view(features.graph, groups)], axis=1)
@@ -91,12 +90,12 @@ class ScaledFeatures(NamedTuple):
         features = read_gaps(graph, x)
         return cls(features, features.scaled()[0])
 
-    def reduced(self, columns: int) -> np.ndarray:
+    def reduced(self, columns: int, groups: Groups | None = None) -> np.ndarray:
         """Centred, in at most ``columns``. A node of which nothing is known gets a row of zeros."""
         features, z = self
         if z.shape[1] > columns:
-            return features.for_all_nodes(sketch(z, columns))
-        return features.for_all_nodes(held_as(z, is_dense=True) - column_means(z))
+            return _reduced(features, z, columns, groups)
+        return _centre(features.for_all_nodes(held_as(z, is_dense=True) - column_means(z)), groups)
 
 
 def centred_lengths(x: Matrix) -> np.ndarray:
@@ -104,6 +103,29 @@ def centred_lengths(x: Matrix) -> np.ndarray:
     mean = column_means(x)
     squares = np.maximum(squared_lengths(x) - 2 * (x @ mean) + mean @ mean, 0)
     return np.sqrt(squares + _constant_column_size(x.shape[1]) ** 2 * squares.mean())
+
+
+def _reduced(
+    features: WholeFeatures,
+    x: Matrix,
+    columns: int,
+    groups: Groups | None,
+    smooth: Callable[[np.ndarray], np.ndarray] | None = None,
+) -> np.ndarray:
+    """A :func:`sketch` of the scaled rows ``x``, for all nodes and centred in each group."""
+    if groups is None:
+        return features.for_all_nodes(sketch(x, columns, smooth))
+
+    def within_groups(z: np.ndarray) -> np.ndarray:
+        """Or the few directions that are kept would go to the differences between groups."""
+        z = features.for_all_nodes(smooth(z) if smooth else z)
+        return groups.centre(z)[features.described]
+
+    return groups.centre(features.for_all_nodes(sketch(x, columns, within_groups)))
+
+
+def _centre(z: np.ndarray, groups: Groups | None) -> np.ndarray:
+    return z if groups is None else groups.centre(z)
 
 
 def _constant_column_size(width: int) -> float:

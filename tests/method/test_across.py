@@ -134,6 +134,17 @@ def test_each_network_is_centred(width):
     assert crossing["with"] > 0.2 + crossing["without"]
 
 
+@pytest.mark.parametrize("has_gaps", [False, True])
+def test_many_groups_do_not_crowd_out_what_they_share(has_gaps):
+    rng = np.random.default_rng(0)
+    y, groups = rng.integers(3, size=1200), np.arange(1200) % 60
+    x = rng.normal(size=(1200, 200)) + 2 * rng.normal(size=(60, 200))[groups]
+    x += 0.25 * rng.normal(size=(3, 200))[y]
+    x[:50, 0] = np.nan if has_gaps else 0
+    added = elevate(NO_EDGES, x=x, across=2, groups=groups).added
+    assert (y[added[0]] == y[added[1]]).mean() > 0.9  # Centring only afterwards gives 0.77.
+
+
 def two_stars():
     """The centres are 0 and 31. The small one has the degree of a leaf of the large one."""
     large = nx.complete_bipartite_graph(1, 30)
