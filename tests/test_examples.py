@@ -56,3 +56,14 @@ def test_the_gain_survives_neighbour_sampling(data_dir, tmp_path, monkeypatch, c
     (without, *with_edges), real = zip(*(map(float, each) for each in results), strict=True)
     assert min(with_edges) > without + 2
     assert real[0] == 100 > real[2] > real[1] + 5
+
+
+def test_from_a_list_of_networks_to_predictions(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sys.argv", ["separate_networks.py"])
+    runpy.run_path(str(EXAMPLES / "separate_networks.py"), run_name="__main__")
+    results = re.findall(r"(?:classify|edges): ([\d.]+)%", capsys.readouterr().out)
+    classified, without, with_edges = map(float, results)
+    assert classified > 85  # Chance is 33.
+    assert with_edges > without + 2
+    assert (tmp_path / "separate_networks.png").stat().st_size > 10_000

@@ -1,6 +1,7 @@
 """The diffusion-convolutional network of Atwood and Towsley (2016), with their settings."""
 
 import copy
+from collections.abc import Callable
 
 import torch
 from torch import Tensor
@@ -55,6 +56,11 @@ def hinge_loss(scores: Tensor, labels: Tensor) -> Tensor:
 
 def dcnn(data: Data, seed: int) -> Tensor:
     """Predictions at the epoch of best validation accuracy."""
+    return dcnn_scores(data, seed, lambda scores, y: int((scores.argmax(1) == y).sum())).argmax(1)
+
+
+def dcnn_scores(data: Data, seed: int, quality: Callable[[Tensor, Tensor], float]) -> Tensor:
+    """Each class's score, at the epoch of best ``quality`` of the validation scores and labels."""
     torch.manual_seed(seed)
     diffused = diffuse(data)
     train, train_labels = diffused[data.train_mask], data.y[data.train_mask]
@@ -62,20 +68,19 @@ def dcnn(data: Data, seed: int) -> Tensor:
     model = DCNN(diffused.size(2), int(train_labels.max()) + 1)
     optimizer = torch.optim.Adagrad(model.parameters(), LEARNING_RATE)
 
-    best_correct, best_epoch, best = -1, 0, model
+    best_quality, best_epoch, best = -1.0, 0, model
     for epoch in range(MAX_EPOCHS):
         for batch in torch.randperm(len(train)).split(BATCH_SIZE):
             optimizer.zero_grad()
             hinge_loss(model(train[batch]), train_labels[batch]).backward()
             optimizer.step()
-        correct = int((_predict(model, val) == val_labels).sum())
-        if correct > best_correct:
-            best_correct, best_epoch, best = correct, epoch, copy.deepcopy(model)
+        if (found := quality(_scores(model, val), val_labels)) > best_quality:
+            best_quality, best_epoch, best = found, epoch, copy.deepcopy(model)
         elif epoch - best_epoch >= PATIENCE:
             break
-    return _predict(best, diffused)
+    return _scores(best, diffused)
 
 
 @torch.no_grad()
-def _predict(model: DCNN, diffused: Tensor) -> Tensor:
-    return torch.cat([model(rows).argmax(dim=1) for rows in diffused.split(_CACHED_ROWS)])
+def _scores(model: DCNN, diffused: Tensor) -> Tensor:
+    return torch.cat([model(rows) for rows in diffused.split(_CACHED_ROWS)])

@@ -156,6 +156,7 @@ def _textbook_scaling(x: Tensor) -> Callable[[sp.csr_array], sp.csr_array]:
 SCALINGS: dict[str, Callable[[Tensor], Callable[[sp.csr_array], sp.csr_array]]] = {
     "textbook": _textbook_scaling,
     "tfidf": lambda x: TfidfTransformer().fit(nonzeros(x)).transform,
+    "none": lambda x: lambda rows: rows,
     "largest": lambda x: lambda rows: rows / float(x.abs().max()),
 }
 

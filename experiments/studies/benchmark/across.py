@@ -16,14 +16,16 @@ from experiments.studies.benchmark.graphs import (
 from experiments.studies.benchmark.measure import Case
 from pyg_eigaug import EigenElevation
 
-_ACROSS_4 = EigenElevation(across=4, groups="network")
+
+def across_4(data: Data) -> object:
+    return EigenElevation(across=4, groups="network")(data)
 
 
 def across_cases(nodes: int, _: int) -> Iterator[Case]:
     for count in 2, 1000:
         data = separate_networks(nodes, count)
         name = f"`across=4`, {data.num_nodes:,} nodes in {count:,} groups"
-        work, baseline = partial(_ACROSS_4, data), partial(level_16, data)
+        work, baseline = partial(across_4, data), partial(level_16, data)
         yield Case(name, work, LEVEL_16, baseline, compares_memory=True)
 
 
