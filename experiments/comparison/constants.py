@@ -25,9 +25,16 @@ def find_constant(name: str) -> tuple[Any, str]:
 
 @contextmanager
 def replaced(constants: Mapping[str, Any]) -> Iterator[None]:
-    """Only code that reads a constant from its own module, and at each call, sees the new value."""
+    """Only code that reads a constant from its own module, and at each call, sees the new value.
+
+    A dict keeps the entries that the new value does not name.
+    """
     with ExitStack() as stack:
         for name, value in constants.items():
-            value = tuple(value) if isinstance(value, list) else value  # TOML has no tuples.
-            stack.enter_context(patch.object(*find_constant(name), value))
+            module, attribute = find_constant(name)
+            if isinstance(value, dict):
+                value = getattr(module, attribute) | value
+            elif isinstance(value, list):  # TOML has no tuples.
+                value = tuple(value)
+            stack.enter_context(patch.object(module, attribute, value))
         yield

@@ -12,7 +12,6 @@ import torch_geometric.transforms as T
 from torch import Tensor
 from torch_geometric.data import Data
 
-import pyg_eigaug
 from experiments import legacy
 from experiments.comparison.edges import elevation, prepare
 from experiments.comparison.scores import accuracies
@@ -26,7 +25,7 @@ from experiments.models.linear import LinearRivals
 from experiments.models.plain import PlainRivals
 from experiments.models.training import ARCHITECTURES
 from experiments.runner.store import Row
-from pyg_eigaug import classify
+from pyg_eigaug import classify, regress
 from pyg_eigaug.method.graph import Graph
 
 #: Which nodes are labelled. All but the split's own spend the table's budget.
@@ -110,7 +109,7 @@ def _classify(on: Trial) -> Tensor:
 
 
 def _regress(on: Trial) -> Tensor:
-    return pyg_eigaug.regress(on.data)
+    return regress(on.data)
 
 
 def _without_features(on: Trial) -> Tensor:
@@ -138,7 +137,7 @@ class Method(NamedTuple):
 def kind_of(graph: str) -> str:
     if graph in TYPED_GRAPHS:
         return "types"
-    return "gaps" if "/missing" in graph else WITHOUT_CLASSES.get(graph, "classes")
+    return "gaps" if "/missing" in graph else WITHOUT_CLASSES.get(graph.split("/")[0], "classes")
 
 
 def _network(words: str, model: str, setting: Setting = NO_EDGES) -> Method:

@@ -56,7 +56,7 @@ class EdgesConfig(ComparisonConfig):
         return self
 
     def _check_model(self, model: str, graph: str, split: str) -> None:
-        if graph in WITHOUT_CLASSES:
+        if graph.split("/")[0] in WITHOUT_CLASSES:
             raise ValueError(f"{self.study} needs classes, which {graph} lacks")
         if model == "dcnn" and split in SCARCE:
             raise ValueError(f"dcnn stops by a validation set, which {split} lacks")

@@ -51,7 +51,8 @@ def check_task(task: str) -> str:
     """``task``, if it is a graph followed by any variants, such as ``"cora/small/noisy"``."""
     name, *variants = task.split("/")
     is_plain = name in GRAPHS and set(variants) <= set(VARIANTS)
-    if not is_plain and task not in (*TYPED_GRAPHS, *WITHOUT_CLASSES):
+    lacks_classes = task.removesuffix("/skewed") in WITHOUT_CLASSES
+    if not (is_plain or lacks_classes or task in TYPED_GRAPHS):
         raise ExperimentError(
             f"expected one of {', '.join(GRAPHS)}, followed by any of /{', /'.join(VARIANTS)}; "
             f"or one of {', '.join([*TYPED_GRAPHS, *WITHOUT_CLASSES])}"

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import torch
 from scipy.sparse.csgraph import shortest_path
+from sklearn.preprocessing import scale
 from torch_geometric.data import Data
 from torch_geometric.utils import to_scipy_sparse_matrix
 
@@ -22,7 +23,7 @@ MISSING_ROWS, MISSING_CELLS = 0.5, 0.8
 
 # The streams below these belong to shuffling, thinning and splitting.
 _SMALL_STREAM, _NOISE_STREAM, _LOPSIDED_STREAM, _WEAK_STREAM, _DENSE_STREAM = 4, 5, 6, 7, 8
-_MISSING_STREAM = 10
+_MISSING_STREAM, _SKEWED_STREAM = 10, 11
 
 
 def louvain(data: Data, seed: int) -> Data:
@@ -92,6 +93,13 @@ def missing_cells(data: Data, seed: int) -> Data:
     return _with_features(data, np.where(draws < MISSING_CELLS, np.float32("nan"), data.x.numpy()))
 
 
+def skewed(data: Data, seed: int) -> Data:
+    """With the exponential of each standardised column, in a random unit from 0.001 to 1000."""
+    units = 10 ** np.random.default_rng([seed, _SKEWED_STREAM]).uniform(-3, 3, data.num_features)
+    x = units * np.exp(scale(data.x.double().numpy()))
+    return _with_features(data, x.astype(np.float32))
+
+
 def _with_features(data: Data, x: np.ndarray) -> Data:
     return Data(**data.to_dict() | {"x": torch.from_numpy(x)})
 
@@ -108,5 +116,6 @@ VARIANTS: dict[str, Callable[[Data, int], Data]] = {
         dense,
         missing_rows,
         missing_cells,
+        skewed,
     )
 }

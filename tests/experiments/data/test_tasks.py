@@ -102,3 +102,10 @@ def test_the_mines_that_come_first_under_seed_0_are_spread_over_our_split(data_d
     data = make_task("minesweeper", 0, "half")
     for mask in data.train_mask, data.test_mask:
         assert data.y[mask].float().mean() == pytest.approx(0.2, abs=0.02)
+
+
+def test_skewed_columns_keep_their_order_and_the_split():
+    plain, skewed = (make_task(name, 0, "half") for name in ("digits", "digits/skewed"))
+    assert torch.equal(plain.train_mask, skewed.train_mask)
+    assert torch.equal(plain.x.argsort(dim=0, stable=True), skewed.x.argsort(dim=0, stable=True))
+    assert skewed.x.max() > 1e6
