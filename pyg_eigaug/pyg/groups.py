@@ -18,8 +18,8 @@ def groups_of(data: Data | HeteroData, nodes: Nodes, name: str) -> Groups:
         owner = "the nodes" if nodes.type is None else f"the nodes of type '{nodes.type}'"
         raise ValueError(
             f"groups='{name}' must name a node attribute, but {owner} have only "
-            f"{list(nodes.store)}; for several graphs, pass Batch.from_data_list(graphs) with "
-            "groups='batch'"
+            f"{list(nodes.store)}. Batch.from_data_list(graphs) makes one called 'batch', if each "
+            "graph has x or num_nodes"
         )
     return Groups(_joined(values, nodes.size), nodes.size, name)
 
@@ -51,6 +51,8 @@ def merged(batch: Batch) -> Data | HeteroData:
         sizes = [old["ptr"][-1]] if "ptr" in old else []
         sizes += [old["edge_index"].shape[-1]] if "edge_index" in old else []
         store.update({key: _joined(value, *sizes) for key, value in old.items() if key != "ptr"})
+        for key in [key for key in old if "edge" in key and f"{key}_ptr" in old]:
+            del store[f"{key}_batch"], store[f"{key}_ptr"]  # An edge across is in no one graph.
     return data
 
 

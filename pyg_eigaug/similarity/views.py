@@ -75,7 +75,8 @@ def embed_scaled(features: WholeFeatures, x: Matrix, groups: Groups | None = Non
 
 def role_view(graph: Smoother, groups: Groups) -> np.ndarray:
     """Unit rows that say what part each node plays in its own network."""
-    return unit_rows(_centred_with_constant(roles(graph, groups) * _ROLE_WEIGHTS))
+    z = _centred_with_constant(roles(graph, groups) * _ROLE_WEIGHTS)
+    return unit_rows(z if z.any() else np.ones_like(z))  # In rings, all nodes play the same part.
 
 
 class ScaledFeatures(NamedTuple):

@@ -63,6 +63,22 @@ def test_graphs_with_groups_of_their_own_are_joined_one_by_one():
         assert torch.equal(found.edge_index, transform(graph).edge_index)
 
 
+def test_no_stale_record_of_the_batch_is_left():
+    out = ACROSS(Batch.from_data_list([school(0), school(1)], follow_batch=["x", "edge_attr"]))
+    assert {key for key in out.to_dict() if "batch" in key or "ptr" in key} == {
+        "batch",
+        "x_batch",
+        "x_ptr",
+    }
+
+
+@pytest.mark.parametrize("size", [3, 7, 50])
+def test_nodes_that_all_play_one_part_have_equal_unit_rows(size):
+    ring = Data(edge_index=index_of(nx.cycle_graph(size)), num_nodes=size)
+    rows = embed(Batch.from_data_list([ring, ring]), groups="batch")
+    np.testing.assert_allclose(rows @ rows.T, 1, atol=1e-5)
+
+
 def test_a_subclass_stays_itself():
     class School(Data):
         pass
