@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from pyg_eigaug.labels.kinds import Kind
+from pyg_eigaug.labels.folds import Folds
+from pyg_eigaug.labels.kinds import Classes, Kind, Numbers
+from pyg_eigaug.labels.task import Task
 from pyg_eigaug.similarity.columns import sample_rows
 
 #: The weights' shares have a Dirichlet prior, which counts as much as this many labels.
@@ -23,9 +25,17 @@ class Blend(NamedTuple):
     weights: np.ndarray
     intercept: np.ndarray
 
+    def outputs(self, scores: list[np.ndarray]) -> np.ndarray:
+        terms = (weight * each for weight, each in zip(self.weights, scores, strict=True))
+        return sum(terms, self.intercept)
+
 
 def fit_blend(
-    kind: Kind, held_out: list[np.ndarray], prior: np.ndarray, has_bias: bool = True
+    kind: Kind,
+    held_out: list[np.ndarray],
+    prior: np.ndarray,
+    is_shown: np.ndarray | slice = slice(None),
+    has_bias: bool = True,
 ) -> Blend:
     """The most probable blend of the learners, whose weights are pulled towards the ``prior``.
 
@@ -33,7 +43,8 @@ def fit_blend(
     probabilities are, so the fit also calibrates them.
     """
     num_labels, num_columns = kind.targets.shape
-    labels = sample_rows(np.arange(num_labels), max(_MOST_VALUES // num_columns, _FEWEST_LABELS))
+    labels = np.arange(num_labels)[is_shown]
+    labels = sample_rows(labels, max(_MOST_VALUES // num_columns, _FEWEST_LABELS))
     scores, count = np.stack([each[labels] for each in held_out], dtype=float), len(prior)
     pulls = _PULL * prior / prior.sum()
 
@@ -49,3 +60,27 @@ def fit_blend(
     bounds = [_LOG_WEIGHT_BOUNDS] * count + [(None, None) if has_bias else (0, 0)] * num_columns
     best = minimize(minus_log_posterior, start, jac=True, bounds=bounds, tol=1e-7).x
     return Blend(np.exp(best[:count]), kind.intercept + best[count:])
+
+
+def held_out_outputs(
+    kind: Kind, held_out: list[np.ndarray], prior: np.ndarray, folds: Folds
+) -> np.ndarray:
+    """Each fold's outputs under the blend of the others, or lucky learners would flatter them."""
+    outputs = np.empty(kind.targets.shape)
+    for is_held_out in folds.masks():
+        blend = fit_blend(kind, held_out, prior, ~is_held_out)
+        outputs[is_held_out] = blend.outputs([each[is_held_out] for each in held_out])
+    return outputs
+
+
+def blend_for_few_labels(task: Task, held_out: np.ndarray, prior: np.ndarray) -> Blend:
+    """The ``prior``, scaled by the ``held_out`` scores of its first learner, the linear one."""
+    fitted = fit_blend(task.kind, [held_out], prior[:1], has_bias=False).weights[0]
+    weights = prior / prior.sum()
+    if isinstance(task.kind, Numbers):  # The others' guesses are at the right scale already.
+        weights[0] *= fitted
+    elif isinstance(task.kind, Classes) and task.features:  # The others' scores are faint.
+        weights *= fitted / weights[0]
+    else:
+        weights *= fitted
+    return Blend(weights, task.kind.intercept)

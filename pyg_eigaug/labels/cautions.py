@@ -50,7 +50,7 @@ class UnlikeAnyLabel(UserWarning):
         return (
             f"{len(self.nodes):,} nodes lie in components that have no label and resemble no "
             "labelled node, so their predictions are guesses, however sure they look; label some "
-            f"of the nodes {_listed(self.nodes)}"
+            f"of the nodes {_listed(self.nodes)}, or pass groups= if they are another network"
         )
 
 

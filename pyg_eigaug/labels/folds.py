@@ -7,22 +7,24 @@ import numpy as np
 from pyg_eigaug.similarity.groups import Groups
 
 _FOLDS = 5
-#: Parts are held out whole if the share of nodes that have no label in their part is this much
+#: The nodes that have no label in their part get folds of their own if their share is this much
 #: higher among the unlabelled nodes than among the labelled ones. For random labels, it is equal.
-_MISMATCH = 0.25
+_MISMATCH = 0.15
+#: The other nodes then keep the usual folds, unless they are a smaller share than this.
+_LEAST_SHARE = 0.01
 #: With a larger share of the labels in one part, too few are left when it is held out.
 MOST_IN_ONE_PART = 0.75
 
 
 class Folds(NamedTuple):
-    #: Each label's fold.
-    of: np.ndarray
+    #: The unlabelled nodes that the held-out labels stand for.
+    nodes: np.ndarray
     #: Each label's unit, numbered from 0. The labels of a unit are held out together.
     unit_of: np.ndarray
     #: What the units are: "nodes", "components" or "groups".
-    units: str
-    #: Whether most nodes to predict lie in groups, or without those in components, with no label.
-    is_transfer: bool
+    units: str = "nodes"
+    #: Whether the ``nodes`` have no label in their part.
+    is_transfer: bool = False
 
     @property
     def is_misleading(self) -> bool:
@@ -30,29 +32,37 @@ class Folds(NamedTuple):
         return self.is_transfer and self.units == "nodes"
 
     def masks(self) -> list[np.ndarray]:
-        """For each fold, the labels that it holds out."""
-        return [self.of == fold for fold in np.unique(self.of)]
+        """For each fold, the labels that it holds out. It does not matter what the labels are."""
+        fold_of = deal(self.unit_of, _FOLDS)
+        return [fold_of == fold for fold in np.unique(fold_of)]
 
 
 def choose_folds(
-    nodes: np.ndarray, component_of: np.ndarray, groups: Groups | None, classes: np.ndarray | None
-) -> Folds:
-    """Folds of the labelled ``nodes``. The parts are the groups, or without those the components.
+    labelled: np.ndarray,
+    component_of: np.ndarray,
+    groups: Groups | None,
+    classes: np.ndarray | None,
+) -> list[Folds]:
+    """One way to hold out labels, or two: for the nodes with a label in their part, and the others.
 
-    Folds are not stratified, so that a label does not affect which others are held out with it.
+    The parts are the groups, or without those the components. The way for more nodes comes first.
     """
     part_of = component_of if groups is None else groups.of
-    labels_in_part = np.bincount(part_of[nodes], minlength=part_of.max() + 1)[part_of]
-    others = np.delete(labels_in_part, nodes)
-    unlabelled_beyond = np.count_nonzero(others == 0) / max(len(others), 1)
-    labelled_alone = np.mean(labels_in_part[nodes] == 1)
-    is_transfer = bool(unlabelled_beyond >= max(0.5, labelled_alone + _MISMATCH))
+    labels_in_part = np.bincount(part_of[labelled], minlength=part_of.max() + 1)[part_of]
+    others, each_alone = np.delete(np.arange(len(part_of)), labelled), np.arange(len(labelled))
+    is_beyond = labels_in_part[others] == 0
+    share_beyond = is_beyond.sum() / max(len(others), 1)
+    if share_beyond < np.mean(labels_in_part[labelled] == 1) + _MISMATCH:
+        return [Folds(others, each_alone)]
 
-    unit_of, units = np.arange(len(nodes)), "nodes"
-    if is_transfer and _can_hold_out(part_of[nodes], classes):
-        unit_of = np.unique(part_of[nodes], return_inverse=True)[1]
-        units = "components" if groups is None else "groups"
-    return Folds(deal(unit_of, _FOLDS), unit_of, units, is_transfer)
+    within = Folds(others[~is_beyond], each_alone)
+    beyond = Folds(others[is_beyond], each_alone, is_transfer=True)
+    if _can_hold_out(part_of[labelled], classes):
+        unit_of = np.unique(part_of[labelled], return_inverse=True)[1]
+        beyond = beyond._replace(unit_of=unit_of, units="groups" if groups else "components")
+    if share_beyond > 1 - _LEAST_SHARE:
+        return [beyond]
+    return [beyond, within] if share_beyond >= 0.5 else [within, beyond]
 
 
 def _can_hold_out(part_of: np.ndarray, classes: np.ndarray | None) -> bool:

@@ -147,7 +147,7 @@ def _learn_columns(source: NodeSource, targets: Targets, kind: type[Kind]) -> Le
         predictions,
         held_out,
         {name: float(np.mean([each.shares[name] for each in parts])) for name in parts[0].shares},
-        choose_folds(nodes, source.graph.component_of, source.groups, classes=None),
+        choose_folds(nodes, source.graph.component_of, source.groups, classes=None)[0],
         any(each.has_few_labels for each in parts),
         max(each.labels_apart for each in parts),
     )

@@ -109,7 +109,7 @@ def make_report(
         recall,
         num_labels,
         learnt.folds.units,
-        (_note(learnt, has_groups),),
+        (_main_note(learnt, has_groups), *_notes_on_other_nodes(learnt, has_groups)),
     )
 
 
@@ -134,7 +134,7 @@ def _interval(kind: type[Kind], score: float, margin: float, count: int) -> tupl
     return (low if kind is Numbers else max(low, 0.0)), min(high, 1.0)
 
 
-def _note(learnt: Learnt, has_groups: bool) -> str:
+def _main_note(learnt: Learnt, has_groups: bool) -> str:
     if learnt.has_few_labels:
         return "There are too few labels to tell how right the predictions are."
     if learnt.folds.is_misleading:
@@ -151,6 +151,14 @@ def _note(learnt: Learnt, has_groups: bool) -> str:
     if learnt.folds.units != "nodes":
         return f"The score holds for other {learnt.folds.units} as far as they are like these."
     return "The score holds if the labelled nodes are a random sample. Chosen nodes are not."
+
+
+def _notes_on_other_nodes(learnt: Learnt, has_groups: bool) -> list[str]:
+    num_others = len(learnt.predictions) - len(learnt.held_out) - len(learnt.folds.nodes)
+    if learnt.has_few_labels or learnt.folds.is_transfer or not num_others:
+        return []
+    wholes = "groups" if has_groups else "components"
+    return [f"It says nothing of the {num_others:,} nodes in {wholes} that have no label."]
 
 
 def _percentages(shares: dict) -> str:

@@ -43,18 +43,19 @@ def added_edges(graph: Graph, features: ScaledFeatures) -> Graph:
     return Graph(added, graph.num_nodes)
 
 
-def views_of(task: Task, added: Graph | None) -> dict[str, np.ndarray]:
-    """Up to five ways to see each node. ``added`` holds the added edges, if there are features.
+def views_of(task: Task) -> dict[str, np.ndarray]:
+    """Up to five ways to see each node.
 
     - *own*: its features as they are.
     - *similar*: those, smoothed over the added edges alone, for neighbours that differ in class.
     - *joined*: those, smoothed over the real and the added edges.
     - *role*: how many neighbours it has, and how many the nodes around it have.
-    - *structure*: which community it lies in. That says nothing of other groups.
+    - *structure*: which community it lies in. That says nothing of other networks.
     """
     graph, views = task.graph, {}
-    if task.features is not None and added is not None:
-        own = _with_waves(task.centred(task.features.reduced(_COLUMNS)), _COLUMNS)
+    if task.features is not None:
+        scaled, added, _ = task.features
+        own = _with_waves(task.centred(scaled.reduced(_COLUMNS)), _COLUMNS)
         similar = pagerank(gcn_matrix(added.adjacency), own, *_ON_ADDED)
         if isinstance(graph, TypedGraph):  # Its real edges lead through nodes of other types.
             joined = graph.smooth(similar.copy())
@@ -65,7 +66,7 @@ def views_of(task: Task, added: Graph | None) -> dict[str, np.ndarray]:
     views["role"] = _with_waves(_standardised_roles(task), _ROLE_COLUMNS)
     views = {name: _centred_unit_rows(task.centred(rows)) for name, rows in views.items()}
 
-    if task.groups is None or not task.folds.is_transfer:
+    if not task.folds.is_transfer:
         views["structure"] = structure_view(graph, graph.component_of)
         if task.features is None:  # It would match that of a class by chance alone.
             views["structure"][~task.has_label_in_component] = 0

@@ -31,14 +31,20 @@ class Scores(NamedTuple):
     predict: Callable[[], np.ndarray]
 
 
+class Features(NamedTuple):
+    #: As the embedding reads them, and the edges that it adds.
+    scaled: ScaledFeatures
+    added: Graph
+    #: Column by column, for the ridge regression and the trees.
+    columns: Matrix
+
+
 @dataclass
 class Task:
     graph: Graph
     #: The real edges of all relations, with their weights. Nodes of other types come last.
     adjacency: sp.csr_array
-    #: The features as the embedding reads them, and column by column. ``None`` without features.
-    features: ScaledFeatures | None
-    columns: Matrix | None
+    features: Features | None
     #: If there are any, a node is judged by where it stands in its own group.
     groups: Groups | None
     #: The labelled nodes, their labels and their folds.

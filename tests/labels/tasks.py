@@ -8,14 +8,12 @@ from torch_geometric.utils import to_undirected
 from pyg_eigaug.embedding import NodeSource
 from pyg_eigaug.labels.kinds import Classes
 from pyg_eigaug.labels.learners import linear, ridge, spreading, trees
-from pyg_eigaug.labels.learning import make_task
+from pyg_eigaug.labels.learning import make_tasks
 from pyg_eigaug.labels.regression import one_hot
-from pyg_eigaug.labels.smoothing import added_edges, views_of
+from pyg_eigaug.labels.smoothing import views_of
 
 LEARNERS = {
-    "linear": lambda task: linear.learn(
-        task, views_of(task, added_edges(task.graph, task.features))
-    ),
+    "linear": lambda task: linear.learn(task, views_of(task)),
     "ridge": ridge.learn,
     "spreading": spreading.learn,
     "trees": trees.learn,
@@ -37,7 +35,7 @@ def cliques(count, size):
 def task_of(data, nodes, groups=None):
     classes = data.y.numpy()[nodes]
     kind = Classes(one_hot(classes, int(data.y.max()) + 1))
-    return make_task(NodeSource(data, "x", None, "classify", groups), nodes, kind)
+    return make_tasks(NodeSource(data, "x", None, "classify", groups), nodes, kind)[0]
 
 
 def blocks(size=300, classes=3, signal=1.0, inside=0.9, degree=6, seed=0):

@@ -143,3 +143,19 @@ def test_bad_labels_say_what_to_do(y, train, message):
     data.y = y
     with pytest.raises(ValueError, match=message):
         classify(data, train=train)
+
+
+@pytest.mark.parametrize(("classes", "count"), [(80, 30), (130, 140)])
+def test_a_few_labels_of_many_classes_are_not_taken_for_counts(classes, count):
+    data = blocks(3 * classes, classes, signal=3)
+    train = torch.randperm(data.num_nodes, generator=torch.Generator().manual_seed(0))[:count]
+    is_known = torch.isin(data.y, data.y[train])
+    assert accuracy(classify(data, train=train)[is_known], data.y[is_known]) > 0.9
+
+
+def test_a_call_is_repeatable_and_moves_no_global_generator():
+    data = blocks(120)
+    states = torch.get_rng_state(), np.random.get_state()[1].copy()  # noqa: NPY002
+    assert torch.equal(classify(data, train=range(40)), classify(data, train=range(40)))
+    assert torch.equal(torch.get_rng_state(), states[0])
+    assert (np.random.get_state()[1] == states[1]).all()  # noqa: NPY002

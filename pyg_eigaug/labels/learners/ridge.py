@@ -19,8 +19,8 @@ def learn(task: Task) -> Scores:
     """Narrow features get their neighbours' means beside them, if leave-one-out favours that."""
     from sklearn.linear_model import Ridge
 
-    assert task.columns is not None
-    own, targets = task.columns, task.kind.targets
+    assert task.features is not None
+    own, targets = task.features.columns, task.kind.targets
     tables = [own]
     if own.shape[1] <= NARROW:
         own = task.centred(held_as(own, is_dense=True).copy())

@@ -71,7 +71,7 @@ class _TwoHops:
 
     def label_means(self, is_shown: np.ndarray) -> list[np.ndarray]:
         task = self._task
-        if task.groups is not None and task.folds.is_transfer:  # No label is near the other groups.
+        if task.folds.is_transfer:  # No label is near the nodes that are to be predicted.
             return []
         targets = task.kind.targets[is_shown] - task.kind.centre(is_shown)
         return self.means(targets, task.nodes[is_shown])
@@ -84,23 +84,25 @@ def _table(task: Task, two_hops: _TwoHops) -> list[np.ndarray]:
         role = np.hstack([degree, *two_hops.means(degree)])
     else:
         role = task.ranks_in_group
-    if task.features is None or task.columns is None:
+    if task.features is None:
         return [role]
-    is_wide = task.columns.shape[1] > _MOST_COLUMNS
-    own = task.features.reduced(_COMPONENTS) if is_wide else held_as(task.columns, True).copy()
+    scaled, _, columns = task.features
+    is_wide = columns.shape[1] > _MOST_COLUMNS
+    own = scaled.reduced(_COMPONENTS) if is_wide else held_as(columns, is_dense=True).copy()
     return [role, task.centred(own), *two_hops.means(own)]
 
 
 def _telling_columns(task: Task, is_shown: np.ndarray) -> list[Matrix]:
     """Of wide features, the columns that are most correlated with the shown labels."""
-    if task.columns is None or task.columns.shape[1] <= _MOST_COLUMNS:
+    if task.features is None or task.features.columns.shape[1] <= _MOST_COLUMNS:
         return []
-    rows, targets = task.columns[task.nodes[is_shown]], task.kind.targets[is_shown]
+    columns = task.features.columns
+    rows, targets = columns[task.nodes[is_shown]], task.kind.targets[is_shown]
     targets = (targets - targets.mean(axis=0)) / (targets.std(axis=0) + 1e-6)
     variance = column_means(rows * rows) - column_means(rows) ** 2
     variance += variance.mean() / 5 + 1e-9  # Or the rarest words would lead by chance.
     strength = np.square(rows.T @ targets).sum(axis=1) / variance
-    return [task.columns[:, np.argsort(-strength, kind="stable")[:_MOST_COLUMNS]]]
+    return [columns[:, np.argsort(-strength, kind="stable")[:_MOST_COLUMNS]]]
 
 
 def _rows(blocks: list[Matrix], nodes: np.ndarray | slice) -> np.ndarray:
