@@ -55,7 +55,7 @@ def views_of(task: Task) -> dict[str, np.ndarray]:
     graph, views = task.graph, {}
     if task.features is not None:
         scaled, added, _ = task.features
-        own = _with_waves(task.centred(scaled.reduced(_COLUMNS)), _COLUMNS)
+        own = _with_waves(scaled.reduced(_COLUMNS, task.groups), _COLUMNS)
         similar = pagerank(gcn_matrix(added.adjacency), own, *_ON_ADDED)
         if isinstance(graph, TypedGraph):  # Its real edges lead through nodes of other types.
             joined = graph.smooth(similar.copy())

@@ -87,9 +87,11 @@ def _table(task: Task, two_hops: _TwoHops) -> list[np.ndarray]:
     if task.features is None:
         return [role]
     scaled, _, columns = task.features
-    is_wide = columns.shape[1] > _MOST_COLUMNS
-    own = scaled.reduced(_COMPONENTS) if is_wide else held_as(columns, is_dense=True).copy()
-    return [role, task.centred(own), *two_hops.means(own)]
+    if columns.shape[1] > _MOST_COLUMNS:
+        own = scaled.reduced(_COMPONENTS, task.groups)
+    else:
+        own = task.centred(held_as(columns, is_dense=True).copy())
+    return [role, own, *two_hops.means(own)]
 
 
 def _telling_columns(task: Task, is_shown: np.ndarray) -> list[Matrix]:
