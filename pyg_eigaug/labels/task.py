@@ -17,6 +17,8 @@ from pyg_eigaug.support.lazy import lazy_property
 
 #: With fewer labels for each class, or in all, held-out scores are noise and are not made.
 _FEWEST_PER_CLASS, _FEWEST_LABELS = 3, 15
+#: A smaller spread is not magnified, or rounding would become a feature.
+_LEAST_SPREAD = 0.01
 
 #: From a mask of the labels that may be read, and some nodes, to those nodes' scores.
 Scorer = Callable[[np.ndarray, np.ndarray | slice], np.ndarray]
@@ -61,6 +63,15 @@ class Task:
     @lazy_property
     def has_label_in_component(self) -> np.ndarray:
         return np.isin(self.graph.component_of, self.graph.component_of[self.nodes])
+
+    @lazy_property
+    def relative_degree(self) -> np.ndarray:
+        """A standardised column: how a node's degree compares with those around it.
+
+        It is what a GCN makes of constant features.
+        """
+        sums = self.graph.smooth(np.ones((self.graph.num_nodes, 1), np.float32))
+        return (sums - sums.mean()) / max(sums.std(), _LEAST_SPREAD)
 
     @lazy_property
     def ranks_in_group(self) -> np.ndarray:

@@ -81,7 +81,7 @@ def _table(task: Task, two_hops: _TwoHops) -> list[np.ndarray]:
     """The columns that do not come from labels, in blocks."""
     if task.groups is None:
         degree = np.log1p(task.graph.total_degree, dtype=np.float32)[:, None]
-        role = np.hstack([degree, *two_hops.means(degree)])
+        role = np.hstack([degree, *two_hops.means(degree), task.relative_degree])
     else:
         role = task.ranks_in_group
     if task.features is None:

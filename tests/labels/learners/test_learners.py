@@ -133,3 +133,11 @@ def test_a_dense_graph_with_unequal_numbers_of_labels():
     assert (
         accuracy(classify(data, train=[0, 1, 2, 3, 4, 15, 16, 17, 30, 31, 45, 46]), data.y) > 0.95
     )
+
+
+def test_the_ridge_reads_whether_a_node_has_more_neighbours_than_its_neighbours():
+    nodes = np.arange(200)
+    stars = np.stack([nodes, nodes - nodes % 4])
+    y = (nodes % 4 == 0).astype(int)
+    data = graph(y, np.random.default_rng(0).random((200, 300)) < 0.03, stars)
+    assert (LEARNERS["ridge"](task_of(data, nodes[:40])).predict().argmax(axis=1) == y).all()
