@@ -1,9 +1,11 @@
-"""``make demo``: a real graph in pieces, with no labels and with nodes that arrive later."""
+"""``make demo``: separate networks, and a real graph in pieces with few labels and new nodes."""
 
 import argparse
+import runpy
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from unittest.mock import patch
 
 import pandas as pd
 
@@ -17,6 +19,7 @@ from experiments.runner.store import Row
 from experiments.studies import accuracy, new_nodes, wider
 from pyg_eigaug import elevate, nodes_to_label
 
+_EXAMPLE = Path(__file__).parent.parent / "examples" / "separate_networks.py"
 _LEVEL = 16
 _MODELS = ["gcn64", "label_propagation"]
 _LABELS_PER_CLASS = 2
@@ -39,11 +42,12 @@ def main(argv: list[str] | None = None) -> None:
         help=f"Cora and CiteSeer come from the folder in {DATA_VARIABLE}, or are downloaded",
     )
     parser.add_argument("--splits", type=int, choices=range(1, 11), default=3, metavar="1..10")
-    parser.add_argument("--out", type=Path, default=Path("results"), help="the picture's folder")
+    parser.add_argument("--out", type=Path, default=Path("results"), help="the pictures' folder")
     args = parser.parse_args(argv)
     try:
+        _separate_networks(args.out)
         name, seeds = words.graph(args.graph), range(args.splits)
-        print(f"{name}: test accuracy in per cent, mean (range) over {args.splits} splits")
+        print(f"\n{name}: test accuracy in per cent, mean (range) over {args.splits} splits")
         data = make_task(args.graph, 0)
         count = _LABELS_PER_CLASS * (int(data.y.max()) + 1)
         print(f"\nFrom no labels to predictions\n\n{_from_no_labels(args.graph, seeds, count)}")
@@ -58,6 +62,13 @@ def main(argv: list[str] | None = None) -> None:
     except (ExperimentError, OSError) as error:
         sys.exit(f"error: {error}")
     print(f"\nBefore and after: {args.out / 'demo.png'}")
+
+
+def _separate_networks(out: Path) -> None:
+    print("Two made-up schools: the pupils' clubs are known in one, and predicted in the other\n")
+    out.mkdir(parents=True, exist_ok=True)
+    with patch("sys.argv", [_EXAMPLE.name, "--picture", str(out / "separate_networks.png")]):
+        runpy.run_path(str(_EXAMPLE))
 
 
 def _from_no_labels(graph: str, seeds: range, count: int) -> str:

@@ -3,7 +3,10 @@ from experiments import demo
 
 def test_the_demo_shows_a_gain_with_few_labels_and_for_new_nodes(tmp_path, capsys):
     demo.main(["--splits", "1", "--out", str(tmp_path)])
-    _, _, no_labels, _, new_nodes, _, papers_edges, _ = capsys.readouterr().out.split("\n\n")
+    _, report, *_, no_labels, _, new_nodes, _, papers_edges, _ = capsys.readouterr().out.split(
+        "\n\n"
+    )
+    assert report.startswith("Held-out accuracy: ")
 
     def cells(table, row):
         (line,) = (line for line in table.splitlines() if line.split("|")[1].strip() == row)
