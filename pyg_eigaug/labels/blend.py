@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from pyg_eigaug.labels.folds import Folds
-from pyg_eigaug.labels.kinds import Classes, Kind, Numbers
+from pyg_eigaug.labels.kinds import Kind, Numbers, Tags
 from pyg_eigaug.labels.task import Task
 from pyg_eigaug.similarity.columns import sample_rows
 
@@ -76,11 +76,12 @@ def held_out_outputs(
 def blend_for_few_labels(task: Task, held_out: np.ndarray, prior: np.ndarray) -> Blend:
     """The ``prior``, scaled by the ``held_out`` scores of its first learner, the linear one."""
     fitted = fit_blend(task.kind, [held_out], prior[:1], has_bias=False).weights[0]
-    weights = prior / prior.sum()
-    if isinstance(task.kind, Numbers):  # The others' guesses are at the right scale already.
-        weights[0] *= fitted
-    elif isinstance(task.kind, Classes) and task.features:  # The others' scores are faint.
-        weights *= fitted / weights[0]
-    else:
-        weights *= fitted
-    return Blend(weights, task.kind.intercept)
+    shares, intercept = prior / prior.sum(), task.kind.intercept
+    if isinstance(task.kind, Numbers):  # The others' guesses are in the targets' units already.
+        return Blend(np.append(fitted * shares[0], shares[1:]), intercept)
+    if isinstance(task.kind, Tags):
+        return Blend(fitted * shares, intercept)
+    if task.features:  # The linear learner does most of the work, and keeps its whole weight.
+        return Blend(fitted * shares / shares[0], intercept)
+    # Edges alone give faint scores, which the chance shares of so few labels would outweigh.
+    return Blend(fitted * shares, np.zeros_like(intercept))

@@ -8,8 +8,9 @@ from pyg_eigaug.labels.task import Task
 from pyg_eigaug.similarity.columns import sample_rows
 from pyg_eigaug.support.notices import warn
 
-#: A node is unlike the labelled ones if, in both views, it is so many times as far from the nearest
-#: as nine in ten of them are from each other. Smoothing alone sets any two networks apart.
+#: The yardstick is the distance within which nine labelled nodes in ten have another. A node is
+#: unlike them if the nearest is so many yardsticks away, both in the smoothed features and in its
+#: own. The smoothed ones alone would set any two networks apart.
 _UNLIKE = {"joined": 2.0, "own": 1.0}
 #: A smaller share of such nodes, or a smaller number, is left to chance.
 _LEAST_UNLIKE_SHARE, _FEWEST_UNLIKE = 0.02, 5
@@ -62,7 +63,7 @@ def warn_of_unreached_nodes(task: Task) -> None:
     sizes = np.bincount(component_of)[component_of]
     lie_in_one = np.bincount(component_of[task.nodes]).max() > MOST_IN_ONE_PART * len(task.nodes)
     least_network = max(_OTHER_NETWORK * sizes[task.nodes].max(), 2)
-    if task.folds.is_transfer and lie_in_one and sizes[~has_label].max() >= least_network:
+    if task.folds.is_transfer and lie_in_one and sizes[task.folds.nodes].max() >= least_network:
         message = (
             "the labels lie in one component, and most other nodes in components without any, so "
             "held-out labels cannot tell how right those are. If they are separate networks of one "
@@ -83,7 +84,9 @@ def warn_of_unlike_components(task: Task, views: dict[str, np.ndarray]) -> None:
         return
     nodes, is_far = sample_rows(task.nodes, _SAMPLE), np.ones(len(others), dtype=bool)
     for name, times in _UNLIKE.items():
-        labelled = views[name][nodes]
+        labelled = np.unique(views[name][nodes].round(4), axis=0)  # Twins are no yardstick.
+        if len(labelled) < 2:
+            return
         usual = np.quantile(np.partition(cdist(labelled, labelled), 1)[:, 1], 0.9)
         is_far &= cdist(views[name][others], labelled).min(axis=1) > times * usual + 1e-3
     component_of = task.graph.component_of

@@ -10,6 +10,8 @@ _FOLDS = 5
 #: The nodes that have no label in their part get folds of their own if their share is this much
 #: higher among the unlabelled nodes than among the labelled ones. For random labels, it is equal.
 _MISMATCH = 0.15
+#: A part counts as unlabelled with at most this share of all labels, and of their usual density.
+_STRAYS = 0.05
 #: The other nodes then keep the usual folds, unless they are a smaller share than this.
 _LEAST_SHARE = 0.01
 #: With a larger share of the labels in one part, too few are left when it is held out.
@@ -48,11 +50,16 @@ def choose_folds(
     The parts are the groups, or without those the components. The way for more nodes comes first.
     """
     part_of = component_of if groups is None else groups.of
-    labels_in_part = np.bincount(part_of[labelled], minlength=part_of.max() + 1)[part_of]
+    sizes = np.bincount(part_of)
+    counts = np.bincount(part_of[labelled], minlength=len(sizes))
+    usual_density = np.median((counts / sizes)[part_of[labelled]])
+    are_strays = (counts <= _STRAYS * len(labelled)) & (counts < _STRAYS * usual_density * sizes)
+    labels_in_part = np.where(are_strays, 0, counts)[part_of]
     others, each_alone = np.delete(np.arange(len(part_of)), labelled), np.arange(len(labelled))
     is_beyond = labels_in_part[others] == 0
     share_beyond = is_beyond.sum() / max(len(others), 1)
-    if share_beyond < np.mean(labels_in_part[labelled] == 1) + _MISMATCH:
+    share_beyond_once_held_out = np.mean(labels_in_part[labelled] <= 1)
+    if share_beyond < share_beyond_once_held_out + _MISMATCH:
         return [Folds(others, each_alone)]
 
     within = Folds(others[~is_beyond], each_alone)
@@ -71,8 +78,9 @@ def _can_hold_out(part_of: np.ndarray, classes: np.ndarray | None) -> bool:
         return False
     if classes is None:
         return True
-    classes_of_parts, _ = np.unique([classes, part_of], axis=1)
-    return bool(np.mean(np.bincount(classes_of_parts)[classes] > 1) > 0.5)
+    distinct_pairs = np.unique([classes, part_of], axis=1)
+    parts_with_class = np.bincount(distinct_pairs[0])
+    return bool(np.mean(parts_with_class[classes] > 1) > 0.5)
 
 
 def deal(unit_of: np.ndarray, num_piles: int) -> np.ndarray:

@@ -1,43 +1,64 @@
 """Feature columns that give the labels away, and say nothing of the other nodes.
 
-A learner would lean on such a column, and its held-out score would look perfect.
+A learner would lean on such a column, and its held-out score would look perfect. A column's
+*blank* is the value that most unlabelled nodes have, such as NaN, 0 or -1. The rest is *filled*.
 """
 
 import numpy as np
+from scipy.special import bdtrc
+from scipy.stats import rankdata
 
 from pyg_eigaug.labels.cautions import LeakingColumns
 from pyg_eigaug.labels.kinds import Classes, Kind
-from pyg_eigaug.similarity.columns import compact, sample_rows, select_columns
-from pyg_eigaug.similarity.matrix import Matrix, column_means, has_nan, held_as, varies
+from pyg_eigaug.similarity.columns import compact, medians, sample_rows, select_columns
+from pyg_eigaug.similarity.matrix import Matrix, held_as, stored_values, subtract_row, varies
 from pyg_eigaug.support.notices import warn
 
-#: A column repeats the labels if they explain this share of its variance on the labelled nodes.
-_EXPLAINED = 0.9
+#: A column follows the labels if they explain this share of its ranks' variance, and repeats them
+#: if they explain that one.
+_FOLLOWS, _REPEATS = 0.7, 0.99
+#: So many filled cells on unlabelled nodes, for each on a labelled one, are mere strays.
+_STRAYS = 0.1
 #: A pattern counts if chance would make it in fewer tables than this.
 _CHANCE = 0.001
-#: So many labelled nodes, and so many others, show which columns are worth a full look.
+#: Fewer labels often favour a rare class, which makes its honest marks look like a leak.
+_FEWEST_TO_DOUBT = 150
+#: So many labelled nodes, and so many others, are looked at.
 _SAMPLE = 5000
+_UNKNOWN = np.float32(-1e37)
 
 
 def without_leaks(x: Matrix, nodes: np.ndarray, kind: Kind) -> Matrix | None:
     """``x`` without those columns, or ``None`` if nothing that varies is left. It warns."""
-    others = np.delete(np.arange(x.shape[0]), nodes)
-    if not len(others):
-        return x
+    num_others = x.shape[0] - len(nodes)
     labels = sample_rows(np.arange(len(nodes)), _SAMPLE)
-    rows, numbers, _ = compact(x[nodes[labels]])
-    if not len(numbers):
+    others = sample_rows(np.delete(np.arange(x.shape[0]), nodes), _SAMPLE)
+    rows, numbers, _ = compact(x[np.concatenate([nodes[labels], others])])
+    if not num_others or not len(numbers):
         return x
-    repeats = _explained(rows, kind, labels) >= _EXPLAINED
-    is_suspect = repeats.copy()
-    if has_nan(some_others := select_columns(x[sample_rows(others, _SAMPLE // 10)], numbers)):
-        is_suspect |= np.isnan(held_as(some_others, is_dense=True)).all(axis=0)
+    np.nan_to_num(stored_values(rows), copy=False, nan=_UNKNOWN)
+    labelled, unlabelled = rows[: len(labels)], rows[len(labels) :]
+    blanks = medians(unlabelled, is_wanted=2 * _num_nonzero(unlabelled) >= len(others))
+    filled, filled_others = (_num_nonzero(each, blanks) for each in (labelled, unlabelled))
 
-    suspects, leaks = select_columns(x, numbers[is_suspect]), []
-    for place, column in enumerate(np.flatnonzero(is_suspect)):
-        values = held_as(suspects[:, [place]], is_dense=True)[:, 0]
-        if _leaks(values[nodes], values[others], repeats[column], len(numbers)):
+    share, others_share = filled / len(labels), filled_others / len(others)
+    chance = bdtrc(filled - 1, filled + filled_others, len(labels) / rows.shape[0])
+    leaks, doubts = [], []
+    for column in np.flatnonzero((others_share <= share / 2) & (chance * len(numbers) < _CHANCE)):
+        explained = _explained(held_as(labelled[:, [column]], is_dense=True)[:, 0], kind, labels)
+        is_only_labelled = others_share[column] * num_others <= _STRAYS * share[column] * len(nodes)
+        is_useless = is_only_labelled and (blanks[column] == _UNKNOWN or explained >= _FOLLOWS)
+        if is_useless or (share[column] == 1 and explained >= _REPEATS):
             leaks.append(int(numbers[column]))
+        elif explained >= _FOLLOWS and len(nodes) >= _FEWEST_TO_DOUBT:
+            doubts.append(int(numbers[column]))
+
+    if doubts:
+        warn(
+            f"the feature columns {doubts} follow the labels closely, and are blank far more often "
+            "on the other nodes. If they were made from the labels, remove them, or the "
+            "predictions will be much worse than their score"
+        )
     if not leaks:
         return x
     warn(LeakingColumns(leaks))
@@ -45,34 +66,18 @@ def without_leaks(x: Matrix, nodes: np.ndarray, kind: Kind) -> Matrix | None:
     return x if x.shape[1] and varies(x) else None
 
 
-def _explained(rows: Matrix, kind: Kind, labels: np.ndarray) -> np.ndarray:
-    """The share of each column's variance that the classes, or the best one target, explain."""
-    rows, targets = rows.astype(float), kind.targets[labels].astype(float)
-    if isinstance(rows, np.ndarray):
-        rows = np.ma.masked_invalid(rows)
-        rows = (rows - rows.mean(axis=0)).filled(0)
-    variance = column_means(rows * rows) - column_means(rows) ** 2
-    squares = np.square(rows.T @ (targets - targets.mean(axis=0)) / len(targets))
+def _num_nonzero(rows: Matrix, less: np.ndarray | float = 0) -> np.ndarray:
+    with np.errstate(over="ignore"):
+        return np.asarray((subtract_row(rows.copy(), less) != 0).sum(axis=0))
+
+
+def _explained(column: np.ndarray, kind: Kind, labels: np.ndarray) -> float:
+    """The share of the ranks' variance that the classes explain, or the best one target's ranks."""
+    ranks, targets = rankdata(column), kind.values[labels]
+    ranks -= ranks.mean()
     if isinstance(kind, Classes):
-        explained = squares @ (1 / np.maximum(targets.mean(axis=0), 1e-9))
+        squares = np.square(ranks @ targets) @ (1 / np.maximum(targets.sum(axis=0), 1))
     else:
-        explained = squares.max(axis=1)  # These targets are standardised.
-    return explained / np.where(variance > 0, variance, np.inf)
-
-
-def _leaks(labelled: np.ndarray, others: np.ndarray, repeats: bool, num_columns: int) -> bool:
-    """Whether a column is filled on the labelled nodes, and left blank on the others.
-
-    The blank is the others' commonest value. If the column ``repeats`` the labels, it may be any
-    value, and if no labelled node has it, half of the others are enough. Else it must be NaN.
-    """
-    values, counts = np.unique(others, return_counts=True)
-    blank, blank_share = values[counts.argmax()], counts.max() / len(others)
-    num_filled = np.count_nonzero(~np.isnan(labelled) & (labelled != blank))
-    is_blank = blank_share == 1 and (repeats or np.isnan(blank))
-    is_mostly_blank = blank_share >= 0.5 and repeats and num_filled == len(labelled)
-    filled_share = (num_filled + (1 - blank_share) * len(others)) / (len(labelled) + len(others))
-    chance = (len(labelled) / (len(labelled) + len(others))) ** num_filled
-    if is_mostly_blank:
-        chance = min(chance, filled_share**num_filled) if is_blank else filled_share**num_filled
-    return bool((is_blank or is_mostly_blank) and chance * num_columns < _CHANCE)
+        targets = rankdata(targets, axis=0) - (len(labels) + 1) / 2
+        squares = np.max(np.square(ranks @ targets) / np.maximum(np.square(targets).sum(0), 1e-9))
+    return float(squares / max(ranks @ ranks, 1e-9))

@@ -8,7 +8,7 @@ import numpy as np
 
 from pyg_eigaug.embedding import NodeSource
 from pyg_eigaug.labels import cautions
-from pyg_eigaug.labels.blank_nodes import blank_nodes
+from pyg_eigaug.labels.blank_nodes import blank_nodes, guess_for_blank_nodes
 from pyg_eigaug.labels.blend import blend_for_few_labels, fit_blend, held_out_outputs
 from pyg_eigaug.labels.columns import own_columns, with_logs
 from pyg_eigaug.labels.edge_weights import weighted_adjacency
@@ -18,17 +18,15 @@ from pyg_eigaug.labels.leaks import without_leaks
 from pyg_eigaug.labels.learners import linear, ridge, spreading, trees
 from pyg_eigaug.labels.smoothing import added_edges, views_of
 from pyg_eigaug.labels.task import Features, Scores, Task
+from pyg_eigaug.labels.untested import extra_weight, labels_apart
 from pyg_eigaug.similarity.columns import sparse_if_mostly_zero
 from pyg_eigaug.similarity.views import ScaledFeatures
 
 #: The learners' shares before any label is held out.
 _WITH_FEATURES = {"linear": 0.42, "ridge": 0.18, "spreading": 0.04, "trees": 0.36}
-_WITHOUT_FEATURES = {"linear": 0.28, "ridge": 0.0, "spreading": 0.42, "trees": 0.3}
+_WITHOUT_FEATURES = {"linear": 0.35, "ridge": 0.0, "spreading": 0.35, "trees": 0.3}
 #: A learner with a smaller share in the end does not predict.
 _LEAST_SHARE = 0.005
-#: The share that spreading gains if every node has a labelled neighbour, no label has one, and the
-#: other learners explain nothing.
-_SHARE_IF_UNTESTED = 0.6
 
 
 class Learnt(NamedTuple):
@@ -39,7 +37,7 @@ class Learnt(NamedTuple):
     shares: dict[str, float]
     folds: Folds
     has_few_labels: bool
-    #: How much more often an unlabelled node has a labelled neighbour than a labelled one does.
+    #: See :func:`labels_apart`.
     labels_apart: float
 
 
@@ -73,37 +71,35 @@ def make_tasks(source: NodeSource, nodes: np.ndarray, kind: Kind) -> list[Task]:
 
 def _blend_learners(task: Task, is_blank: np.ndarray) -> Learnt:
     kind, prior = task.kind, _prior_shares(task)
-    listed, scores = zip(*_run_learners(task, prior), strict=True)
-    names = np.array(listed)
-    weights = kind.usual_weight * np.array([prior[name] / listed.count(name) for name in listed])
-    held_out = [each.held_out for each in scores if each.held_out is not None]
-    held_out = [each * ~is_blank[task.nodes, None] for each in held_out]
+    names, scores = zip(*_run_learners(task, prior), strict=True)
+    # A learner that runs twice splits its share.
+    prior_weights = kind.usual_weight * np.array([prior[n] / names.count(n) for n in names])
+    is_known = ~is_blank[task.nodes, None]
+    held_out_scores = [each.held_out * is_known for each in scores if each.held_out is not None]
     if task.has_few_labels:
-        blend = blend_for_few_labels(task, held_out[0], weights)
-        outputs = blend.intercept + blend.weights[0] * held_out[0]
+        weights, intercept = blend_for_few_labels(task, held_out_scores[0], prior_weights)
+        held_out = kind.predictions(intercept + weights[0] * held_out_scores[0])
     else:
-        blend = fit_blend(kind, held_out, weights)
-        outputs = held_out_outputs(kind, held_out, weights, task.folds)
-    held_out_predictions, weights = kind.predictions(outputs), blend.weights
-
-    # With one label in each household, holding it out hides that spreading is right.
-    labels_apart = _labels_apart(task)
-    untested = labels_apart**2 * _unexplained(kind.values, held_out_predictions)
-    weights[names == "spreading"] += kind.usual_weight * _SHARE_IF_UNTESTED * untested
+        weights, intercept = fit_blend(kind, held_out_scores, prior_weights)
+        held_out = kind.predictions(
+            held_out_outputs(kind, held_out_scores, prior_weights, task.folds)
+        )
+    if prior["spreading"]:
+        learners = dict(zip(names, scores, strict=True))
+        weights[names.index("spreading")] += extra_weight(task, learners, held_out)
     weights[weights < _LEAST_SHARE * weights.sum()] = 0
 
-    outputs = np.tile(blend.intercept.astype(np.float32), (task.graph.num_nodes, 1))
-    for weight, each in zip(weights.tolist(), scores, strict=True):
+    outputs = np.tile(intercept.astype(np.float32), (task.graph.num_nodes, 1))
+    shares = dict.fromkeys(prior, 0.0)
+    for name, weight, each in zip(names, weights.tolist(), scores, strict=True):
+        shares[name] += weight / float(weights.sum())
         if weight:
             outputs += weight * each.predict()
-    outputs[is_blank] = kind.intercept
+    predictions = kind.predictions(outputs)
+    is_blank_label = is_blank[task.nodes]
+    predictions[is_blank], held_out[is_blank_label] = guess_for_blank_nodes(kind, is_blank_label)
     return Learnt(
-        kind.predictions(outputs),
-        held_out_predictions,
-        {name: float(weights[names == name].sum() / weights.sum()) for name in prior},
-        task.folds,
-        task.has_few_labels,
-        labels_apart,
+        predictions, held_out, shares, task.folds, task.has_few_labels, labels_apart(task)
     )
 
 
@@ -139,16 +135,3 @@ def _run_learners(task: Task, prior: dict[str, float]) -> Iterator[tuple[str, Sc
             yield "ridge", ridge.learn(each)
     if prior["spreading"]:
         yield "spreading", spreading.learn(task)
-
-
-def _labels_apart(task: Task) -> float:
-    is_labelled = task.padded(np.ones((len(task.nodes), 1)), task.nodes)[:, 0]
-    is_near = (task.adjacency @ is_labelled > 0)[: task.graph.num_nodes]
-    others = np.delete(is_near, task.nodes)
-    return max(others.sum() / max(len(others), 1) - is_near[task.nodes].mean(), 0.0)
-
-
-def _unexplained(values: np.ndarray, predictions: np.ndarray) -> float:
-    """The share of the labels' variance that is left in the errors."""
-    squared_error, variance = np.square(values - predictions).mean(), values.var(axis=0).mean()
-    return float(squared_error / variance) if squared_error < variance else 1.0

@@ -142,12 +142,14 @@ def _learn_columns(source: NodeSource, targets: Targets, kind: type[Kind]) -> Le
         columns = (rows == is_known.T).all(axis=1)
         cells = np.ix_(rows, columns)
         parts.append(learn(source, nodes[rows], kind(values[cells])))
-        predictions[:, columns], held_out[cells] = parts[-1].predictions, parts[-1].held_out
+        predictions[:, columns] = parts[-1].predictions
+        if not parts[-1].has_few_labels:
+            held_out[cells] = parts[-1].held_out
     return Learnt(
         predictions,
         held_out,
         {name: float(np.mean([each.shares[name] for each in parts])) for name in parts[0].shares},
         choose_folds(nodes, source.graph.component_of, source.groups, classes=None)[0],
-        any(each.has_few_labels for each in parts),
+        all(each.has_few_labels for each in parts),
         max(each.labels_apart for each in parts),
     )

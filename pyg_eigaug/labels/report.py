@@ -1,6 +1,7 @@
 """``Report``: how right the predictions are, by labels that were held out."""
 
 import textwrap
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -86,14 +87,15 @@ def make_report(
         score, baseline = map(float, kind.score(values, learnt.held_out))
         margin, error_of_lead = _jackknife(kind, values, learnt)
         interval = _interval(kind, score, margin, num_labels)
-        is_fair_test = num_labels >= _FEWEST_TO_BEAT and learnt.labels_apart < _FAR_APART
         least_lead = error_of_lead if num_labels >= _FEWEST_TO_BEAT_CLEARLY else 0
-        if is_fair_test and score - baseline <= least_lead:
+        if num_labels >= _FEWEST_TO_BEAT and score - baseline <= least_lead:
             message = (
                 f"the held-out {kind.metric} is {score:.3f}, which is not clearly better than the "
                 f"{baseline:.3f} of a constant guess, so the predictions may be worthless, or "
                 "good only for ranking; add labels or features, and see return_report=True"
             )
+            if learnt.labels_apart >= _FAR_APART:
+                message += ". They follow labelled neighbours, so they are good if those are alike"
             warn(NoBetterThanBaseline(message))
         if targets.classes is not None:
             is_right = learnt.held_out.argmax(axis=1) == values.argmax(axis=1)
@@ -109,7 +111,7 @@ def make_report(
         recall,
         num_labels,
         learnt.folds.units,
-        (_main_note(learnt, has_groups), *_notes_on_other_nodes(learnt, has_groups)),
+        (_main_note(learnt, has_groups), *_not_covered(learnt, has_groups)),
     )
 
 
@@ -145,20 +147,21 @@ def _main_note(learnt: Learnt, has_groups: bool) -> str:
         )
     if learnt.labels_apart >= _FAR_APART:
         return (
-            "Most nodes have a labelled neighbour, but few labels have one. So the score misses "
-            "what neighbours tell, and is too low if they are alike."
+            "Most nodes have a labelled neighbour, but few labels have one. So the score cannot "
+            "tell whether neighbours are alike."
         )
     if learnt.folds.units != "nodes":
         return f"The score holds for other {learnt.folds.units} as far as they are like these."
     return "The score holds if the labelled nodes are a random sample. Chosen nodes are not."
 
 
-def _notes_on_other_nodes(learnt: Learnt, has_groups: bool) -> list[str]:
+def _not_covered(learnt: Learnt, has_groups: bool) -> Iterator[str]:
     num_others = len(learnt.predictions) - len(learnt.held_out) - len(learnt.folds.nodes)
-    if learnt.has_few_labels or learnt.folds.is_transfer or not num_others:
-        return []
-    wholes = "groups" if has_groups else "components"
-    return [f"It says nothing of the {num_others:,} nodes in {wholes} that have no label."]
+    if num_others and not learnt.has_few_labels and not learnt.folds.is_transfer:
+        wholes = "groups" if has_groups else "components"
+        yield f"It says nothing of the {num_others:,} nodes in {wholes} that lack labels."
+    if len(columns := np.flatnonzero(np.isnan(learnt.held_out).all(axis=0))):
+        yield f"The columns {columns.tolist()} have too few labels to count in it."
 
 
 def _percentages(shares: dict) -> str:

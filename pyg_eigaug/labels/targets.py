@@ -76,7 +76,7 @@ def read_targets(
         is_missing |= y < 0
         reason = "NaN or negative there. If your classes are -1, 0 and 1, shift them: y + 1"
     if y.ndim == 2:
-        is_missing = np.all(is_missing, axis=1, keepdims=True)[:, 0]
+        is_missing = np.asarray(is_missing.all(axis=1))
     if is_named is not None and is_missing.any() and not is_missing.all():
         warn(
             f"{is_missing.sum():,} of the {len(y):,} {role} nodes are skipped as unlabelled, since "
@@ -144,6 +144,8 @@ def read_numbers(all_nodes: Nodes, train: Any) -> Targets:
     numbers = y.astype(float).reshape(len(nodes), -1)
     if (is_infinite := np.isinf(numbers).any(axis=1)).any():
         raise ValueError(f"'y' is infinite for node {nodes[is_infinite][0]}; write NaN if unknown")
+    if (numbers == -1).mean() > 0.1 and (numbers[numbers < 0] == -1).all() and numbers.max() > 1:
+        warn("-1 in 'y' counts as a number; if it means unlabelled, write NaN, or pass train=")
     return _checked_columns(nodes, numbers)
 
 

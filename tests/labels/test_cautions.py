@@ -21,11 +21,21 @@ IS_LABELLED = np.arange(150) < 24
     [
         lambda y: np.where(IS_LABELLED, y, np.nan),
         lambda y: np.where(IS_LABELLED, y, 0),
+        lambda y: np.where(IS_LABELLED, y, np.arange(150) == 99),
+        lambda y: np.where(IS_LABELLED, np.exp(5 * y + np.sin(np.arange(150))), 0),
         lambda y: np.where(np.arange(150) < 50, y, -1),
         lambda y: np.eye(3)[y] * IS_LABELLED[:, None],
         lambda y: np.where(IS_LABELLED, np.arange(150) % 7, np.nan),
     ],
-    ids=["else NaN", "else 0", "on some others too", "one-hot", "unrelated but else NaN"],
+    ids=[
+        "else NaN",
+        "else 0",
+        "but for a stray",
+        "an amount",
+        "on some others too",
+        "one-hot",
+        "unrelated but else NaN",
+    ],
 )
 @pytest.mark.parametrize("form", [np.asarray, sp.csr_array])
 def test_a_column_that_gives_the_labels_away_is_left_out(leak, form):
@@ -43,6 +53,13 @@ def test_so_is_one_that_repeats_numbers_even_if_it_is_the_only_one():
     data = graph(y, (2 * y * is_labelled)[:, None], cliques(5, 30))
     with pytest.warns(LeakingColumns):
         np.testing.assert_allclose(regress(data, train=is_labelled), y, atol=0.1)
+
+
+def test_a_column_that_may_be_either_is_kept_with_a_warning():
+    data = blocks(900)
+    data.x[:, 0] = data.y * (torch.arange(900) < 300)
+    with pytest.warns(UserWarning, match=r"the feature columns \[0\] follow the labels closely"):
+        classify(data, train=np.arange(150))
 
 
 def test_a_column_that_tells_the_class_of_every_node_is_kept():
@@ -77,6 +94,20 @@ def test_a_node_of_which_nothing_is_known_gets_the_class_shares_and_is_not_chose
     torch.testing.assert_close(out[90:], torch.tensor([16, 10, 10]).expand(30, 3) / 36)
     assert nodes_to_label(data, 10).max() < 90
     assert nodes_to_label(data, 95)[:90].max() < 90
+
+
+def test_blank_nodes_with_labels_tell_what_being_blank_means():
+    y = np.arange(200) % 2
+    x = (np.random.default_rng(0).random((200, 150)) < 0.1) * y[:, None]
+    out, report = classify(graph(y, x), train=np.arange(60), return_report=True)
+    assert accuracy(out, torch.tensor(y)) == report.score == 1
+    assert out[60, 0] == pytest.approx((30 + 2) / (30 + 4))
+
+
+def test_a_table_of_rare_categories_has_no_part_that_is_unlike_the_labels():
+    category = np.minimum(np.random.default_rng(0).zipf(1.7, 600), 12) - 1
+    data = graph(category % 2, np.c_[np.eye(12)[category], np.eye(2)[np.arange(600) % 2]])
+    assert accuracy(classify(data, train=np.arange(100)), data.y) > 0.9
 
 
 def square(weights):

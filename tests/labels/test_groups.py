@@ -40,6 +40,8 @@ def test_whole_groups_are_held_out_where_whole_groups_are_unlabelled():
     out, report = classify(data, train=np.arange(120), groups="village", return_report=True)
     assert "whole groups" in " ".join(str(report).split())
     assert min(report.score, accuracy(out[120:], data.y[120:])) > 0.95
+    _, report = classify(data, train=np.r_[:120, 130, 170], groups="village", return_report=True)
+    assert report.held_out_by == "groups"  # One label does not make a village labelled.
     _, report = classify(data, train=np.arange(0, 200, 3), groups="village", return_report=True)
     assert report.held_out_by == "nodes"
 

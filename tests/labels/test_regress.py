@@ -53,6 +53,20 @@ def test_nan_is_unlabelled_cell_by_cell_and_negative_numbers_are_not():
     np.testing.assert_array_equal(report.held_out.isnan(), np.isnan(given))
 
 
+def test_a_column_with_few_labels_does_not_cost_the_others_their_score():
+    x = table()
+    y = np.where(np.arange(200)[:, None] < [60, 8], x[:, :2], np.nan)
+    _, report = regress(graph(y, x), return_report=True)
+    assert report.score > 0.99
+    assert report.notes[-1] == "The columns [1] have too few labels to count in it."
+
+
+def test_minus_one_for_unlabelled_is_pointed_out():
+    x = table(60)
+    with pytest.warns(UserWarning, match="-1 in 'y' counts as a number"):
+        regress(graph(np.where(x[:, 1] > 0, 100 + x[:, 0], -1), x))
+
+
 @pytest.mark.parametrize("other", [0.0, np.nan, np.inf, 1e9])
 @pytest.mark.parametrize("predict", [regress, classify])
 def test_no_value_outside_train_is_read(other, predict):

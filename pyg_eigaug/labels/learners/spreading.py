@@ -13,7 +13,7 @@ from pyg_eigaug.support.products import gcn_matrix
 _TELEPORT, _STEPS = 0.3, 8
 #: There the classes' shares differ only faintly, so rows of scores are magnified to this mean
 #: length, but no more than so many times.
-_USUAL_LENGTH, _MOST_MAGNIFIED = 0.7, 5
+_USUAL_LENGTH, _MOST_MAGNIFIED = 0.5, 5
 _TINY = 1e-30
 
 

@@ -1,5 +1,6 @@
 """What all learners promise, and for each a task on which the blend fails without it."""
 
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -8,7 +9,7 @@ import torch
 from sklearn.linear_model import LogisticRegression
 
 from pyg_eigaug import classify
-from pyg_eigaug.labels import learning
+from pyg_eigaug.labels import learning, untested
 from pyg_eigaug.labels.kinds import Classes
 from pyg_eigaug.labels.learners import linear, ridge
 from tests.labels.tasks import LEARNERS, accuracy, blocks, cliques, graph, task_of
@@ -103,11 +104,21 @@ def test_one_telling_column_among_200_of_noise():
 def test_a_label_in_every_household_outweighs_useless_features(monkeypatch):
     rng = np.random.default_rng(0)
     data = graph(rng.integers(4, size=80).repeat(8), rng.normal(size=(640, 8)), cliques(80, 8))
+    warnings.filterwarnings("ignore", "the held-out .* They follow labelled neighbours")
     out, report = classify(data, train=np.arange(0, 640, 8), return_report=True)
     assert accuracy(out, data.y) > 0.99
     assert "few labels have one" in report.notes[0]
-    monkeypatch.setattr(learning, "_SHARE_IF_UNTESTED", 0)
+    monkeypatch.setattr(untested, "_SHARE_IF_UNTESTED", 0)
     assert accuracy(classify(data, train=np.arange(0, 640, 8)), data.y) < 0.9
+
+
+def test_it_does_not_if_features_show_that_partners_are_not_alike():
+    rng = np.random.default_rng(0)
+    y, x = rng.integers(2, size=600), rng.normal(size=(600, 5))
+    x[:, 0] += 1.3 * y
+    out = classify(graph(y, x, cliques(300, 2)), train=np.arange(0, 600, 2))
+    rival = LogisticRegression().fit(x[::2], y[::2]).score(x[1::2], y[1::2])
+    assert accuracy(out[1::2], torch.tensor(y[1::2])) > rival - 0.05
 
 
 def test_spreading_equals_the_dense_formula():
@@ -120,7 +131,7 @@ def test_spreading_equals_the_dense_formula():
         mass = 0.7 * matrix @ mass + 0.3 * given
     mass = mass / mass.sum(axis=0)
     expected = mass / mass.sum(axis=1, keepdims=True) - 1 / 3
-    expected *= max(1, 0.7 / np.linalg.norm(expected[6:], axis=1).mean())
+    expected *= max(1, 0.5 / np.linalg.norm(expected[6:], axis=1).mean())
     np.testing.assert_allclose(
         LEARNERS["spreading"](task_of(data, nodes)).predict(), expected, 0, 1e-5
     )
