@@ -63,7 +63,9 @@ def second_eigenvalue(matrix: sp.csr_matrix) -> float:
 
 def report(config: Config, table: pd.DataFrame, out: Path) -> str:
     def values(column: str) -> str:
-        return grid(table, "task", "setting", lambda runs: f"{round(runs[column].item(), 9):.2g}")
+        return grid(
+            table, "task", "setting", lambda runs: f"{abs(round(runs[column].item(), 9)):.2g}"
+        )
 
     checked = ", ".join(table.task[table.checked].unique()) or "no task"
     text = sections(
