@@ -27,7 +27,7 @@ _CONSTANT_BESIDE_ONE_COLUMN = 4
 _ROLE_LENGTH = 0.5
 #: Of the ranks by degree, by the neighbours' degrees and by clustering. The last two carry over
 #: less well between networks, but without them all nodes of one degree would tie.
-_ROLE_WEIGHTS = np.array([1, 0.25, 0.25], np.float32)
+_ROLE_WEIGHTS = 1, 0.25, 0.25
 
 
 def embed(graph: Smoother, x: Matrix, groups: Groups | None = None) -> np.ndarray:
@@ -75,7 +75,7 @@ def embed_scaled(features: WholeFeatures, x: Matrix, groups: Groups | None = Non
 
 def role_view(graph: Smoother, groups: Groups) -> np.ndarray:
     """Unit rows that say what part each node plays in its own network."""
-    z = _centred_with_constant(roles(graph, groups) * _ROLE_WEIGHTS)
+    z = _centred_with_constant(roles(graph, groups) * np.array(_ROLE_WEIGHTS, np.float32))
     return unit_rows(z if z.any() else np.ones_like(z))  # In rings, all nodes play the same part.
 
 

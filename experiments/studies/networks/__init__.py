@@ -1,12 +1,14 @@
 """The study that the paper proposes: labels in some networks, and the test in the others."""
 
 from collections.abc import Callable, Iterator
-from typing import Literal
+from functools import partial
+from typing import Any, Literal
 
-from pydantic import PositiveInt
+from pydantic import Field, PositiveInt
 from torch import Tensor
 from torch_geometric.data import Data
 
+from experiments.comparison.constants import replaced
 from experiments.config import Distinct, StudyConfig, every
 from experiments.data.measures import agreement, ignoring
 from experiments.data.networks import NetworksTask, make_networks_task
@@ -19,6 +21,7 @@ from pyg_eigaug import classify
 
 __all__ = ["Config", "plan", "report", "run"]
 
+_FIRST_CHOOSING_SEED = 100
 _EDGES = ("none", "paper, large w", "level", "level, groups", "level, across", "level, random")
 _MODELS: dict[str, Callable[..., Tensor]] = {
     "GCN": transfer.gcn,
@@ -31,7 +34,10 @@ class Config(StudyConfig):
     tasks: Distinct[NetworksTask]
     splits: PositiveInt
     #: "edges" trains the three models on each set of edges. "rivals" and "classify" add no edge.
-    parts: Distinct[Literal["edges", "rivals", "classify"]]
+    #: "constants" tries "level, across" under each of the ``constants``, on seeds of its own.
+    parts: Distinct[Literal["edges", "rivals", "classify", "constants"]]
+    #: By a name for each trial, the module constants that it replaces.
+    constants: dict[str, dict[str, Any]] = Field(default_factory=dict)
 
 
 def plan(config: Config) -> list[Row]:
@@ -39,8 +45,14 @@ def plan(config: Config) -> list[Row]:
 
 
 def run(config: Config, part: str, task: str, seed: int) -> list[Row]:
-    data = make_networks_task(task, seed)
-    results = {"edges": _on_each_set_of_edges, "rivals": _rivals, "classify": _classify}[part]
+    parts: dict[str, Callable[[Data, int], Iterator[tuple[Row, Tensor]]]] = {
+        "edges": _on_each_set_of_edges,
+        "rivals": _rivals,
+        "classify": _classify,
+        "constants": partial(_under_each, config.constants),
+    }
+    seed += _FIRST_CHOOSING_SEED * (part == "constants")
+    data, results = make_networks_task(task, seed), parts[part]
     test = data.test_mask
     return [
         {"task": task, "seed": seed, **row, "score": transfer.quality(scores[test], data.y[test])}
@@ -60,6 +72,15 @@ def _on_each_set_of_edges(data: Data, seed: int) -> Iterator[tuple[Row, Tensor]]
             yield row, model(with_edges(plain, added), seed)
     for name in "GCN", "DCNN":
         yield {"model": name, "setting": "centred"}, _MODELS[name](plain, seed, centred=True)
+
+
+def _under_each(trials: dict[str, Row], data: Data, seed: int) -> Iterator[tuple[Row, Tensor]]:
+    plain = transfer.with_inputs(data)
+    for setting, constants in trials.items():
+        with replaced(constants):
+            joined = with_edges(plain, added_edges(data, "level, across", seed))
+        for name in "GCN", "label propagation":
+            yield {"model": name, "setting": setting}, _MODELS[name](joined, seed)
 
 
 def _rivals(data: Data, seed: int) -> Iterator[tuple[Row, Tensor]]:

@@ -81,12 +81,14 @@ def test_the_studies_from_end_to_end(tmp_path, monkeypatch):
     monkeypatch.setattr("experiments.models.transfer.EPOCHS", 2)
     monkeypatch.setattr(sys.modules["experiments.models.dcnn"], "MAX_EPOCHS", 2)
     tasks = {"tasks": ["airports/brazil-europe"]}
-    parts = {"splits": 1, "parts": ["edges", "rivals", "classify"]}
+    parts = {"splits": 1, "parts": ["edges", "rivals", "classify", "constants"]}
+    parts["constants"] = {"usual": {}, "cramped": {"method.across.ROOM": 1}}
     text = run_study(parse_config({"study": "networks"} | tasks | parts), tmp_path / "networks")
     table = pd.read_csv(tmp_path / "networks/results.csv").set_index(["model", "setting"])
     spread = table.score["label propagation"]
     assert f"{spread['level, across'] - spread['level']:+.1f}" in text
     assert spread["level, across"] > spread["level, random"] + 5
+    assert spread["cramped"] != spread["usual"]
 
     run_study(parse_config({"study": "connectivity"} | tasks), tmp_path / "connectivity")
     table = pd.read_csv(tmp_path / "connectivity/results.csv").set_index("setting")
