@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from pyg_eigaug.labels.folds import Folds
-from pyg_eigaug.labels.kinds import Kind, Numbers, Tags
+from pyg_eigaug.labels.kinds import Kind, Numbers, Tags, class_shares
 from pyg_eigaug.labels.task import Task
 from pyg_eigaug.similarity.columns import sample_rows
 
@@ -73,14 +73,19 @@ def held_out_outputs(
     return outputs
 
 
-def blend_for_few_labels(task: Task, held_out: np.ndarray, prior: np.ndarray) -> Blend:
-    """The ``prior``, scaled by the ``held_out`` scores of its first learner, the linear one."""
+def scaled_prior(task: Task, held_out: np.ndarray, prior: np.ndarray) -> Blend:
+    """The ``prior``, scaled by the ``held_out`` scores of its first learner, the linear one.
+
+    It serves where the labels are too few to choose a blend, or are no fair test of it.
+    """
     fitted = fit_blend(task.kind, [held_out], prior[:1], has_bias=False).weights[0]
     shares, intercept = prior / prior.sum(), task.kind.intercept
     if isinstance(task.kind, Numbers):  # The others' guesses are in the targets' units already.
         return Blend(np.append(fitted * shares[0], shares[1:]), intercept)
     if isinstance(task.kind, Tags):
         return Blend(fitted * shares, intercept)
+    if not task.has_few_labels:  # The linear learner alone: another network has other class shares.
+        return Blend(fitted * shares, fitted * class_shares(task.kind.values))
     if task.features:  # The linear learner does most of the work, and keeps its whole weight.
         return Blend(fitted * shares / shares[0], intercept)
     # Edges alone give faint scores, which the chance shares of so few labels would outweigh.

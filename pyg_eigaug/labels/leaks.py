@@ -25,7 +25,8 @@ _CHANCE = 0.001
 _FEWEST_TO_DOUBT = 150
 #: So many labelled nodes, and so many others, are looked at.
 _SAMPLE = 5000
-_UNKNOWN = np.float32(-1e37)
+#: Stands for NaN. Both precisions hold it exactly.
+_UNKNOWN = -(2.0**120)
 
 
 def without_leaks(x: Matrix, nodes: np.ndarray, kind: Kind) -> Matrix | None:

@@ -9,7 +9,7 @@ import numpy as np
 from pyg_eigaug.embedding import NodeSource
 from pyg_eigaug.labels import cautions
 from pyg_eigaug.labels.blank_nodes import blank_nodes, guess_for_blank_nodes
-from pyg_eigaug.labels.blend import blend_for_few_labels, fit_blend, held_out_outputs
+from pyg_eigaug.labels.blend import fit_blend, held_out_outputs, scaled_prior
 from pyg_eigaug.labels.columns import own_columns, with_logs
 from pyg_eigaug.labels.edge_weights import weighted_adjacency
 from pyg_eigaug.labels.folds import Folds, choose_folds
@@ -76,8 +76,8 @@ def _blend_learners(task: Task, is_blank: np.ndarray) -> Learnt:
     prior_weights = kind.usual_weight * np.array([prior[n] / names.count(n) for n in names])
     is_known = ~is_blank[task.nodes, None]
     held_out_scores = [each.held_out * is_known for each in scores if each.held_out is not None]
-    if task.has_few_labels:
-        weights, intercept = blend_for_few_labels(task, held_out_scores[0], prior_weights)
+    if task.has_few_labels or (task.is_other_network and isinstance(kind, Classes)):
+        weights, intercept = scaled_prior(task, held_out_scores[0], prior_weights)
         held_out = kind.predictions(intercept + weights[0] * held_out_scores[0])
     else:
         weights, intercept = fit_blend(kind, held_out_scores, prior_weights)

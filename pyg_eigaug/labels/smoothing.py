@@ -66,7 +66,7 @@ def views_of(task: Task) -> dict[str, np.ndarray]:
     views["role"] = _with_waves(_standardised_roles(task), _ROLE_COLUMNS)
     views = {name: _centred_unit_rows(task.centred(rows)) for name, rows in views.items()}
 
-    if not task.folds.is_transfer or (task.folds.is_misleading and not task.groups):
+    if not task.folds.is_transfer or task.is_other_network:
         views["structure"] = structure_view(graph, graph.component_of)
         if task.features is None:  # It would match that of a class by chance alone.
             views["structure"][~task.has_label_in_component] = 0

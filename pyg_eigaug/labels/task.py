@@ -60,6 +60,11 @@ class Task:
         num_classes = num_columns if isinstance(self.kind, Classes) else 1
         return num_labels < max(_FEWEST_LABELS, _FEWEST_PER_CLASS * num_classes)
 
+    @property
+    def is_other_network(self) -> bool:
+        """Whether the nodes to predict lie outside the one labelled network, with no groups."""
+        return self.folds.is_misleading and not self.groups
+
     @lazy_property
     def has_label_in_component(self) -> np.ndarray:
         return np.isin(self.graph.component_of, self.graph.component_of[self.nodes])

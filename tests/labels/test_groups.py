@@ -8,7 +8,8 @@ from torch_geometric.data import Batch
 
 from pyg_eigaug import classify, regress
 from pyg_eigaug.labels.cautions import SeparateNetworks, UnlikeAnyLabel
-from tests.labels.tasks import accuracy, cliques, graph
+from pyg_eigaug.labels.kinds import class_shares
+from tests.labels.tasks import LEARNERS, accuracy, cliques, graph, task_of
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -77,3 +78,12 @@ def test_without_features_a_node_is_known_by_its_rank_in_its_network():
     assert accuracy(out[100:], torch.tensor(y)) > 0.9
     with pytest.raises(TypeError, match='groups="batch"'):
         classify(Batch.from_data_list(networks))
+
+
+def test_without_groups_another_network_gets_the_linear_learners_classes():
+    data, train = villages(2, shift=0.5), np.arange(60)
+    data.y[:20] = 1  # A bias fitted to these shares would not carry over.
+    task = task_of(data, train)
+    expected = (LEARNERS["linear"](task).predict() + class_shares(task.kind.values)).argmax(axis=1)
+    with pytest.warns(SeparateNetworks):
+        np.testing.assert_array_equal(classify(data, train=train)[60:].argmax(dim=1), expected[60:])
