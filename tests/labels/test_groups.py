@@ -85,5 +85,5 @@ def test_without_groups_another_network_gets_the_linear_learners_classes():
     data.y[:20] = 1  # A bias fitted to these shares would not carry over.
     task = task_of(data, train)
     expected = (LEARNERS["linear"](task).predict() + class_shares(task.kind.values)).argmax(axis=1)
-    with pytest.warns(SeparateNetworks):
+    with pytest.warns(UnlikeAnyLabel), pytest.warns(SeparateNetworks):
         np.testing.assert_array_equal(classify(data, train=train)[60:].argmax(dim=1), expected[60:])
