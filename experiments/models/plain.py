@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import scipy.sparse as sp
 import torch
+from sklearn.compose import TransformedTargetRegressor
 from sklearn.decomposition import TruncatedSVD
 from sklearn.ensemble import RandomForestClassifier, RandomForestRegressor
 from sklearn.exceptions import ConvergenceWarning
@@ -14,7 +15,7 @@ from sklearn.feature_extraction.text import TfidfTransformer
 from sklearn.linear_model import LogisticRegression, RidgeCV
 from sklearn.multiclass import OneVsRestClassifier
 from sklearn.neural_network import MLPClassifier, MLPRegressor
-from sklearn.preprocessing import scale
+from sklearn.preprocessing import StandardScaler, scale
 from torch import Tensor
 from torch_geometric.data import Data
 
@@ -76,6 +77,7 @@ class PlainRivals:
         """For numbers and tags, which the networks of ``training.py`` do not take."""
         options = {"hidden_layer_sizes": [_HIDDEN], "alpha": 0.1, "random_state": self._seed}
         regressor = MLPRegressor(solver="lbfgs", **options)
+        regressor = TransformedTargetRegressor(regressor, transformer=StandardScaler())
         return self._predict(self._scaled, MLPClassifier(**options), regressor)
 
     @cached_property

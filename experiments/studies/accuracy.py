@@ -134,7 +134,7 @@ def run(config: Config, table: str, graph: str, seed: int) -> list[Row]:
     (found,) = (each for each in config.tables if each.title == table)
     data = make_task(graph, seed, found.split or "per_class")
     trials, case = {}, {"table": table, "graph": graph, "seed": seed}
-    with ignoring("nothing is known of"):  # Those nodes are scored too.
+    with ignoring("nothing is known of", "are guesses", "constant guess"):  # All are scored.
         for nodes in dict.fromkeys(column.nodes for column in found.columns):
             spent = found.budget and spend_budget(data, seed, found.budget, found.rounds, nodes)
             trials[nodes] = Trial(spent or data, seed)
