@@ -6,7 +6,6 @@ A learner would lean on such a column, and its held-out score would look perfect
 
 import numpy as np
 from scipy.special import bdtrc
-from scipy.stats import rankdata
 
 from pyg_eigaug.labels.cautions import LeakingColumns
 from pyg_eigaug.labels.kinds import Classes, Kind
@@ -74,6 +73,8 @@ def _num_nonzero(rows: Matrix, less: np.ndarray | float = 0) -> np.ndarray:
 
 def _explained(column: np.ndarray, kind: Kind, labels: np.ndarray) -> float:
     """The share of the ranks' variance that the classes explain, or the best one target's ranks."""
+    from scipy.stats import rankdata  # Slow to import, and seldom needed.
+
     ranks, targets = rankdata(column), kind.values[labels]
     ranks -= ranks.mean()
     if isinstance(kind, Classes):

@@ -75,7 +75,8 @@ import pyg_eigaug
 print(*sorted(each.__name__ for each in set(torch.serialization.get_safe_globals()) - before))
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
-    assert done.stdout.split() == b"AttachNodes EigenElevation Elevation Trial Tuning".split()
+    ours = b"AttachNodes EigenElevation Elevation Report Trial Tuning"
+    assert done.stdout.split() == ours.split()
 
 
 def test_a_spawned_process_gets_a_copy():
