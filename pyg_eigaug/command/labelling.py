@@ -66,7 +66,7 @@ def predict_labels(inputs: Inputs, args: Namespace) -> Outcome:
     if kind == "numbers":
         digits = np.where(data.y.isnan(), 7, 15)  # A given number keeps all its digits.
         cells = [f"{value:.{count}g}" for value, count in zip(values, digits, strict=True)]
-        quarters = pd.qcut(values, 4, duplicates="drop").astype(str).tolist()
+        quarters = [str(each) for each in pd.qcut(values, 4, duplicates="drop")]
         lines = [*report_lines(report, []), summary]
         return [*columns, Column("label", cells, "number")], quarters, lines
 
